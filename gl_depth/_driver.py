@@ -1,0 +1,136 @@
+"""What the current context is and what it can do."""
+
+from __future__ import annotations
+
+import functools
+import re
+from ctypes import c_float, c_int
+from dataclasses import dataclass
+from enum import Enum
+from typing import Literal
+
+from ._enums import GL
+from ._loader import native
+from .state import require_context
+
+Api = Literal["compat", "core", "es"]
+APIS: tuple[Api, ...] = ("compat", "core", "es")
+Version = tuple[int, int]
+
+_SOFTWARE = re.compile(
+    r"llvmpipe|softpipe|lavapipe|swrast|swiftshader|software|offscreen|\bswr\b|\bwarp\b"
+    r"|gdi generic|basic render|mesa x11",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class _Availability:
+    title: str
+    gl: Version | None = None
+    es: Version | None = None
+    extensions: str = ""
+    apis: tuple[Api, ...] = APIS
+
+
+class Feature(Enum):
+    """Something that a context has from a GL version, an ES version or one of some extensions."""
+
+    COMPATIBILITY = _Availability("the compatibility profile", (1, 0), apis=("compat",))
+    DESKTOP = _Availability("desktop GL", (1, 0), apis=("compat", "core"))
+    FRAMEBUFFERS = _Availability("framebuffer objects", (3, 0), (3, 0), "ARB_framebuffer_object")
+    GL3 = _Availability("OpenGL 3", (3, 0), (3, 0))
+    PACK_BUFFERS = _Availability("pixel buffers", (2, 1), (3, 0), "ARB_pixel_buffer_object")
+    FLOAT_DEPTH = _Availability("float depth buffers", (3, 0), (3, 0), "ARB_depth_buffer_float")
+    FLOAT_SETTERS = _Availability("glClearDepthf and glDepthRangef", (4, 1), (2, 0), "ARB_ES2_compatibility")
+    SHADER_BITS = _Availability("floatBitsToUint", (3, 3), (3, 0))
+    INTEGER64 = _Availability("glGetInteger64v", (3, 2), (3, 0), "ARB_sync")
+    INSTANCING = _Availability("instanced draws", (3, 1), (3, 0))
+    LAYERED = _Availability("layered attachments", (3, 2), (3, 2))
+    MULTISAMPLE_TEXTURES = _Availability("multisample textures", (3, 2), (3, 1))
+    STENCIL_TEXTURES = _Availability("stencil sampling", (4, 3), (3, 1))
+    EARLY_TESTS = _Availability("early fragment tests", (4, 2), (3, 1))
+    DEPTH_CLAMP = _Availability("depth clamp", (3, 2), None, "ARB_depth_clamp EXT_depth_clamp")
+    CLIP_CONTROL = _Availability("clip control", (4, 5), None, "ARB_clip_control EXT_clip_control")
+    INVALIDATE = _Availability("glInvalidateFramebuffer", (4, 3), (3, 0), "ARB_invalidate_subdata")
+    NAMED_FRAMEBUFFERS = _Availability(
+        "direct state access", (4, 5), None, "ARB_direct_state_access", ("compat", "core")
+    )
+    UNMASKED_BLITS = _Availability("blits that are specified to ignore masks", (4, 2), (3, 0))
+
+    def __str__(self) -> str:
+        return self.value.title
+
+
+@dataclass(frozen=True)
+class Driver:
+    """The identity of a context, none of which changes during its life."""
+
+    api: Api
+    vendor: str
+    renderer: str
+    version: str
+    number: Version
+    extensions: frozenset[str]
+
+    @property
+    def software(self) -> bool:
+        return bool(_SOFTWARE.search(self.renderer))
+
+    def has(self, feature: Feature) -> bool:
+        source = feature.value
+        since = source.es if self.api == "es" else source.gl
+        return self.api in source.apis and (
+            (since is not None and self.number >= since) or self.has_extension(*source.extensions.split())
+        )
+
+    def has_extension(self, *names: str) -> bool:
+        return any(f"GL_{name}" in self.extensions for name in names)
+
+
+def integers(pname: int, count: int) -> list[int]:
+    native.glGetIntegerv(pname, values := (c_int * count)())
+    return list(values)
+
+
+def integer(pname: int) -> int:
+    return integers(pname, 1)[0]
+
+
+def floats(pname: int, count: int) -> list[float]:
+    native.glGetFloatv(pname, values := (c_float * count)())
+    return list(values)
+
+
+def _text(raw: bytes | None) -> str:
+    return (raw or b"").decode(errors="replace")
+
+
+@functools.lru_cache(maxsize=16)
+def _indexed_extensions(identity: tuple[str, ...], count: int) -> frozenset[str]:
+    # Hundreds of calls, so they are made once for each identity.
+    return frozenset(_text(native.glGetStringi(GL.EXTENSIONS, index)) for index in range(count))
+
+
+def current_driver() -> Driver:
+    """Identify the current context, with queries that record no GL error on any version."""
+    version = _text(require_context())
+    vendor, renderer = _text(native.glGetString(GL.VENDOR)), _text(native.glGetString(GL.RENDERER))
+    digits = re.search(r"(\d+)\.(\d+)", version)
+    number = (int(digits[1]), int(digits[2])) if digits else (1, 0)
+    if number >= (3, 0):
+        extensions = _indexed_extensions((vendor, renderer, version), integer(GL.NUM_EXTENSIONS))
+    else:
+        extensions = frozenset(_text(native.glGetString(GL.EXTENSIONS)).split())
+    api: Api = "es" if version.startswith("OpenGL ES") else _profile(number, extensions)
+    return Driver(api, vendor, renderer, version, number, extensions)
+
+
+def _profile(number: Version, extensions: frozenset[str]) -> Api:
+    if number < (3, 0):
+        return "compat"
+    if integer(GL.CONTEXT_FLAGS) & GL.CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT:
+        return "core"
+    if number >= (3, 2):
+        return "core" if integer(GL.CONTEXT_PROFILE_MASK) & GL.CONTEXT_CORE_PROFILE_BIT else "compat"
+    return "compat" if number == (3, 0) or "GL_ARB_compatibility" in extensions else "core"

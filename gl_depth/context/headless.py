@@ -1,0 +1,116 @@
+"""A context with a framebuffer, and no window on screen."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+
+from .._arguments import as_int
+from .._driver import APIS, Api, Driver, Feature, integer
+from .._enums import GL
+from .._formats import FORMATS, DepthBuffer, Format, FormatName, bound_buffer
+from .._loader import native
+from .._objects import Objects, Size
+from ..errors import UnsupportedError
+from .base import Backend, Surface
+from .lifetime import Context
+from .selection import first_that_starts
+
+MAX_SIDE = 16384
+MAX_SAMPLES = 64
+
+
+@dataclass(frozen=True)
+class HeadlessContext:
+    """What `headless_context` yields. `framebuffer` is the GL name to bind again after using another."""
+
+    api: Api
+    backend: Backend
+    renderer: str
+    version: str
+    size: Size
+    framebuffer: int
+    _context: Context = field(repr=False)
+
+    def make_current(self) -> None:
+        self._context.make_current()
+
+
+@contextmanager
+def headless_context(
+    api: Api = "core",
+    *,
+    size: Size = (64, 64),
+    depth_format: FormatName | None = "d24s8",
+    samples: int = 0,
+    backend: Backend = "auto",
+    device: int | None = None,
+) -> Iterator[HeadlessContext]:
+    """Make a new context current, with a complete framebuffer bound and the viewport set.
+
+    On leaving, the context is destroyed and the one that was current before is current again.
+    """
+    if api not in APIS:
+        raise ValueError(f"api must be one of {', '.join(APIS)}, not {api!r}")
+    if depth_format is not None and depth_format not in FORMATS:
+        raise ValueError(f"depth_format must be one of {', '.join(FORMATS)} or None, not {depth_format!r}")
+    size, samples = _checked_size(size), as_int(samples, "samples")
+    if not 0 <= samples <= MAX_SAMPLES:
+        raise ValueError(f"samples must be from 0 to {MAX_SAMPLES}, not {samples}")
+    format = FORMATS[depth_format] if depth_format else None
+
+    def open_with(surface: Surface) -> Context:
+        wanted = f"an OpenGL {api} context"
+        return first_that_starts(lambda source: Context(source, api, surface), backend, device, wanted)
+
+    context = open_with(Surface())
+    if not context.driver.has(Feature.FRAMEBUFFERS):  # the window itself has to be the framebuffer
+        context.close()
+        context = open_with(Surface(size, format.buffer if format else DepthBuffer(), samples))
+    with closing(context):
+        driver = context.driver
+        if format and format.needs is not Feature.FRAMEBUFFERS and not driver.has(format.needs):
+            raise UnsupportedError(
+                f"{depth_format} needs {format.needs}, and this is {driver.version}. Use d24."
+            )
+        framebuffer = bind_framebuffer(driver, Objects(native), format, size, samples)
+        native.glViewport(0, 0, *size)
+        native.glScissor(0, 0, *size)
+        yield HeadlessContext(
+            api, context.source.backend, driver.renderer, driver.version, size, framebuffer, context
+        )
+
+
+def _checked_size(size: Size) -> Size:
+    try:
+        width, height = size
+    except (TypeError, ValueError):
+        raise ValueError(f"size must be (width, height), not {size!r}") from None
+    width, height = as_int(width, "The width"), as_int(height, "The height")
+    if not (0 < width <= MAX_SIDE and 0 < height <= MAX_SIDE):
+        raise ValueError(f"Each side of size must be from 1 to {MAX_SIDE}, not {size!r}")
+    return width, height
+
+
+def bind_framebuffer(
+    driver: Driver, objects: Objects, format: Format | None, size: Size, samples: int
+) -> int:
+    if not driver.has(Feature.FRAMEBUFFERS):
+        if format and not bound_buffer(driver, GL.DRAW_FRAMEBUFFER).bits:
+            raise UnsupportedError(f"{driver.renderer} gave a window with no depth buffer. Try d16 or d24s8.")
+        return 0
+    if max(size) > (most := integer(GL.MAX_RENDERBUFFER_SIZE)):
+        raise UnsupportedError(f"{driver.renderer} allows {most} pixels a side. Ask for a smaller size.")
+    if samples > (most := integer(GL.MAX_SAMPLES)):
+        raise UnsupportedError(f"{driver.renderer} allows {most} samples. Ask for fewer.")
+    framebuffer = objects.framebuffer()
+    objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, size, samples))
+    if format:
+        objects.attach(format.attachment, objects.renderbuffer(format.internal, size, samples))
+    native.glBindRenderbuffer(GL.RENDERBUFFER, 0)
+    if native.glGetError() or native.glCheckFramebufferStatus(GL.FRAMEBUFFER) != GL.FRAMEBUFFER_COMPLETE:
+        raise UnsupportedError(
+            f"{driver.renderer} cannot make this framebuffer. Try d24s8, fewer samples or a smaller size."
+        )
+    return framebuffer

@@ -1,0 +1,92 @@
+"""Opens a context, and on closing gives the thread back to whichever context had it."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from .. import _loader, _window_system
+from .._driver import Api, Driver, current_driver
+from .._enums import GL
+from ..errors import NoContextError
+from .base import Source, Surface
+from .glfw_window import remember_window
+
+
+class _AppContext:
+    """The app's own current context, or its lack of one."""
+
+    def __init__(self) -> None:
+        self._context = _window_system.current()
+        self._restore_window = remember_window()
+        self._library = _loader.activate(None)
+
+    def make_current(self) -> None:
+        _window_system.release()
+        self._restore_window()
+        _window_system.release()
+        if self._context:
+            self._context.restore()
+        _loader.activate(self._library)
+
+
+class Context:
+    """A context of ours. Contexts may be closed in any order."""
+
+    _open: ClassVar[list[Context]] = []
+
+    def __init__(self, source: Source, api: Api, surface: Surface) -> None:
+        self.source = source
+        self._previous: Context | _AppContext = self._current() or _AppContext()
+        self._handle: int | None = None
+        _window_system.release()
+        try:
+            self._native = source.create(api, surface)
+        except BaseException:
+            self._previous.make_current()
+            raise
+        self._open.append(self)
+        try:
+            self.make_current()
+            self.driver = self._identify(api)
+        except BaseException:
+            self.close()
+            raise
+
+    def _identify(self, api: Api) -> Driver:
+        current = _window_system.current()
+        self._handle = current.handle if current else None
+        if _loader.native.glGetString(GL.VERSION) is None:
+            raise NoContextError(
+                f"calls through {self._native.library.name} do not reach its context; "
+                f"name the right library in {_loader.LIBRARY_VARIABLE}"
+            )
+        driver = current_driver()
+        if driver.api != api:
+            raise NoContextError(f"it gave a {driver.api} context ({driver.version})")
+        return driver
+
+    @classmethod
+    def _current(cls) -> Context | None:
+        current = _window_system.current()
+        return next((x for x in cls._open if current and x._handle == current.handle), None)
+
+    def make_current(self) -> None:
+        if self not in self._open:
+            raise NoContextError("This context is closed. Use it inside its `with` block.")
+        _window_system.release()
+        _loader.activate(self._native.library)
+        self._native.make_current()
+
+    def close(self) -> None:
+        """Destroy the context, and with it every GL object made in it."""
+        if self not in self._open:
+            return
+        current = self._current()
+        successor = self._previous if current in (self, None) else current
+        self._open.remove(self)
+        for other in self._open:
+            if other._previous is self:
+                other._previous = self._previous
+        _window_system.release()
+        self._native.destroy()
+        (successor or self._previous).make_current()

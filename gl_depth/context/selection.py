@@ -1,0 +1,70 @@
+"""Decides where a context comes from, and explains when there is nowhere."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import TypeVar
+
+from .. import _loader
+from ..errors import GLDepthError, LibraryNotFoundError, NoContextError
+from . import egl, glfw_window, osmesa
+from .base import BACKENDS, Backend, Source
+
+T = TypeVar("T")
+
+_SOURCES = {"egl": egl.sources, "glfw": glfw_window.sources, "osmesa": osmesa.sources}
+
+
+def _automatic_order() -> list[str]:
+    # With a driver folder, falling back to the system's driver would check the wrong one.
+    if _loader.in_folder("egl"):
+        return ["egl"]
+    if _loader.in_folder("gl"):
+        return ["egl", "glfw"] if _loader.SYSTEM == "unix" else ["glfw"]
+    if _loader.in_folder("osmesa") or os.environ.get("PYOPENGL_PLATFORM") == "osmesa":
+        return ["osmesa"]
+    if _loader.SYSTEM != "unix":
+        return ["glfw"]
+    if os.environ.get(_loader.LIBRARY_VARIABLE):
+        return (
+            ["osmesa"] if hasattr(_loader.system_library().handle, "OSMesaMakeCurrent") else ["egl", "glfw"]
+        )
+    return ["egl", "glfw"]
+
+
+def first_that_starts(start: Callable[[Source], T], backend: Backend, device: int | None, wanted: str) -> T:
+    """Call `start` on each source, hardware first, until it raises no GLDepthError."""
+    if backend not in BACKENDS:
+        raise ValueError(f"backend must be one of {', '.join(BACKENDS)}, not {backend!r}")
+    if device is not None and backend not in ("auto", "egl"):
+        raise ValueError(f"Only EGL has devices to choose from. Drop the device, or the {backend} backend.")
+    names = ["egl"] if device is not None else _automatic_order() if backend == "auto" else [backend]
+    failures: list[tuple[str, GLDepthError]] = []
+    for name in names:
+        try:
+            sources = _SOURCES[name]()
+        except GLDepthError as error:
+            failures.append((name, error))
+            continue
+        for source in sources if device is None else [_device(sources, device)]:
+            try:
+                return start(source)
+            except GLDepthError as error:
+                failures.append((source.name, error))
+    advice = _loader.INSTALL_ADVICE[_loader.SYSTEM]
+    tried = "".join(f"\n  {name}: {str(error).replace(advice, '').strip()}" for name, error in failures)
+    no_library = all(isinstance(error, LibraryNotFoundError) for _, error in failures)
+    if "glfw" in names and _loader.SYSTEM == "unix":
+        advice += " glfw also needs a display: without one, run under xvfb-run."
+    raise (LibraryNotFoundError if no_library else NoContextError)(
+        f"Could not start {wanted}. Tried:{tried}\n{advice}"
+    )
+
+
+def _device(sources: list[Source], device: int) -> Source:
+    for source in sources:
+        if source.device == device:
+            return source
+    known = "; ".join(source.name for source in sources if source.device is not None)
+    raise NoContextError(f"There is no EGL device {device!r}. Choose by number from: {known or '(none)'}.")

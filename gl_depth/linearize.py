@@ -1,0 +1,64 @@
+"""Turns window depth back into distance."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._arguments import as_float
+
+
+@overload
+def linearize_depth(  # type: ignore[overload-overlap]
+    depth: float, near: float, far: float, *, orthographic: bool = ..., reversed_z: bool = ...
+) -> float: ...
+@overload
+def linearize_depth(
+    depth: ArrayLike, near: float, far: float, *, orthographic: bool = ..., reversed_z: bool = ...
+) -> NDArray[np.floating[Any]]: ...
+def linearize_depth(
+    depth: ArrayLike, near: float, far: float, *, orthographic: bool = False, reversed_z: bool = False
+) -> float | NDArray[np.floating[Any]]:
+    """Return the distance along the view axis, in the units of `near` and `far`.
+
+    `depth` is window depth under the default depth range. `far` may be infinite in a perspective
+    projection. With `reversed_z`, the near plane is at depth 1 and the far plane at 0.
+    """
+    near, far = as_float(near, "near"), as_float(far, "far")
+    _check_planes(near, far, orthographic)
+    given = np.asarray(depth)
+    if given.dtype.kind not in "fiu":
+        raise TypeError(f"depth must be a number or an array of numbers, not {given.dtype}")
+    if np.any(given < 0) or np.any(given > 1):
+        raise ValueError("depth has values outside [0, 1]. Pass window depth, as read_depth returns it.")
+    # Each weight comes straight from the input: 1 - (1 - depth) would round away reversed-Z's precision.
+    far_weight = given.astype(np.float64)
+    near_weight = 1 - far_weight
+    if reversed_z:
+        near_weight, far_weight = far_weight, near_weight
+    with np.errstate(divide="ignore", over="ignore"):
+        if orthographic:
+            distance = near * near_weight + far * far_weight
+        else:
+            distance = 1 / (near_weight / near + far_weight / far)
+        if given.ndim == 0:
+            return float(distance)
+        return distance.astype(np.float32 if given.dtype == np.float32 else np.float64, copy=False)
+
+
+def _check_planes(near: float, far: float, orthographic: bool) -> None:
+    if not math.isfinite(near) or math.isnan(far) or near == far:
+        raise ValueError(
+            f"near and far are {near} and {far}. Give two different distances, near a finite one."
+        )
+    if orthographic:
+        if math.isinf(far):
+            raise ValueError("An orthographic projection has no infinite far plane. Give a finite far.")
+    elif not 0 < near < far:
+        raise ValueError(
+            f"A perspective projection needs 0 < near < far, not {near} and {far}. "
+            "For reversed depth, keep that order and pass reversed_z=True."
+        )

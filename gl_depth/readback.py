@@ -1,0 +1,182 @@
+"""Reads the depth buffer into numpy, whatever its format and the app's state."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from ctypes import byref, c_int, c_void_p
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._arguments import as_int
+from ._driver import Driver, Feature, current_driver, floats, integer, integers
+from ._enums import GL
+from ._formats import DepthBuffer, attachment_parameter, bound_buffer, require_complete
+from ._loader import native
+from ._overrides import Overrides
+from ._read_paths import Region, copy_to_texture, sample_to_color, scratch_objects
+from .errors import FramebufferError, UnsupportedError
+
+DepthImage = NDArray[np.float32]
+
+
+def read_depth(
+    region: Sequence[int] | None = None,
+    *,
+    out: DepthImage | None = None,
+    origin: Literal["lower", "upper"] = "lower",
+) -> DepthImage:
+    """Return the read framebuffer's depth as float32 `(height, width)`, leaving all GL state as it was.
+
+    `region` is `(x, y, width, height)` from the lower left corner, by default the viewport.
+    `origin` says which row comes first in the result. `out` is filled and returned.
+    """
+    if origin not in ("lower", "upper"):
+        raise ValueError(f"origin must be 'lower' or 'upper', not {origin!r}")
+    area = None if region is None else _checked_region(region, "region")
+    driver = current_driver()
+    area = area or _checked_region(integers(GL.VIEWPORT, 4), "The viewport, which is the default region,")
+    if out is not None:
+        _check_out(out, area)
+    buffer = _readable_buffer(driver, area)
+    if out is None:
+        out = np.empty((area[3], area[2]), np.float32)
+    if out.size:
+        _read(driver, buffer, area, out)
+    if origin == "upper":
+        _flip_in_place(out)
+    return out
+
+
+def _checked_region(region: Sequence[int], what: str) -> Region:
+    try:
+        x, y, width, height = region
+    except (TypeError, ValueError):
+        raise ValueError(f"region must be (x, y, width, height), not {region!r}") from None
+    x, y, width, height = (as_int(value, "Each part of region") for value in (x, y, width, height))
+    if min(x, y, width, height) < 0:
+        raise ValueError(
+            f"{what} is {(x, y, width, height)}. Give a region with no negative position or size."
+        )
+    return x, y, width, height
+
+
+def _check_out(out: object, region: Region) -> None:
+    shape = (region[3], region[2])
+    if not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be a numpy array, not {type(out).__name__}")
+    if out.dtype != np.float32 or out.shape != shape:
+        raise ValueError(f"out must be float32 with shape {shape}, not {out.dtype} with shape {out.shape}")
+    if not (out.flags.c_contiguous and out.flags.writeable and out.flags.aligned):
+        raise ValueError("out must be writeable, aligned and C-contiguous, as numpy.empty makes it")
+
+
+def _outside(region: Region) -> ValueError:
+    return ValueError(
+        f"The region {region} reaches outside the framebuffer. Give a region that fits inside it."
+    )
+
+
+def _readable_buffer(driver: Driver, region: Region) -> DepthBuffer:
+    if driver.api == "es" and driver.number < (3, 0):
+        raise UnsupportedError("OpenGL ES 2 cannot read depth back. Ask for an ES 3.0 context.")
+    require_complete(driver, GL.READ_FRAMEBUFFER)
+    buffer = bound_buffer(driver, GL.READ_FRAMEBUFFER)
+    if not buffer.bits:
+        raise FramebufferError(
+            "The read framebuffer has no depth buffer. Attach one, or ask for depth bits when making the window."
+        )
+    x, y, width, height = region
+    most_width, most_height = _renderbuffer_size(driver) or integers(GL.MAX_VIEWPORT_DIMS, 2)
+    if x + width > most_width or y + height > most_height:
+        raise _outside(region)
+    return buffer
+
+
+def _renderbuffer_size(driver: Driver) -> tuple[int, int] | None:
+    """GL has no portable query for the size of a window or of an attached texture."""
+    if not driver.has(Feature.FRAMEBUFFERS) or not integer(GL.READ_FRAMEBUFFER_BINDING):
+        return None
+    depth = (GL.READ_FRAMEBUFFER, GL.DEPTH_ATTACHMENT)
+    if attachment_parameter(*depth, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) != GL.RENDERBUFFER:
+        return None
+    name = attachment_parameter(*depth, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)
+    if not native.glIsRenderbuffer(name):  # deleted, but kept alive by this framebuffer
+        return None
+    width, height = c_int(), c_int()
+    with Overrides(driver) as overrides:
+        overrides.set(GL.RENDERBUFFER_BINDING, name, native.glBindRenderbuffer, GL.RENDERBUFFER)
+        native.glGetRenderbufferParameteriv(GL.RENDERBUFFER, GL.RENDERBUFFER_WIDTH, byref(width))
+        native.glGetRenderbufferParameteriv(GL.RENDERBUFFER, GL.RENDERBUFFER_HEIGHT, byref(height))
+    return width.value, height.value
+
+
+def _is_multisampled(driver: Driver) -> bool:
+    if not driver.has(Feature.FRAMEBUFFERS):
+        return False  # a window resolves itself when read
+    with Overrides(driver) as overrides:  # GL_SAMPLE_BUFFERS describes the draw framebuffer
+        read = integer(GL.READ_FRAMEBUFFER_BINDING)
+        overrides.set(GL.DRAW_FRAMEBUFFER_BINDING, read, native.glBindFramebuffer, GL.DRAW_FRAMEBUFFER)
+        return bool(integer(GL.SAMPLE_BUFFERS))
+
+
+def _pack_tightly(overrides: Overrides) -> None:
+    driver = overrides.driver
+    if driver.has(Feature.PACK_BUFFERS):
+        overrides.set(GL.PIXEL_PACK_BUFFER_BINDING, 0, native.glBindBuffer, GL.PIXEL_PACK_BUFFER)
+    overrides.set(GL.PACK_ALIGNMENT, 4, native.glPixelStorei, GL.PACK_ALIGNMENT)
+    zeroed = [GL.PACK_ROW_LENGTH, GL.PACK_SKIP_ROWS, GL.PACK_SKIP_PIXELS]
+    if driver.api != "es":
+        zeroed.append(GL.PACK_SWAP_BYTES)
+    if driver.has_extension("MESA_pack_invert"):
+        zeroed.append(GL.PACK_INVERT_MESA)
+    if driver.has_extension("ANGLE_pack_reverse_row_order"):
+        zeroed.append(GL.PACK_REVERSE_ROW_ORDER_ANGLE)
+    for pname in zeroed:
+        overrides.set(pname, 0, native.glPixelStorei, pname)
+    if driver.api == "compat":
+        for pname, neutral in ((GL.DEPTH_SCALE, 1.0), (GL.DEPTH_BIAS, 0.0)):
+            if (before := floats(pname, 1)[0]) != neutral:
+                overrides.callback(native.glPixelTransferf, pname, before)
+                native.glPixelTransferf(pname, neutral)
+
+
+def _direct_transfer(driver: Driver, buffer: DepthBuffer) -> tuple[GL, GL] | None:
+    """The format and type in which glReadPixels gives this buffer at four bytes a pixel, if any."""
+    if driver.api != "es":
+        return GL.DEPTH_COMPONENT, GL.FLOAT
+    if buffer == DepthBuffer(24, False, 8) and driver.has_extension("NV_read_depth_stencil"):
+        return GL.DEPTH_STENCIL, GL.UNSIGNED_INT_24_8
+    if buffer.is_float and driver.has_extension("NV_read_depth"):
+        return GL.DEPTH_COMPONENT, GL.FLOAT
+    return None
+
+
+def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) -> None:
+    transfer = _direct_transfer(driver, buffer)
+    words: NDArray[Any] = out.view(np.uint32)
+    with Overrides(driver) as overrides:
+        _pack_tightly(overrides)
+        if transfer is None or _is_multisampled(driver):
+            objects = scratch_objects(overrides)
+            copy_to_texture(overrides, objects, buffer, region)
+            if transfer is None:
+                sample_to_color(overrides, objects, region)
+        # Drivers leave pixels outside the framebuffer unwritten, which gives a bad region away.
+        words[-1, -1] = unwritten = 0x7FC0DE57
+        layout, kind = transfer or (GL.RGBA, GL.UNSIGNED_BYTE)
+        native.glReadPixels(*region, layout, kind, c_void_p(out.ctypes.data))
+    if words[-1, -1] == unwritten:
+        raise _outside(region)
+    if kind is GL.UNSIGNED_INT_24_8:
+        words >>= 8
+        for row, packed in zip(out, words, strict=True):  # by rows, or numpy would copy the whole image
+            np.divide(packed, 0xFFFFFF, out=row)
+
+
+def _flip_in_place(image: DepthImage) -> None:
+    half, band = len(image) // 2, 16
+    for start in range(0, half, band):
+        rows = slice(start, min(start + band, half))
+        image[rows], image[::-1][rows] = image[::-1][rows].copy(), image[rows].copy()

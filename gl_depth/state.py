@@ -1,0 +1,80 @@
+"""Checked calls for the depth mask and the clear value.
+
+None of them calls glGetError, which would swallow the app's errors and reads 0 inside glBegin anyway.
+A driver that cannot take a call shows it by leaving a query unanswered.
+"""
+
+from __future__ import annotations
+
+from ctypes import c_int
+
+from ._arguments import as_depth, as_flag
+from ._loader import LIBRARY_VARIABLE, active, native
+from .errors import GLDepthError, InvalidOperationError, NoContextError
+from .gl import _GL_VERSION, GL_DEPTH_CLEAR_VALUE, GL_DEPTH_WRITEMASK, glGet
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from ._arguments import Number
+
+_OneInt = c_int * 1
+
+
+def _why_unanswered() -> GLDepthError:
+    from ._window_system import current
+
+    if current() is None:
+        return NoContextError(
+            "No OpenGL context is current on this thread. Make your window's context current first, "
+            "or use `with gl_depth.headless_context():`."
+        )
+    return InvalidOperationError(
+        "OpenGL refuses this call between glBegin and glEnd: move it outside them. If it is outside, "
+        f"the current context is not served by {active().name}: name its library in {LIBRARY_VARIABLE}."
+    )
+
+
+def require_context() -> bytes:
+    """Return GL_VERSION, or raise if the driver cannot take a call now."""
+    version: bytes | None = native.glGetString(_GL_VERSION)
+    if version is None:
+        raise _why_unanswered()
+    return version
+
+
+def is_es() -> bool:
+    return require_context().startswith(b"OpenGL ES")
+
+
+def set_depth_mask(flag: Number) -> None:
+    """Enable depth writes if `flag` is non-zero, and disable them if it is zero."""
+    enabled = flag if isinstance(flag, int) else as_flag(flag)
+    if native.glGetString(_GL_VERSION) is None:
+        raise _why_unanswered()
+    native.glDepthMask(1 if enabled else 0)
+
+
+def get_depth_mask() -> bool:
+    """Whether depth writes are enabled."""
+    answer = _OneInt()
+    answer[0] = -1
+    native.glGetIntegerv(GL_DEPTH_WRITEMASK, answer)
+    mask: int = answer[0]
+    if mask == -1:
+        require_context()
+    return mask != 0
+
+
+def set_clear_depth(value: Number) -> None:
+    """Set the depth that a clear writes. The driver clamps it to [0, 1]."""
+    depth = as_depth(value, "The clear value")
+    if is_es():
+        native.glClearDepthf(depth)
+    else:
+        native.glClearDepth(depth)
+
+
+def get_clear_depth() -> float:
+    """The depth that a clear writes."""
+    require_context()
+    return glGet(GL_DEPTH_CLEAR_VALUE)
