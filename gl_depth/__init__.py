@@ -10,35 +10,35 @@ from .errors import (
     UnsupportedError,
 )
 from .gl import (
-    GL_FALSE,
-    GL_TRUE,
-    GL_DEPTH_BUFFER_BIT,
-    GL_STENCIL_BUFFER_BIT,
-    GL_COLOR_BUFFER_BIT,
-    GL_NEVER,
-    GL_LESS,
-    GL_EQUAL,
-    GL_LEQUAL,
-    GL_GREATER,
-    GL_NOTEQUAL,
-    GL_GEQUAL,
     GL_ALWAYS,
-    GL_NO_ERROR,
-    GL_INVALID_ENUM,
-    GL_INVALID_VALUE,
-    GL_INVALID_OPERATION,
-    GL_STACK_OVERFLOW,
-    GL_STACK_UNDERFLOW,
-    GL_OUT_OF_MEMORY,
-    GL_INVALID_FRAMEBUFFER_OPERATION,
+    GL_COLOR_BUFFER_BIT,
+    GL_COLOR_WRITEMASK,
+    GL_DEPTH_BITS,
+    GL_DEPTH_BUFFER_BIT,
+    GL_DEPTH_CLEAR_VALUE,
+    GL_DEPTH_FUNC,
     GL_DEPTH_RANGE,
     GL_DEPTH_TEST,
     GL_DEPTH_WRITEMASK,
-    GL_DEPTH_CLEAR_VALUE,
-    GL_DEPTH_FUNC,
+    GL_EQUAL,
+    GL_FALSE,
+    GL_GEQUAL,
+    GL_GREATER,
+    GL_INVALID_ENUM,
+    GL_INVALID_FRAMEBUFFER_OPERATION,
+    GL_INVALID_OPERATION,
+    GL_INVALID_VALUE,
+    GL_LEQUAL,
+    GL_LESS,
+    GL_NEVER,
+    GL_NO_ERROR,
+    GL_NOTEQUAL,
+    GL_OUT_OF_MEMORY,
+    GL_STACK_OVERFLOW,
+    GL_STACK_UNDERFLOW,
+    GL_STENCIL_BUFFER_BIT,
     GL_STENCIL_WRITEMASK,
-    GL_COLOR_WRITEMASK,
-    GL_DEPTH_BITS,
+    GL_TRUE,
     glClear,
     glClearDepth,
     glClearDepthf,
@@ -56,12 +56,6 @@ from .state import get_clear_depth, get_depth_mask, set_clear_depth, set_depth_m
 __version__ = "0.1.0"
 
 __all__ = [
-    "BlockedClearWarning",
-    "DepthFunc",
-    "DepthState",
-    "Finding",
-    "FramebufferError",
-    "GLDepthError",
     "GL_ALWAYS",
     "GL_COLOR_BUFFER_BIT",
     "GL_COLOR_WRITEMASK",
@@ -91,6 +85,12 @@ __all__ = [
     "GL_STENCIL_BUFFER_BIT",
     "GL_STENCIL_WRITEMASK",
     "GL_TRUE",
+    "BlockedClearWarning",
+    "DepthFunc",
+    "DepthState",
+    "Finding",
+    "FramebufferError",
+    "GLDepthError",
     "HeadlessContext",
     "InvalidOperationError",
     "LibraryNotFoundError",
@@ -121,12 +121,12 @@ __all__ = [
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from .scoped import DepthFunc, DepthState, depth_state
     from .clear import clear_depth_buffer
-    from .readback import read_depth
-    from .linearize import linearize_depth
-    from .diagnostics import Finding, diagnose
     from .context import HeadlessContext, headless_context
+    from .diagnostics import Finding, diagnose
+    from .linearize import linearize_depth
+    from .readback import read_depth
+    from .scoped import DepthFunc, DepthState, depth_state
 else:
     # These load on first use, so that the drop-in calls cost no numpy.
     _MODULES = {

@@ -1,0 +1,1 @@
+"""The conformance suite. Its interface is the `gl-depth` command and the pytest plugin."""

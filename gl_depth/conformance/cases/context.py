@@ -1,0 +1,97 @@
+"""Depth state across framebuffers and contexts."""
+
+from ..._enums import GL
+from ..case import START_DEPTH, case
+from ..rules import Rule
+from ..steps import (
+    DEPTH,
+    Bind,
+    Clear,
+    ClearDepth,
+    DepthFunc,
+    DepthMask,
+    DepthRange,
+    Draw,
+    ExpectDepth,
+    ExpectState,
+    Resize,
+    Steps,
+    SwapAttachments,
+    SwitchContext,
+)
+from ..target import Target
+from .common import (
+    INNER,
+    KEY_ATTACHMENTS,
+    KEY_FORMATS,
+    ONE_FORMAT,
+    OVERWRITE,
+    STATE_ONLY,
+    TEST_ON,
+    TEXTURES,
+    WINDOW,
+    clear_to,
+)
+
+_MIXED = [Target("d16", other="d32f"), Target("d32fs8", other="d24"), Target("d24s8", other="d16")]
+
+
+@case(Rule.STATE_BELONGS_TO_CONTEXT, over=KEY_ATTACHMENTS + _MIXED)
+def state_survives_rebinding() -> Steps:
+    """The mask and the clear value that were set under one framebuffer hold under another."""
+    blocked = [DepthMask(False), Bind(1), *clear_to(0.25), TEST_ON, Draw(0.125), Bind(0), Clear(DEPTH)]
+    allowed = [
+        Bind(1),
+        ExpectDepth(START_DEPTH - 1 / 16),
+        DepthMask(True),
+        ClearDepth(0.3),
+        Bind(0),
+        Clear(DEPTH),
+    ]
+    return [
+        *blocked,
+        ExpectDepth(START_DEPTH),
+        *allowed,
+        ExpectDepth(0.3),
+        Bind(1),
+        Clear(DEPTH),
+        ExpectDepth(0.3),
+    ]
+
+
+@case(Rule.STATE_BELONGS_TO_CONTEXT, over=[Target(None, other="d24s8")])
+def state_is_set_without_a_buffer() -> Steps:
+    """State that is set while there is no depth buffer holds once there is one."""
+    unused = [*OVERWRITE, ClearDepth(0.25), Draw(0.5), Bind(1), Clear(DEPTH), Draw(0.75, INNER)]
+    return [*unused, Bind(0), DepthMask(False), Bind(1), Draw(0.5), ExpectDepth(0.75, INNER)]
+
+
+@case(
+    Rule.STATE_BELONGS_TO_CONTEXT,
+    over=KEY_FORMATS + TEXTURES[:2],
+    each={
+        "swap": [SwapAttachments(), SwapAttachments()],
+        "resize": [Bind(1), Resize((8, 8)), Bind(0)],
+    },
+)
+def state_survives_attachment_changes(change: Steps) -> Steps:
+    """Attaching and allocating keep the mask, the clear value, and a pending clear's image."""
+    return [*clear_to(0.25), DepthMask(False), ClearDepth(0.75), *change, Clear(DEPTH), ExpectDepth(0.25)]
+
+
+@case(Rule.STATE_BELONGS_TO_CONTEXT, over=STATE_ONLY + ONE_FORMAT)
+def second_context_starts_fresh() -> Steps:
+    """A new context inherits nothing, and the first keeps its state."""
+    changed = [DepthMask(False), ClearDepth(0.25), DepthFunc(GL.GREATER), DepthRange(0.5, 0.75), TEST_ON]
+    fresh = [ExpectState(GL.DEPTH_WRITEMASK, True), ExpectState(GL.DEPTH_CLEAR_VALUE, 1.0)]
+    return [*changed, SwitchContext(1), *fresh, SwitchContext(0), ExpectState(GL.DEPTH_WRITEMASK, False)]
+
+
+@case(Rule.STATE_BELONGS_TO_CONTEXT, over=KEY_FORMATS + WINDOW)
+def contexts_keep_their_own_state() -> Steps:
+    """Each context clears with its own mask and value, even when the other has just set the same."""
+    second = [SwitchContext(1), Clear(DEPTH), ExpectDepth(1.0), *clear_to(0.25), ExpectDepth(0.25)]
+    first = [ClearDepth(0.75), SwitchContext(0), Clear(DEPTH), ExpectDepth(START_DEPTH)]
+    repeated = [SwitchContext(1), DepthMask(False), Clear(DEPTH), ExpectDepth(0.25)]
+    finally_on = [SwitchContext(0), DepthMask(True), Clear(DEPTH), ExpectDepth(0.25)]
+    return [DepthMask(False), ClearDepth(0.25), *second, *first, *repeated, *finally_on]

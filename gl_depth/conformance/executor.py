@@ -1,0 +1,222 @@
+"""Plays a case on a machine and on the model together, and compares them wherever the case looks."""
+
+from __future__ import annotations
+
+import math
+from ctypes import c_float, c_uint
+
+from .._driver import Feature
+from .._enums import GL
+from . import precision
+from . import steps as s
+from .case import Case
+from .framebuffers import Framebuffers
+from .machine import Machine
+from .model import DEFAULTS, Model
+from .painter import Painter
+from .reader import Reader
+from .target import Rect, Target
+
+_LIST = 1
+_ES_NAMES = {
+    "glClearDepth": "glClearDepthf",
+    "glDepthRange": "glDepthRangef",
+    "glClipControl": "glClipControlEXT",
+}
+# Queried after every case. The stencil values are left out where their width depends on the buffer.
+_AUDITED = (
+    GL.DEPTH_WRITEMASK,
+    GL.DEPTH_CLEAR_VALUE,
+    GL.DEPTH_FUNC,
+    GL.DEPTH_TEST,
+    GL.DEPTH_RANGE,
+    GL.COLOR_WRITEMASK,
+    GL.COLOR_CLEAR_VALUE,
+    GL.STENCIL_TEST,
+    GL.SCISSOR_TEST,
+    GL.SCISSOR_BOX,
+    GL.VIEWPORT,
+    GL.BLEND,
+    GL.CULL_FACE,
+    GL.POLYGON_OFFSET_FILL,
+)
+
+
+def play(case: Case, machine: Machine, executors: list[Executor]) -> None:
+    """Run `case` and then check everything. Each context's executor joins `executors`, to be closed."""
+
+    def start(machine: Machine) -> None:
+        executors.append(Executor(machine))
+        executors[-1].set_up(case.target)
+
+    machine.announce("set-up")
+    start(machine)
+    executor = executors[0]
+    for number, step in enumerate(case.steps, 1):
+        machine.announce(f"step {number}, {step}")
+        if not isinstance(step, s.SwitchContext):
+            executor.run(step)
+            continue
+        if step.context == len(executors):
+            start(machine.second_context())
+        executor = executors[step.context]
+        executor.machine.make_current()
+    for number, executor in enumerate(executors):
+        machine.announce("the end" if len(executors) == 1 else f"the end, in context {number}")
+        if len(executors) > 1:
+            executor.machine.make_current()
+        executor.expect_everything()
+
+
+class Executor:
+    """One context's part in one case."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.machine, self.gl, self.objects = machine, machine.gl, machine.objects()
+        self.painter = Painter(machine, self.objects, prefer_fixed_function=False)
+        self._pushes = 0
+
+    def set_up(self, target: Target) -> None:
+        self.painter = Painter(self.machine, self.objects, prefer_fixed_function=target.storage == "window")
+        self.framebuffers = Framebuffers(self.machine, self.objects, target)
+        self.model = Model(target, self.framebuffers.buffers, self.machine.driver.has(Feature.UNMASKED_BLITS))
+        self.reader = Reader(self)
+        if target.images:
+            largest = Rect(0, 0, *max(image.size for image in target.images))
+            self.run(s.Viewport(largest))
+            self.run(s.Scissor(largest))
+
+    def close(self) -> None:
+        """Return the context to the state of a new one."""
+        for _ in range(self._pushes):
+            self.gl.glPopAttrib()
+        if self.machine.driver.api == "compat":
+            self.gl.glDeleteLists(_LIST, 1)
+        self.painter.use(0)
+        self.objects.delete()
+        for call in DEFAULTS:
+            if all(map(self.machine.driver.has, call.needs())):
+                self.call(call)
+
+    def call(self, call: s.Call) -> None:
+        name = f"gl{type(call).__name__}"
+        if self.machine.driver.api == "es":
+            name = _ES_NAMES.get(name, name)
+        getattr(self.gl, name)(*call.arguments())
+
+    def rebind(self) -> None:
+        names, model = self.framebuffers.names, self.model
+        self.gl.glBindFramebuffer(GL.FRAMEBUFFER, names[model.bound])
+        if model.bound_for_reading != model.bound:
+            self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[model.bound_for_reading])
+
+    def run(self, step: s.Step) -> None:
+        if isinstance(step, s.Expectation):
+            self._expect(step)
+        else:
+            self._send(step)
+        self.model.apply(step)
+        self._pushes = len(self.model.attribute_stack)
+
+    def _send(self, step: s.Step) -> None:
+        gl, model = self.gl, self.model
+        match step:
+            case s.Call():
+                self.call(step)
+            case s.Draw():
+                self.painter.draw(step, model.drawn_rect(step), model.box(GL.VIEWPORT))
+            case s.ClearBuffer():
+                self._clear_buffer(step)
+            case s.Bind(index, read_only):
+                gl.glBindFramebuffer(
+                    GL.READ_FRAMEBUFFER if read_only else GL.FRAMEBUFFER, self.framebuffers.names[index]
+                )
+            case s.Blit(_, (dx, dy), bits):
+                index, source = model.blit_source(step)
+                corners = (source.x, source.y, source.right, source.top)
+                moved = (source.x + dx, source.y + dy, source.right + dx, source.top + dy)
+                gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, self.framebuffers.names[index])
+                gl.glBlitFramebuffer(*corners, *moved, bits, GL.NEAREST)
+                gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, self.framebuffers.names[model.bound_for_reading])
+            case s.SwapAttachments():
+                self.framebuffers.swap()
+                self.rebind()
+            case s.Resize(size):
+                self.framebuffers.resize(model.bound, size)
+            case s.Invalidate():
+                gl.glInvalidateFramebuffer(
+                    GL.FRAMEBUFFER, 2, (c_uint * 2)(GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT)
+                )
+            case s.Upload():
+                self._upload(step)
+            case s.DrawPixels() | s.CopyPixels():
+                self.painter.pixel_rectangle(step)
+            case s.Block() | s.CallList():
+                self._legacy_block(step)
+            case _:
+                raise TypeError(f"The executor cannot play {step}")
+
+    def _clear_buffer(self, step: s.ClearBuffer) -> None:
+        stem, named = "glClearBuffer", []
+        if step.named is not None:
+            stem, named = "glClearNamedFramebuffer", [self.framebuffers.names[step.named]]
+        if step.stencil is None:
+            getattr(self.gl, f"{stem}fv")(*named, GL.DEPTH, 0, (c_float * 1)(step.depth))
+        else:
+            getattr(self.gl, f"{stem}fi")(*named, GL.DEPTH_STENCIL, 0, step.depth, step.stencil)
+
+    def _upload(self, step: s.Upload) -> None:
+        held, count = self.framebuffers.attachments[self.model.bound], step.rect.width * step.rect.height
+        data: object
+        if held.image.format == "d32f":
+            kind, data = GL.FLOAT, (c_float * count)(*[step.depth] * count)
+        else:
+            kind, data = GL.UNSIGNED_INT, (c_uint * count)(*[round(step.depth * 0xFFFFFFFF)] * count)
+        self.gl.glBindTexture(GL.TEXTURE_2D, held.depth)
+        self.gl.glTexSubImage2D(GL.TEXTURE_2D, 0, *step.rect, GL.DEPTH_COMPONENT, kind, data)
+
+    def _legacy_block(self, step: s.Block | s.CallList) -> None:
+        self.painter.use(0)
+        if isinstance(step, s.CallList):
+            self.gl.glCallList(_LIST)
+            return
+        if isinstance(step, s.NewList):
+            self.gl.glNewList(_LIST, step.mode)
+        else:
+            self.gl.glBegin(s.Mode.POINTS)
+        for inner in step.steps:
+            self._send(inner)
+        (self.gl.glEndList if isinstance(step, s.NewList) else self.gl.glEnd)()
+
+    def _expect(self, step: s.Expectation) -> None:
+        bound = self.model.bound
+        match step:
+            case s.ExpectDepth(_, rect, sampled=True):
+                self.reader.expect_sampled(bound, rect)
+            case s.ExpectDepth(_, rect):
+                self.reader.expect(bound, ["depth"], rect)
+            case s.ExpectColor(_, rect) if "color" in self.model.grid.planes:
+                self.reader.expect(bound, ["color"], rect)
+            case s.ExpectStencil(_, rect) if "stencil" in self.model.grid.planes:
+                self.reader.expect(bound, ["stencil"], rect)
+            case s.ExpectState(name, _, getter):
+                self._expect_state(name, getter)
+            case s.ExpectError():
+                self.machine.expect_error(self.model.error)
+
+    def _expect_state(self, name: GL, getter: s.Getter) -> None:
+        values = self.model.state.get(name)
+        if values is not None and not any(map(math.isnan, values)):
+            self.machine.expect_state(name, getter, [precision.queried(name, x, getter) for x in values])
+
+    def expect_everything(self) -> None:
+        self.run(s.ExpectError(None))
+        for name in _AUDITED:
+            self._expect_state(name, "Float")
+        if self.machine.driver.has(Feature.GL3):
+            self._expect_state(GL.RASTERIZER_DISCARD, "Float")
+        for index, grid in enumerate(self.model.grids):
+            self.reader.expect(index, grid.planes)
+            if self.model.target.samples and self.model.target.storage == "texture":
+                self.reader.expect_sampled(index, None)
+        self.machine.expect_error(None)

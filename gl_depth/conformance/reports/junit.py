@@ -1,0 +1,50 @@
+"""JUnit XML, with one testcase for each result."""
+
+from __future__ import annotations
+
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from ..results import Report
+from ..usage import printable
+from .wording import explain
+
+# A known fault is a skip, as pytest reports an expected failure.
+_TAGS = {
+    "fail": "failure",
+    "unexpected pass": "failure",
+    "crash": "error",
+    "timeout": "error",
+    "skip": "skipped",
+    "known": "skipped",
+}
+
+
+def render(report: Report) -> str:
+    tags = [_TAGS.get(result.outcome) for result in report.results]
+    totals = {
+        "name": "gl_depth",
+        "tests": str(len(tags)),
+        "failures": str(tags.count("failure")),
+        "errors": str(tags.count("error")),
+        "skipped": str(tags.count("skipped")),
+        "time": f"{sum(result.seconds for result in report.results):.3f}",
+    }
+    root = Element("testsuites", totals)
+    suite = SubElement(root, "testsuite", totals)
+    properties = SubElement(suite, "properties")
+    SubElement(properties, "property", name="verdict", value=report.verdict)
+    for driver in report.drivers:
+        SubElement(
+            properties, "property", name=driver.api, value=printable(f"{driver.renderer}, {driver.version}")
+        )
+    for result, tag in zip(report.results, tags, strict=True):
+        group = ".".join(result.id.split("/")[:2])
+        case = SubElement(suite, "testcase", classname=group, name=result.id, time=f"{result.seconds:.4f}")
+        if tag:
+            message = f"Known fault. {result.reason}" if result.outcome == "known" else result.message
+            detail = SubElement(case, tag, message=printable(message), type=result.outcome)
+            detail.text = None if result.status == "skip" else explain(result)
+        if result.stderr:
+            SubElement(case, "system-err").text = printable(result.stderr, keep="\n\t")
+    indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'

@@ -1,0 +1,68 @@
+"""The few places where a reproducer's statements differ between C and Python."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+# The name in C, and in Python. ctypes' own names vary with the platform: on Windows c_int is c_long.
+_TYPES = {
+    ctypes.c_ssize_t: ("ptrdiff_t", "c_ssize_t"),
+    ctypes.c_size_t: ("size_t", "c_ssize_t"),
+    ctypes.c_ubyte: ("unsigned char", "c_ubyte"),
+    ctypes.c_int: ("int", "c_int"),
+    ctypes.c_uint: ("unsigned", "c_uint"),
+    ctypes.c_float: ("float", "c_float"),
+    ctypes.c_double: ("double", "c_double"),
+    ctypes.c_void_p: ("const void *", "c_void_p"),
+    None: ("void", "None"),
+}
+
+
+@dataclass(frozen=True)
+class Language:
+    template: str
+    null: str
+    bytes_prefix: str
+    statement: str
+    variable: str
+    not_finite: Callable[[float], str]
+    array: Callable[[Any, list[str]], str]
+    declare: Callable[[str, Any, tuple[Any, ...]], str]
+
+
+def _declare_in_c(name: str, restype: Any, argtypes: tuple[Any, ...]) -> str:
+    arguments = ", ".join(_TYPES[kind][0] for kind in argtypes) or "void"
+    return f"static {_TYPES[restype][0]} (GL_CALL *{name})({arguments});"
+
+
+def _declare_in_python(name: str, restype: Any, argtypes: tuple[Any, ...]) -> str:
+    result = "c_char_p" if name == "glGetString" else _TYPES[restype][1]
+    return f'{name} = function("{name}", {", ".join([result, *(_TYPES[kind][1] for kind in argtypes)])})'
+
+
+LANGUAGES = {
+    "python": Language(
+        template="python.jinja",
+        null="None",
+        bytes_prefix="b",
+        statement="{}",
+        variable="{} = {}",
+        not_finite=lambda value: f'float("{value}")',
+        array=lambda kind, items: f"({_TYPES[kind][1]} * {len(items)})({', '.join(items)})",
+        declare=_declare_in_python,
+    ),
+    "c": Language(
+        template="c.jinja",
+        null="NULL",
+        bytes_prefix="",
+        statement="{};",
+        variable="unsigned {} = {};",
+        not_finite=lambda value: "NAN" if math.isnan(value) else "-" * (value < 0) + "INFINITY",
+        array=lambda kind, items: f"({_TYPES[kind][0]}[]){{{', '.join(items)}}}",
+        declare=_declare_in_c,
+    ),
+}
