@@ -59,7 +59,8 @@ def sample_to_color(overrides: Overrides, objects: Objects, region: Region) -> N
     if integer(GL.TRANSFORM_FEEDBACK_ACTIVE) and not integer(GL.TRANSFORM_FEEDBACK_PAUSED):
         native.glPauseTransformFeedback()
         overrides.callback(native.glResumeTransformFeedback)
-    program = objects.program(header("es") + COVER_VIEWPORT, header("es") + fetch_shader())
+    version = header(overrides.driver)
+    program = objects.program(version + COVER_VIEWPORT, version + fetch_shader())
     overrides.set(GL.CURRENT_PROGRAM, program, native.glUseProgram)
     overrides.set(GL.VERTEX_ARRAY_BINDING, objects.generate("VertexArray"), native.glBindVertexArray)
     overrides.set(GL.SAMPLER_BINDING, 0, native.glBindSampler, 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ._driver import Api
+from ._driver import Driver
 
 # Covers the viewport with one triangle, and needs no vertex data.
 COVER_VIEWPORT = """\
@@ -12,10 +12,11 @@ void main() {
 """
 
 
-def header(api: Api, desktop: int = 130, es: int = 300) -> str:
-    if api == "es":
+def header(driver: Driver, desktop: int = 130, es: int = 300) -> str:
+    if driver.api == "es":
         return f"#version {es} es\nprecision highp float;\nprecision highp int;\n"
-    return f"#version {max(desktop, 150 if api == 'core' else 130)}\n"
+    # One version for both profiles where possible, so that they share the driver's shader cache.
+    return f"#version {max(desktop, 150 if driver.number >= (3, 2) else 130)}\n"
 
 
 def fetch_shader(sampler: str = "sampler2D", word: str = "floatBitsToUint") -> str:

@@ -53,7 +53,7 @@ def play(case: Case, machine: Machine, executors: list[Executor]) -> None:
     start(machine)
     executor = executors[0]
     for number, step in enumerate(case.steps, 1):
-        machine.announce(f"step {number}, {step}")
+        machine.announce(f"step {number}", step)
         if not isinstance(step, s.SwitchContext):
             executor.run(step)
             continue

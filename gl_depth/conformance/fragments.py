@@ -77,7 +77,7 @@ def fragment_depth(state: State, buffer: DepthBuffer, draw: Draw, columns: Any, 
         first, last = sorted((near, far))
         error = 0 if (first, last) == (0, 1) else precision.RASTER_ERROR
         low, high = np.clip(low, first - error, last - error), np.clip(high, first + error, last + error)
-    return precision.stored(buffer, low, high)
+    return (precision.stored if draw.slope else precision.stored_between)(buffer, low, high)
 
 
 def _offset(state: State, buffer: DepthBuffer, steepness: float, depth: Any) -> tuple[Any, Any]:

@@ -46,6 +46,8 @@ class Grid:
 
     def cut(self, rect: Rect, xs: Iterable[int] = (), ys: Iterable[int] = ()) -> Cells:
         """A writeable view of the cells in `rect`, after cutting along its edges and at `xs` and `ys`."""
+        if rect == self.whole and not xs and not ys:
+            return self.cells
         rect = rect.within(self.whole)
         if not rect.width or not rect.height:
             return self.cells[:0, :0]
@@ -98,6 +100,9 @@ def write_depth(
     cells: Cells, low: ArrayLike, high: ArrayLike, draw: ArrayLike = 0, sure: Any = True, possible: Any = True
 ) -> None:
     """Where a write is possible but not sure, either the old depth or the new one is right."""
+    if sure is True:
+        cells["low"], cells["high"], cells["draw"] = low, high, draw
+        return
     either_low, either_high = np.minimum(cells["low"], low), np.maximum(cells["high"], high)
     cells["low"] = np.where(sure, low, np.where(possible, either_low, cells["low"]))
     cells["high"] = np.where(sure, high, np.where(possible, either_high, cells["high"]))

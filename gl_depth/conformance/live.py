@@ -20,7 +20,7 @@ from .grid import Grid
 from .judge import Mismatch, check_pixels, span
 from .machine import Machine, Read
 from .prototypes import prototype
-from .steps import COLOR, Getter
+from .steps import COLOR, Getter, Step
 from .target import Image, Rect
 
 QUERY_TYPES: dict[Getter, Any] = {
@@ -57,7 +57,7 @@ class LiveMachine(Machine):
         super().__init__()
         self.context = Context(source, api, surface)
         self.gl, self.driver = _Calls(), self.context.driver
-        self.position = ""
+        self.position: tuple[str, Step | None] = "set-up", None
         self._second: LiveMachine | None = None
         self._open_another = lambda: LiveMachine(source, api, surface)
 
@@ -76,8 +76,8 @@ class LiveMachine(Machine):
         self._second = self._open_another()
         return self._second
 
-    def announce(self, what: str) -> None:
-        self.position = what
+    def announce(self, what: str, step: Step | None = None) -> None:
+        self.position = what, step  # spelled out only if it fails
 
     def require_room(self, images: list[Image], samples: int) -> None:
         if not any(image.storage != "window" for image in images):

@@ -11,7 +11,7 @@ from .._enums import GL
 from .._formats import DepthBuffer
 from .._objects import Objects
 from .grid import Grid, Plane
-from .steps import Getter
+from .steps import Getter, Step
 from .target import Image, Rect
 
 
@@ -25,6 +25,10 @@ class Read:
     kind: GL
     what: str
     after_blit: bool = False
+
+
+def place(what: str, step: Step | None) -> str:
+    return f"{what}, {step}" if step else what
 
 
 class Machine(ABC):
@@ -53,7 +57,7 @@ class Machine(ABC):
         """A new context, already current."""
 
     @abstractmethod
-    def announce(self, what: str) -> None:
+    def announce(self, what: str, step: Step | None = None) -> None:
         """Say which step the calls that follow belong to."""
 
     @abstractmethod

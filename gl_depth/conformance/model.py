@@ -143,7 +143,7 @@ class Model:
         self.error = self.error or error
 
     def _scissored(self, grid: Grid, rect: Rect) -> Rect:
-        rect = rect.within(grid.whole)
+        rect = rect if rect is grid.whole else rect.within(grid.whole)
         return rect.within(self.box(GL.SCISSOR_BOX)) if self.is_on(GL.SCISSOR_TEST) else rect
 
     def _clear(self, index: int, bits: int, depth: float, stencil: int) -> None:
@@ -156,7 +156,7 @@ class Model:
                 if math.isnan(depth):
                     forget(cells, ["depth"])
                 else:
-                    write_depth(cells, *precision.stored(grid.buffer, depth, depth))
+                    write_depth(cells, *precision.stored_between(grid.buffer, depth, depth))
             if bits & s.STENCIL:
                 write_bits(cells, "stencil", stencil, int(self.state[GL.STENCIL_WRITEMASK][0]))
             if bits & s.COLOR:

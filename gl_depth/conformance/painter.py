@@ -72,7 +72,7 @@ class Painter:
             self._program = program
 
     def use_shader(self, fragment: str, desktop: int = 130, es: int = 300) -> int:
-        version = header(self.machine.driver.api, desktop, es)
+        version = header(self.machine.driver, desktop, es)
         self.use(program := self.machine.program(version + _VERTEX, version + fragment))
         return program
 

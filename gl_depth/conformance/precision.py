@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import Any
 
@@ -53,6 +54,12 @@ def stored(buffer: DepthBuffer, low: ArrayLike, high: ArrayLike) -> Bounds:
     return np.floor(down * steps) / steps, np.ceil(up * steps) / steps
 
 
+@functools.lru_cache(maxsize=4096)
+def stored_between(buffer: DepthBuffer, low: float, high: float) -> Bounds:
+    """`stored` for one value, which nearly every step has, and where numpy is slow."""
+    return stored(buffer, low, high)
+
+
 def read_back(buffer: DepthBuffer, low: Floats, high: Floats) -> Bounds:
     """What reading or sampling may return as a float32, for a buffer that holds this."""
     if buffer.is_float:
@@ -69,6 +76,7 @@ def blitted(buffer: DepthBuffer, low: Floats, high: Floats) -> Bounds:
     return np.where(known, down, low), np.where(known, up, high)
 
 
+@functools.lru_cache(maxsize=4096)
 def queried(name: GL, value: Any, getter: Getter) -> tuple[float, float]:
     """What a glGet of this type may return for one value of state."""
     if getter == "Boolean":

@@ -29,7 +29,8 @@ _IN_THE_WAY = (GL.SCISSOR_TEST, GL.RASTERIZER_DISCARD, GL.BLEND, GL.CULL_FACE)
 class Reader:
     def __init__(self, executor: Executor) -> None:
         self.executor, self.machine, self.gl = executor, executor.machine, executor.gl
-        self.objects, self.model, self.framebuffers = executor.objects, executor.model, executor.framebuffers
+        self.model, self.framebuffers = executor.model, executor.framebuffers
+        self.objects = self.machine.objects()  # copies, which last for one read
         self.is_es = self.machine.driver.api == "es"
 
     def expect(self, index: int, planes: list[Plane], rect: Rect | None = None) -> None:
@@ -98,7 +99,10 @@ class Reader:
             executor.call(change)
         if index != model.bound_for_reading:
             self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, self.framebuffers.names[index])
-        yield
+        try:
+            yield
+        finally:
+            self.objects.delete()
         for _, undo in changes:
             executor.call(undo)
         if disturbs or index != model.bound_for_reading:

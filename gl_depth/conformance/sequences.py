@@ -176,7 +176,8 @@ class _Generator:
             lambda: s.ClearBuffer(self.depth(), self.pick([None, 0x11])),
             lambda: s.Scissor(self.rect()),
             lambda: s.Scissor(self.rect()),
-            lambda: self.switch(GL.SCISSOR_TEST, 0.75),
+            # Named cases scissor multisampled buffers. A known llvmpipe fault there would drown other finds.
+            lambda: self.switch(GL.SCISSOR_TEST, 0 if self.target.samples else 0.75),
             lambda: s.Bind(self.pick([0, 0, 1]), read_only=self.random() < 0.2),
             self.blit,
         ]

@@ -13,6 +13,7 @@ from .case import Case
 from .executor import Executor, play
 from .judge import Mismatch
 from .live import LiveMachine, Unrunnable
+from .machine import place
 from .results import Result
 from .rules import Rule
 from .sequences import shrink
@@ -66,7 +67,7 @@ class Session:
         except Unrunnable as reason:
             result.status, result.message = "skip", str(reason)
         except (Mismatch, GLDepthError) as error:
-            result.status, result.message = "fail", f"At {machine.position}: {error}"
+            result.status, result.message = "fail", f"At {place(*machine.position)}: {error}"
             result.steps, result.evidence = case.describe(), getattr(error, "evidence", None)
         if machine is not shared:
             machine.close()

@@ -102,8 +102,8 @@ class Call(Step):
     """One call of the GL function that the class is named for, with its fields as arguments."""
 
     def arguments(self) -> tuple[Any, ...]:
-        values = (getattr(self, field.name) for field in fields(self))
-        return tuple(x for value in values for x in (value if isinstance(value, tuple) else (value,)))
+        values = tuple(vars(self).values())
+        return values[0] if values and isinstance(values[0], tuple) else values  # a box or a colour is alone
 
     def sets(self) -> State:
         """The state that the call changes, as glGet should then report it."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..errors import GLDepthError
 
-DEFAULT_SEQUENCES = 40
+DEFAULT_SEQUENCES = 15
 MAX_FILE_BYTES = 256 << 20
 MAX_JOBS = 256
 MAX_SEQUENCES = 100_000

@@ -4,10 +4,10 @@ from ..._enums import GL
 from ..case import START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
-    DEPTH,
     Bind,
     Clear,
     ClearDepth,
+    DEPTH,
     DepthFunc,
     DepthMask,
     DepthRange,
@@ -19,7 +19,6 @@ from ..steps import (
     SwapAttachments,
     SwitchContext,
 )
-from ..target import Target
 from .common import (
     INNER,
     KEY_ATTACHMENTS,
@@ -32,6 +31,7 @@ from .common import (
     WINDOW,
     clear_to,
 )
+from ..target import Target
 
 _MIXED = [Target("d16", other="d32f"), Target("d32fs8", other="d24"), Target("d24s8", other="d16")]
 

@@ -4,15 +4,15 @@ from ..._enums import GL
 from ..case import START_DEPTH, START_STENCIL, case
 from ..rules import Rule
 from ..steps import (
-    COLOR,
-    DEPTH,
     BetweenBeginEnd,
     Bits,
+    COLOR,
     Call,
     CallList,
     Clear,
     ClearDepth,
     CopyPixels,
+    DEPTH,
     DepthFunc,
     DepthMask,
     DepthRange,
@@ -29,7 +29,6 @@ from ..steps import (
     Step,
     Steps,
 )
-from ..target import Rect
 from .common import (
     DEPTH_FORMATS,
     INNER,
@@ -42,6 +41,7 @@ from .common import (
     clear_to,
     scissored,
 )
+from ..target import Rect
 
 _CHANGES: dict[str, Step] = {
     "mask": DepthMask(False),

@@ -4,33 +4,33 @@ from ..._enums import GL
 from ..case import CLEAR_COLOR, CLEAR_STENCIL, START_COLOR, START_DEPTH, START_STENCIL, case
 from ..rules import Rule
 from ..steps import (
-    DEPTH,
-    EVERYTHING,
-    GREEN,
-    RED,
     Clear,
     ClearDepth,
     ColorMask,
+    DEPTH,
     DepthMask,
     Draw,
+    EVERYTHING,
     Enable,
     ExpectColor,
     ExpectDepth,
     ExpectState,
     ExpectStencil,
+    GREEN,
     Getter,
     IndexMask,
     Primitive,
+    RED,
     StencilFunc,
     StencilMask,
     StencilOp,
     Steps,
 )
-from ..target import Rect, Target
 from .common import (
     ATTACHMENTS,
     BESIDE,
     CLEAR_FORMS,
+    ClearTo,
     DEPTH_FORMATS,
     GETTERS,
     INNER,
@@ -43,12 +43,12 @@ from .common import (
     STATE_ONLY,
     TEST_ON,
     WINDOW,
-    ClearTo,
     clear_to,
     probe,
     scissored,
     varied,
 )
+from ..target import Rect, Target
 
 _RAW_BYTES = {str(byte): byte for byte in (1, 2, 3, 128, 255)}
 _PRIMITIVES = {

@@ -4,34 +4,33 @@ from ..._enums import GL
 from ..case import START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
-    COLOR,
-    DEPTH,
-    EVERYTHING,
-    STENCIL,
     Bind,
     Blit,
+    COLOR,
     Clear,
     ClearBuffer,
     ClearDepth,
     ClearStencil,
+    DEPTH,
     DepthFunc,
     DepthMask,
     Disable,
     Draw,
     DrawPixels,
+    EVERYTHING,
     Enable,
     ExpectDepth,
     Finish,
     Flush,
     Invalidate,
     Resize,
+    STENCIL,
     Scissor,
     Steps,
     SwapAttachments,
     Upload,
     Viewport,
 )
-from ..target import Rect, Target
 from .common import (
     BESIDE,
     DEPTH_FORMATS,
@@ -48,6 +47,7 @@ from .common import (
     scissored,
     varied,
 )
+from ..target import Rect, Target
 
 _OFF, _ON = DepthMask(False), DepthMask(True)
 _MASKED_CLEAR = [_OFF, *clear_to(0.875), _ON]

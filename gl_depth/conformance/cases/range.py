@@ -4,7 +4,6 @@ from ..._enums import GL
 from ..case import START_COLOR, START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
-    GREEN,
     ClipControl,
     DepthMask,
     DepthRange,
@@ -14,12 +13,12 @@ from ..steps import (
     ExpectColor,
     ExpectDepth,
     ExpectState,
+    GREEN,
     Getter,
     PolygonOffset,
     Step,
     Steps,
 )
-from ..target import Rect
 from .common import (
     BESIDE,
     DEPTH_FORMATS,
@@ -33,6 +32,7 @@ from .common import (
     TEST_ON,
     WINDOW,
 )
+from ..target import Rect
 
 # The range that is set, and where it puts a z of 0.25.
 _RANGES = {

@@ -4,25 +4,24 @@ from ..._enums import GL
 from ..case import START_COLOR, START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
-    EVERYTHING,
-    GREEN,
-    RED,
     Clear,
     DepthFunc,
     DepthMask,
     Disable,
     Draw,
+    EVERYTHING,
     Enable,
     ExpectColor,
     ExpectDepth,
     ExpectState,
     ExpectStencil,
+    GREEN,
+    RED,
     Shader,
     StencilFunc,
     StencilOp,
     Steps,
 )
-from ..target import Rect, Target
 from .common import (
     ATTACHMENTS,
     BESIDE,
@@ -44,6 +43,7 @@ from .common import (
     probe,
     scissored,
 )
+from ..target import Rect, Target
 
 _STRIPES = [Rect(x, 1, 7, 22) for x in (1, 9, 17, 25)]
 
@@ -176,6 +176,12 @@ def passes_without_a_buffer() -> Steps:
 def discarded_by(discarded_draw: Steps) -> Steps:
     """A fragment that never reaches the depth test writes nothing."""
     return [*OVERWRITE, *discarded_draw, ExpectDepth(START_DEPTH), ExpectColor(START_COLOR)]
+
+
+@case(Rule.DISCARD_WRITES_NOTHING, over=[*KEY_ATTACHMENTS, Target(samples=4)])
+def draw_obeys_scissor() -> Steps:
+    """A scissored draw writes every sample in the box, and none outside it."""
+    return [TEST_ON, *scissored(INNER, Draw(0.25)), ExpectDepth(0.25, INNER)]
 
 
 @case(Rule.DISCARD_WRITES_NOTHING, over=KEY_FORMATS)

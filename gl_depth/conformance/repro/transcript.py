@@ -19,8 +19,8 @@ from ..._objects import Objects
 from ..case import Case
 from ..grid import Grid
 from ..judge import allowed
-from ..machine import Machine, Read
-from ..steps import Bits, Getter
+from ..machine import Machine, Read, place
+from ..steps import Bits, Getter, Step
 from ..target import Image
 from .languages import Language
 
@@ -108,9 +108,9 @@ class Transcript(Machine):
     def second_context(self) -> Machine:
         return Transcript(self._script, self._case, 1)
 
-    def announce(self, what: str) -> None:
+    def announce(self, what: str, step: Step | None = None) -> None:
         self._script.lines.append("")
-        self._script.call("at", what)
+        self._script.call("at", place(what, step))
 
     def describe(self, image: Image, samples: int) -> DepthBuffer:
         if image.format is None:
