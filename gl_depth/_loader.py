@@ -20,7 +20,7 @@ FOLDER_VARIABLE = "GL_DEPTH_LIBRARY_DIR"
 SYSTEM = {"win32": "windows", "darwin": "macos"}.get(sys.platform, "unix")
 
 # Runtime packages ship the versioned names; ANGLE and the BSDs use the bare ones.
-FILES = {
+FILES: dict[str, dict[str, tuple[str, ...]]] = {
     "unix": {
         "gl": ("libGL.so.1", "libOpenGL.so.0", "libGL.so"),
         "gles": ("libGLESv2.so.2", "libGLESv2.so"),
@@ -126,8 +126,7 @@ class Library:
                 return None if found in (1, 2, 3, c_void_p(-1).value) else found
         for kind, getter in (("egl", "eglGetProcAddress"), ("glx", "glXGetProcAddressARB")):
             if window_system := already_loaded(kind):
-                found = export(window_system, getter)(name.encode())
-                return found
+                return c_void_p(export(window_system, getter)(name.encode())).value
         return None
 
     def varies_by_context(self, name: str) -> bool:

@@ -60,7 +60,7 @@ def _regex(text: str) -> re.Pattern[str]:
 
 
 def _apis(text: str) -> list[str]:
-    names = list(APIS) if text == "all" else text.split(",")
+    names = text.split(",")
     if not set(names) <= set(APIS):
         raise argparse.ArgumentTypeError(f"choose from {', '.join(APIS)}, not {text!r}")
     return names

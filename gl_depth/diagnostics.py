@@ -39,7 +39,7 @@ def _framebuffer(driver: Driver) -> Iterator[Finding]:
         yield Finding(
             "framebuffer-incomplete",
             "The draw framebuffer is incomplete, so every clear and draw fails.",
-            "Give each attachment storage with one sample count; without a window, bind a framebuffer object.",
+            "Give all attachments storage with one sample count; with no window, bind a framebuffer.",
         )
         return
     buffer = bound_buffer(driver, GL.DRAW_FRAMEBUFFER)

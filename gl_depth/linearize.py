@@ -12,7 +12,7 @@ from ._arguments import as_float
 
 
 @overload
-def linearize_depth(  # type: ignore[overload-overlap]
+def linearize_depth(
     depth: float, near: float, far: float, *, orthographic: bool = ..., reversed_z: bool = ...
 ) -> float: ...
 @overload

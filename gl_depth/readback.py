@@ -85,7 +85,7 @@ def _readable_buffer(driver: Driver, region: Region) -> DepthBuffer:
     buffer = bound_buffer(driver, GL.READ_FRAMEBUFFER)
     if not buffer.bits:
         raise FramebufferError(
-            "The read framebuffer has no depth buffer. Attach one, or ask for depth bits when making the window."
+            "The read framebuffer has no depth buffer. Attach one, or make the window with depth bits."
         )
     x, y, width, height = region
     most_width, most_height = _renderbuffer_size(driver) or integers(GL.MAX_VIEWPORT_DIMS, 2)

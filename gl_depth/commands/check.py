@@ -97,13 +97,13 @@ def _require_driver(options: Namespace, report: Report) -> None:
     for driver in report.drivers:
         if options.require_hardware and driver.software:
             raise UsageError(
-                f"--require-hardware was given, but {driver.renderer} renders in software. Check that the GPU's "
-                "driver is installed and its device is visible; `gl-depth info` lists the devices."
+                f"--require-hardware was given, but {driver.renderer} renders in software. "
+                "Check that the GPU's driver is installed and that `gl-depth info` lists its device."
             )
         if options.expect_renderer and not options.expect_renderer.search(driver.renderer):
             raise UsageError(
                 f"The renderer is {driver.renderer}, which does not match --expect-renderer "
-                f"{options.expect_renderer.pattern!r}. Choose another with --device; `gl-depth info` lists them."
+                f"{options.expect_renderer.pattern!r}. Choose another --device from `gl-depth info`."
             )
 
 

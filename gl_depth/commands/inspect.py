@@ -10,7 +10,7 @@ from ..conformance import catalog
 from ..conformance.reports import compare as comparison
 from ..conformance.reports import json_report
 from ..conformance.reports.terminal import Terminal
-from ..conformance.usage import UsageError
+from ..conformance.usage import UsageError, printable
 from ..conformance.worker import Worker
 from .options import chosen_apis, chosen_driver, chosen_ids
 
@@ -40,7 +40,7 @@ def info(options: Namespace) -> int:
             "rendering": "software" if driver.software else "hardware",
             "depth formats": ", ".join(_describe_format(*x) for x in probe.formats[driver.api].items()),
         }.items():
-            say(f"  {title:15}{value}")
+            say(f"  {title:15}{printable(value)}")
     for api, why in probe.unavailable.items():
         say(f"\n{api}", "bold")
         say(f"  not offered: {why}")
@@ -74,7 +74,7 @@ def compare(options: Namespace) -> int:
     terminal = Terminal()
     for label, report in zip(labels, reports, strict=True):
         driver = next((f"{x.renderer}, {x.version}" for x in report.drivers), "no driver")
-        terminal.say(f"{label}: {driver}{' (interrupted)' * report.interrupted}")
+        terminal.say(f"{label}: {printable(driver)}{' (interrupted)' * report.interrupted}")
     rows = comparison.differences(reports)
     terminal.say()
     terminal.console.width = 10_000  # an id that is cut or wrapped cannot be pasted

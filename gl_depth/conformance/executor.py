@@ -92,6 +92,9 @@ class Executor:
             self.gl.glPopAttrib()
         if self.machine.driver.api == "compat":
             self.gl.glDeleteLists(_LIST, 1)
+            # Mesa would carry a fixed-function shader that was built for no colour buffer into the next case.
+            self.gl.glEnable(GL.FOG)
+            self.gl.glDisable(GL.FOG)
         self.painter.use(0)
         self.objects.delete()
         for call in DEFAULTS:

@@ -114,7 +114,8 @@ def _depth_test(func: int, cells: Cells, depth: Bounds, draw: int) -> tuple[Any,
         (low <= cells["high"]) & (high >= cells["low"]),
         differs & (high > cells["low"]),
     )
-    may_pass = may_fail = np.False_
+    may_pass: Any = np.False_
+    may_fail: Any = np.False_
     for bit, outcome in enumerate(outcomes):
         if func >> bit & 1:
             may_pass = may_pass | outcome

@@ -36,13 +36,10 @@ def allowed(read: Read, grid: Grid) -> tuple[NDArray[Any], NDArray[Any]]:
     return cells[plane] & known, known
 
 
-def _wrong(plane: Plane, first: Any, second: Any, least: Any, most: Any) -> NDArray[np.bool_]:
-    wrong: NDArray[np.bool_]
+def _wrong(plane: Plane, first: Any, second: Any, least: Any, most: Any) -> Any:
     if plane == "depth":
-        wrong = np.isfinite(first) & ~((first <= least) & (most <= second))  # NaN is wrong too
-    else:
-        wrong = (least & second != first) | (most & second != first)
-    return wrong
+        return np.isfinite(first) & ~((first <= least) & (most <= second))  # NaN is wrong too
+    return (least & second != first) | (most & second != first)
 
 
 def check_pixels(read: Read, grid: Grid, words: NDArray[np.uint32]) -> None:

@@ -59,7 +59,7 @@ class LiveMachine(Machine):
         self.gl, self.driver = _Calls(), self.context.driver
         self.position: tuple[str, Step | None] = "set-up", None
         self._second: LiveMachine | None = None
-        self._open_another = lambda: LiveMachine(source, api, surface)
+        self._surface = surface
 
     def close(self) -> None:
         if self._second:
@@ -73,7 +73,7 @@ class LiveMachine(Machine):
         self.context.make_current()
 
     def second_context(self) -> Machine:
-        self._second = self._open_another()
+        self._second = LiveMachine(self.context.source, self.driver.api, self._surface)
         return self._second
 
     def announce(self, what: str, step: Step | None = None) -> None:

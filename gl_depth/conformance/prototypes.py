@@ -15,7 +15,7 @@ from ..errors import LibraryNotFoundError
 
 _VERSIONS = ("1_0", "1_1", "1_2", "1_3", "1_4", "1_5", "2_0", "3_0", "3_1", "3_2", "4_1", "4_3", "4_5")
 # ctypes' codes for the scalar types, without PyOpenGL's conversions around them.
-_SCALARS = {
+_SCALARS: dict[str, Any] = {
     kind._type_: kind
     for kind in (
         ctypes.c_ubyte,

@@ -148,7 +148,7 @@ class Rule(Enum):
         "legacy",
         "18.1, 18.3.1",
         None,
-        "Depth from glDrawPixels and glCopyPixels is tested. GL_DEPTH_STENCIL data obeys only mask and scissor.",
+        "Depth from glDrawPixels and glCopyPixels is tested. Depth-stencil data is only masked.",
     )
     LISTS_REPLAY = (
         "legacy",

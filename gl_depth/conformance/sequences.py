@@ -80,7 +80,7 @@ class _Generator:
         self.api = api
         self.random = random.Random(seed).random  # the one method whose stream Python promises to keep
         formats: list[FormatName] = ["d16", "d24", "d32f", "d24s8", "d24s8", "d32fs8"]
-        storages: list[Storage] = ["renderbuffer"] * 4 + ["texture"] * 3 + ["mip", "layer", "face"]
+        storages: tuple[Storage, ...] = ("renderbuffer",) * 4 + ("texture",) * 3 + ("mip", "layer", "face")
         format, storage = self.pick(formats if api == "es" else [*formats, "d32"]), self.pick(storages)
         width, height = (self.pick([1, 2, 7, 8, 16, 33, 64, 65, 130]) for _ in "wh")
         separate = storage in ("renderbuffer", "texture")
@@ -125,7 +125,7 @@ class _Generator:
     def draw(self) -> s.Step:
         polygons: list[s.Primitive] = ["triangles", "triangles", "strip", "back-facing", "indexed"]
         thin: list[s.Primitive] = [] if self.target.samples else ["points", "lines"]
-        shaders: list[s.Shader] = ["plain"] * 5 + ["writes-depth"] * 2 + ["discards"]
+        shaders: tuple[s.Shader, ...] = ("plain",) * 5 + ("writes-depth",) * 2 + ("discards",)
         primitive, rect = self.pick(polygons + thin), self.rect()
         if primitive == "points":
             rect = rect.within(Rect(rect.x, rect.y, 9, 9))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
-from .._driver import Api, Driver
+from .._driver import Api, Driver, Feature
 from ..context.base import Source, Surface
 from ..errors import GLDepthError
 from . import steps as s
@@ -86,8 +86,10 @@ class Session:
 
 
 def _require_features(case: Case, driver: Driver) -> None:
-    if missing := sorted(str(feature) for feature in case.needs() if not driver.has(feature)):
-        raise Unrunnable(f"the context lacks {' and '.join(missing)}")
+    needed = case.needs()
+    for feature in Feature:  # the most basic first
+        if feature in needed and not driver.has(feature):
+            raise Unrunnable(f"the context lacks {feature}")
     if driver.number == (4, 2):
         setters = [x for x in case.every_step() if isinstance(x, (s.ClearDepth, s.DepthRange))]
         if any(not 0 <= value <= 1 for setter in setters for value in setter.arguments()):

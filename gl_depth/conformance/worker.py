@@ -147,7 +147,7 @@ def _cause(code: int | None) -> str:
 
 
 class Worker:
-    """Starts a process when it needs one, so that a crash or a hang costs only the case that caused it."""
+    """Starts a process when it needs one, so that a crash or a hang costs only one case."""
 
     def __init__(self, choice: DriverChoice, source: str = "") -> None:
         self.choice, self.source = choice, source

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from .._driver import Api
-from .._formats import DepthBuffer
+from .._formats import FORMATS, DepthBuffer
 from .._loader import Library
 
 Backend = Literal["auto", "egl", "glfw", "osmesa"]
@@ -22,7 +22,7 @@ class Surface:
     """The default framebuffer to ask for. A driver may give more, less or none."""
 
     size: tuple[int, int] = (64, 64)
-    buffer: DepthBuffer = DepthBuffer(24, False, 8)
+    buffer: DepthBuffer = FORMATS["d24s8"].buffer
     samples: int = 0
 
 

@@ -45,7 +45,7 @@ class Device:
     index: int
     name: str
     software: bool
-    handle: int
+    handle: int | None
 
 
 class _Egl:

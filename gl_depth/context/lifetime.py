@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import ClassVar
 
 from .. import _loader, _window_system
@@ -10,6 +11,12 @@ from .._enums import GL
 from ..errors import NoContextError
 from .base import Source, Surface
 from .glfw_window import remember_window
+
+
+def _tell_pyopengl(event: str, handle: int | None) -> None:
+    """PyOpenGL 4 checks errors through a callback in each context, and misses them in one it is not told of."""
+    if "OpenGL.GL" in sys.modules and (dispatch := sys.modules.get("OpenGL.dispatch")):
+        getattr(dispatch, event)(handle)
 
 
 class _AppContext:
@@ -27,6 +34,7 @@ class _AppContext:
         if self._context:
             self._context.restore()
         _loader.activate(self._library)
+        _tell_pyopengl("make_current", self._context.handle if self._context else None)
 
 
 class Context:
@@ -53,8 +61,6 @@ class Context:
             raise
 
     def _identify(self, api: Api) -> Driver:
-        current = _window_system.current()
-        self._handle = current.handle if current else None
         if _loader.native.glGetString(GL.VERSION) is None:
             raise NoContextError(
                 f"calls through {self._native.library.name} do not reach its context; "
@@ -76,6 +82,9 @@ class Context:
         _window_system.release()
         _loader.activate(self._native.library)
         self._native.make_current()
+        current = _window_system.current()
+        self._handle = current.handle if current else None
+        _tell_pyopengl("make_current", self._handle)
 
     def close(self) -> None:
         """Destroy the context, and with it every GL object made in it."""
@@ -89,4 +98,5 @@ class Context:
                 other._previous = self._previous
         _window_system.release()
         self._native.destroy()
+        _tell_pyopengl("forget_context", self._handle)
         (successor or self._previous).make_current()

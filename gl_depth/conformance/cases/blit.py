@@ -4,21 +4,21 @@ from ..._enums import GL
 from ..case import START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
+    COLOR,
+    STENCIL,
     Bind,
     Blit,
-    COLOR,
     Clear,
     DepthFunc,
     DepthMask,
     DepthRange,
     Draw,
     ExpectDepth,
-    STENCIL,
     Steps,
     UnmaskedBlit,
 )
-from .common import DEPTH_FORMATS, INNER, LEFT, TEST_ON, TEXTURES, clear_to, scissored
 from ..target import Rect, Target
+from .common import DEPTH_FORMATS, INNER, LEFT, TEST_ON, TEXTURES, clear_to, scissored
 
 _SOURCE = START_DEPTH - 1 / 16
 _TARGETS = [*DEPTH_FORMATS, *TEXTURES, Target("d24s8", "mip"), Target("d32f", "layer")]

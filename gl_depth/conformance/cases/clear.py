@@ -6,16 +6,19 @@ from ..._enums import GL
 from ..case import CLEAR_STENCIL, START_COLOR, START_DEPTH, START_STENCIL, case
 from ..rules import Rule
 from ..steps import (
+    COLOR,
+    DEPTH,
+    GREEN,
+    RED,
+    STENCIL,
     Bind,
     Bits,
-    COLOR,
     Clear,
     ClearBuffer,
     ClearColor,
     ClearDepth,
     ClearStencil,
     ClipControl,
-    DEPTH,
     DepthFunc,
     DepthMask,
     DepthRange,
@@ -25,21 +28,18 @@ from ..steps import (
     ExpectDepth,
     ExpectState,
     ExpectStencil,
-    GREEN,
     Getter,
     PolygonOffset,
-    RED,
-    STENCIL,
     StencilFunc,
     StencilOp,
     Steps,
     Viewport,
 )
+from ..target import Rect, Target
 from .common import (
     ATTACHMENTS,
     BESIDE,
     CLEAR_FORMS,
-    ClearTo,
     DEPTH_FORMATS,
     FIXED_FORMATS,
     GETTERS,
@@ -51,12 +51,12 @@ from .common import (
     STATE_ONLY,
     TEST_ON,
     WINDOW,
+    ClearTo,
     clear_to,
     probe,
     scissored,
     varied,
 )
-from ..target import Rect, Target
 
 _OUT_OF_RANGE = {
     "minus-tiny": -1e-7,

@@ -4,25 +4,37 @@ from ..._enums import GL
 from ..case import START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
+    DEPTH,
     Bind,
+    Call,
     Clear,
     ClearDepth,
-    DEPTH,
+    ColorMask,
     DepthFunc,
     DepthMask,
     DepthRange,
     Draw,
+    Enable,
     ExpectDepth,
     ExpectState,
+    Finish,
+    Flush,
     Resize,
+    Scissor,
+    StencilMask,
     Steps,
     SwapAttachments,
     SwitchContext,
+    UnmaskedBlit,
 )
+from ..target import Target
 from .common import (
+    CLEAR_FORMS,
+    FLOAT_FORMATS,
     INNER,
     KEY_ATTACHMENTS,
     KEY_FORMATS,
+    LEFT,
     ONE_FORMAT,
     OVERWRITE,
     STATE_ONLY,
@@ -31,7 +43,6 @@ from .common import (
     WINDOW,
     clear_to,
 )
-from ..target import Target
 
 _MIXED = [Target("d16", other="d32f"), Target("d32fs8", other="d24"), Target("d24s8", other="d16")]
 
@@ -95,3 +106,34 @@ def contexts_keep_their_own_state() -> Steps:
     repeated = [SwitchContext(1), DepthMask(False), Clear(DEPTH), ExpectDepth(0.25)]
     finally_on = [SwitchContext(0), DepthMask(True), Clear(DEPTH), ExpectDepth(0.25)]
     return [DepthMask(False), ClearDepth(0.25), *second, *first, *repeated, *finally_on]
+
+
+_COMMANDS: dict[str, Steps] = {
+    **{name: clear(0.375) for name, clear in CLEAR_FORMS.items()},
+    "draw": [Draw(0.5)],
+    "blit": [UnmaskedBlit(LEFT)],
+    "read": [ExpectDepth()],
+    "rebind": [Bind(1), Bind(0)],
+    "flush": [Flush(), Finish()],
+    "mask": [DepthMask(False), DepthMask(True)],
+    "func-and-range": [DepthFunc(GL.NEVER), DepthRange(0.0, 0.5), DepthFunc(GL.GEQUAL), DepthRange(0.5, 1.0)],
+}
+
+
+@case(Rule.STATE_BELONGS_TO_CONTEXT, over=ONE_FORMAT + FLOAT_FORMATS[:1], each=_COMMANDS)
+def state_survives(command: Steps) -> Steps:
+    """With nothing at its default, and the mask on or off, a command changes no state but its own."""
+    unusual: list[Call] = [
+        TEST_ON,
+        DepthFunc(GL.GEQUAL),
+        DepthRange(0.5, 1.0),
+        ClearDepth(0.375),
+        ColorMask((1, 1, 0, 1)),
+        StencilMask(0),
+        Enable(GL.SCISSOR_TEST),
+        Scissor(INNER),
+        Enable(GL.CULL_FACE),
+    ]
+    kept = [ExpectState(name, value) for call in unusual for name, value in call.sets().items()]
+    masked = [DepthMask(False), *command, *kept, Clear(DEPTH), DepthMask(True)]
+    return [*unusual, *masked, *command, *kept, Draw(0.75), ExpectDepth(0.875, INNER)]

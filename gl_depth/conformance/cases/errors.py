@@ -6,9 +6,9 @@ from ..._enums import GL
 from ..case import START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
+    DEPTH,
     Clear,
     ClearBuffer,
-    DEPTH,
     DepthFunc,
     DepthMask,
     DepthRange,

@@ -4,15 +4,15 @@ from ..._enums import GL
 from ..case import START_DEPTH, START_STENCIL, case
 from ..rules import Rule
 from ..steps import (
+    COLOR,
+    DEPTH,
     BetweenBeginEnd,
     Bits,
-    COLOR,
     Call,
     CallList,
     Clear,
     ClearDepth,
     CopyPixels,
-    DEPTH,
     DepthFunc,
     DepthMask,
     DepthRange,
@@ -29,6 +29,7 @@ from ..steps import (
     Step,
     Steps,
 )
+from ..target import Rect
 from .common import (
     DEPTH_FORMATS,
     INNER,
@@ -41,7 +42,6 @@ from .common import (
     clear_to,
     scissored,
 )
-from ..target import Rect
 
 _CHANGES: dict[str, Step] = {
     "mask": DepthMask(False),
@@ -144,10 +144,11 @@ def compiled_and_executed(call: Step) -> Steps:
 
 @case(Rule.LISTS_REPLAY, over=STATE_ONLY)
 def redundant_calls_are_compiled() -> Steps:
-    """A call is compiled even if it matches the state at the time."""
+    """A call is compiled even if it matches the state at the time, and a replay does not make it a repeat."""
     compiled = NewList((DepthMask(True), ClearDepth(1.0)))
     seen = [ExpectState(GL.DEPTH_WRITEMASK, True), ExpectState(GL.DEPTH_CLEAR_VALUE, 1.0)]
-    return [compiled, DepthMask(False), ClearDepth(0.25), CallList(), *seen]
+    changes = [DepthMask(False), ClearDepth(0.25)]
+    return [*compiled.steps, compiled, *changes, CallList(), *seen, *changes]
 
 
 @case(Rule.LISTS_REPLAY, over=ONE_FORMAT + WINDOW)

@@ -4,38 +4,43 @@ from ..._enums import GL
 from ..case import CLEAR_COLOR, CLEAR_STENCIL, START_COLOR, START_DEPTH, START_STENCIL, case
 from ..rules import Rule
 from ..steps import (
-    Clear,
-    ClearDepth,
-    ColorMask,
     DEPTH,
-    DepthMask,
-    Draw,
     EVERYTHING,
+    GREEN,
+    RED,
+    Clear,
+    ClearBuffer,
+    ClearDepth,
+    ClipControl,
+    ColorMask,
+    DepthMask,
+    DepthRange,
+    Draw,
     Enable,
     ExpectColor,
     ExpectDepth,
     ExpectState,
     ExpectStencil,
-    GREEN,
     Getter,
     IndexMask,
     Primitive,
-    RED,
+    Scissor,
     StencilFunc,
     StencilMask,
     StencilOp,
     Steps,
 )
+from ..target import Rect, Target
 from .common import (
     ATTACHMENTS,
     BESIDE,
     CLEAR_FORMS,
-    ClearTo,
     DEPTH_FORMATS,
     GETTERS,
     INNER,
     KEY_ATTACHMENTS,
     KEY_FORMATS,
+    LEFT,
     ONE_FORMAT,
     OVERWRITE,
     PACKED_FORMATS,
@@ -43,12 +48,12 @@ from .common import (
     STATE_ONLY,
     TEST_ON,
     WINDOW,
+    ClearTo,
     clear_to,
     probe,
     scissored,
     varied,
 )
-from ..target import Rect, Target
 
 _RAW_BYTES = {str(byte): byte for byte in (1, 2, 3, 128, 255)}
 _PRIMITIVES = {
@@ -130,6 +135,33 @@ def every_clear_is_blocked(clear: ClearTo) -> Steps:
         *clear(0.5),
         ExpectDepth(0.5),
     ]
+
+
+@case(Rule.CLEAR_OBEYS_MASK, over=ATTACHMENTS)
+def buffer_clear_is_blocked() -> Steps:
+    """On every kind of attachment, glClearBuffer writes depth only with the mask on."""
+    blocked = [DepthMask(False), ClearBuffer(0.75), ClearBuffer(0.0, 0x3C)]
+    return [ClearBuffer(0.25), *blocked, ExpectDepth(0.25), DepthMask(True), ClearBuffer(0.5, 0x11)]
+
+
+@case(
+    Rule.DRAW_OBEYS_MASK,
+    over=ONE_FORMAT,
+    each={
+        "blending": [Enable(GL.BLEND)],
+        "culling": [Enable(GL.CULL_FACE)],
+        "stencil-test": [Enable(GL.STENCIL_TEST)],
+        "scissor": [Scissor(LEFT), Enable(GL.SCISSOR_TEST)],
+        "offset": [Enable(GL.POLYGON_OFFSET_FILL)],
+        "clamp": [Enable(GL.DEPTH_CLAMP)],
+        "reversed-range": [DepthRange(1.0, 0.0)],
+        "clip-control": [ClipControl(GL.ZERO_TO_ONE)],
+    },
+)
+def holds_under(state: Steps) -> Steps:
+    """State that sends draws down another path does not change what the mask does."""
+    blocked = [*OVERWRITE, *state, DepthMask(False), Draw(0.75), Clear(DEPTH), ExpectDepth(START_DEPTH)]
+    return [*blocked, DepthMask(True), Draw(0.75, INNER)]
 
 
 @case(Rule.DRAW_OBEYS_MASK, over=ATTACHMENTS)

@@ -4,33 +4,34 @@ from ..._enums import GL
 from ..case import START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
+    COLOR,
+    DEPTH,
+    EVERYTHING,
+    STENCIL,
     Bind,
     Blit,
-    COLOR,
     Clear,
     ClearBuffer,
     ClearDepth,
     ClearStencil,
-    DEPTH,
     DepthFunc,
     DepthMask,
     Disable,
     Draw,
     DrawPixels,
-    EVERYTHING,
     Enable,
     ExpectDepth,
     Finish,
     Flush,
     Invalidate,
     Resize,
-    STENCIL,
     Scissor,
     Steps,
     SwapAttachments,
     Upload,
     Viewport,
 )
+from ..target import Rect, Target
 from .common import (
     BESIDE,
     DEPTH_FORMATS,
@@ -47,7 +48,6 @@ from .common import (
     scissored,
     varied,
 )
-from ..target import Rect, Target
 
 _OFF, _ON = DepthMask(False), DepthMask(True)
 _MASKED_CLEAR = [_OFF, *clear_to(0.875), _ON]

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from ..._enums import GL
 from ..case import case
 from ..rules import Rule
-from ..steps import BLUE, DepthFunc, DepthMask, Draw, ExpectColor, ExpectDepth, GREEN, Shader, Steps
+from ..steps import BLUE, GREEN, DepthFunc, DepthMask, Draw, ExpectColor, ExpectDepth, Shader, Steps
+from ..target import Rect, Target
 from .common import (
     BESIDE,
     CLEAR_FORMS,
-    ClearTo,
     DEPTH_FORMATS,
     INNER,
     KEY_FORMATS,
@@ -21,10 +21,10 @@ from .common import (
     TEST_ON,
     TEXTURES,
     WINDOW,
+    ClearTo,
     clear_to,
     scissored,
 )
-from ..target import Rect, Target
 
 # Multiples of the golden ratio have busy low bits. Near 0, a float32 read shows single steps.
 _BUSY = [(n * (math.sqrt(5) - 1) / 2) % 1 * scale for scale in (1, 2**-8) for n in range(1, 9)]
@@ -70,7 +70,7 @@ def partial_clear(clear: ClearTo) -> Steps:
 
 @case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
 def partial_clear_near_zero() -> Steps:
-    """A scissored clear keeps the finer steps that a 32-bit buffer has near 0, where reversed-Z needs them."""
+    """A scissored clear keeps the finer steps that a 32-bit buffer has near 0, which reversed-Z needs."""
     return _columns(lambda depth, box: scissored(box, *clear_to(depth)), _FINE)
 
 

@@ -4,6 +4,7 @@ from ..._enums import GL
 from ..case import START_COLOR, START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
+    GREEN,
     ClipControl,
     DepthMask,
     DepthRange,
@@ -13,12 +14,12 @@ from ..steps import (
     ExpectColor,
     ExpectDepth,
     ExpectState,
-    GREEN,
     Getter,
     PolygonOffset,
     Step,
     Steps,
 )
+from ..target import Rect
 from .common import (
     BESIDE,
     DEPTH_FORMATS,
@@ -32,7 +33,6 @@ from .common import (
     TEST_ON,
     WINDOW,
 )
-from ..target import Rect
 
 # The range that is set, and where it puts a z of 0.25.
 _RANGES = {
@@ -100,13 +100,13 @@ def shader_depth_is_clamped() -> Steps:
 @case(Rule.OFFSET_MOVES_DEPTH, over=KEY_FORMATS + WINDOW)
 def offset_follows_slope() -> Steps:
     """The factor adds that many times the slope, and only while the offset is enabled."""
-    plain = [*OVERWRITE, PolygonOffset(8.0, 0.0), Draw(0.25, LEFT, slope=1 / 256)]
+    plain = [*OVERWRITE, PolygonOffset(4.0, 0.0), Draw(0.25, LEFT, slope=1 / 256)]
     moved = [Enable(GL.POLYGON_OFFSET_FILL), Draw(0.25, RIGHT, slope=1 / 256)]
     return [
         *plain,
         *moved,
         ExpectDepth(0.25 + 0.5 / 256, Rect(0, 0, 1, 24)),
-        ExpectDepth(0.25 + 8.5 / 256, Rect(20, 0, 1, 24)),
+        ExpectDepth(0.25 + 4.5 / 256, Rect(20, 0, 1, 24)),
     ]
 
 

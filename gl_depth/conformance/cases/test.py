@@ -4,24 +4,25 @@ from ..._enums import GL
 from ..case import START_COLOR, START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
+    EVERYTHING,
+    GREEN,
+    RED,
     Clear,
     DepthFunc,
     DepthMask,
     Disable,
     Draw,
-    EVERYTHING,
     Enable,
     ExpectColor,
     ExpectDepth,
     ExpectState,
     ExpectStencil,
-    GREEN,
-    RED,
     Shader,
     StencilFunc,
     StencilOp,
     Steps,
 )
+from ..target import Rect, Target
 from .common import (
     ATTACHMENTS,
     BESIDE,
@@ -43,7 +44,6 @@ from .common import (
     probe,
     scissored,
 )
-from ..target import Rect, Target
 
 _STRIPES = [Rect(x, 1, 7, 22) for x in (1, 9, 17, 25)]
 

@@ -40,7 +40,8 @@ class Terminal:
 
     def drivers(self, drivers: list[Identity], unavailable: dict[str, str]) -> None:
         for driver in drivers:
-            self.say(f"{driver.api:7}{driver.renderer}, {driver.version}{' (software)' * driver.software}")
+            name = printable(f"{driver.renderer}, {driver.version}")
+            self.say(f"{driver.api:7}{name}{' (software)' * driver.software}")
         for api, why in unavailable.items():
             self.say(f"{api:7}not offered: {why}", "dim")
 

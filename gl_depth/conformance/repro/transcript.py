@@ -74,7 +74,9 @@ class Script:
             case float():
                 return repr(float(value)) if math.isfinite(value) else self.language.not_finite(value)
             case ctypes.Array():
-                items = [str(np.float32(x)) if isinstance(x, float) else hex(x) for x in value]
+                items = [
+                    self._spell(float(str(np.float32(x)))) if isinstance(x, float) else hex(x) for x in value
+                ]
                 return self.language.array(value._type_, items)
         return str(int(value))
 

@@ -1,0 +1,44 @@
+/* The real libGL, with the fault that $FAULT names in front of it. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
+
+static int even_mask;
+static int is(const char *fault) { return !strcmp(getenv("FAULT"), fault); }
+
+void glDepthMask(unsigned char flag) {
+    /* Only the raw-byte cases send 128. */
+    if (flag == 128 && (is("crash") || is("hang"))) {
+        printf("noise on standard output\n");
+        fflush(stdout);
+        fprintf(stderr, "last words of %d: %s\n", getpid(), getenv("TEXT") ? getenv("TEXT") : "");
+        if (getenv("PID_FILE")) {
+            FILE *file = fopen(getenv("PID_FILE"), "w");
+            fprintf(file, "%d", getpid());
+            fclose(file);
+        }
+        while (is("hang")) pause();
+        *(volatile int *)0 = 0;
+    }
+    if (is("mask-stuck-on")) flag = 1;
+    if (is("fixed")) flag = flag != 0;
+    even_mask = flag && flag % 2 == 0;
+    REAL(glDepthMask)(flag);
+}
+
+/* Mesa's own fault, for releases that have fixed it. */
+void glDrawArrays(unsigned mode, int first, int count) {
+    if (!(is("even-is-off") && even_mask)) REAL(glDrawArrays)(mode, first, count);
+}
+
+const char *glGetString(unsigned name) {
+    if (is("crash-at-start")) raise(SIGSEGV);
+    const char *text = REAL(glGetString)(name);
+    return text && name == 0x1F01 && getenv("RENDERER") ? getenv("RENDERER") : text;
+}

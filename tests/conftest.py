@@ -1,0 +1,50 @@
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+pytest_plugins = ["pytester"]
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
+settings.load_profile("seeded")
+
+# Tests that want a display start their own. PyOpenGL 3.1.10 keeps per-context data only if told of EGL.
+os.environ.pop("DISPLAY", None)
+os.environ.pop("WAYLAND_DISPLAY", None)
+os.environ["PYOPENGL_PLATFORM"] = "egl"
+
+
+@pytest.fixture(params=["compat", "core", "es"])
+def api(request):
+    return request.param
+
+
+def _shared_library(factory, name, *flags):
+    output = factory.mktemp("libraries") / f"lib{name}.so"
+    source = Path(__file__).with_name(f"{name}.c")
+    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", output, "-Wl,--no-as-needed", *flags], check=True)
+    return str(output)
+
+
+@pytest.fixture(scope="session")
+def broken_driver(tmp_path_factory):
+    """The environment for the real driver with one of broken_driver.c's faults in front of it."""
+    library = _shared_library(tmp_path_factory, "broken_driver", "-lGL", "-ldl")
+    return lambda fault, **more: {"GL_DEPTH_LIBRARY": library, "FAULT": fault, **more}
+
+
+@pytest.fixture(scope="session")
+def fake_platform(tmp_path_factory):
+    return lambda system: _shared_library(tmp_path_factory, "fake_platform", f"-D{system}")
+
+
+@pytest.fixture
+def session():
+    from gl_depth.conformance.session import Session
+    from gl_depth.context.selection import first_that_starts
+
+    session = Session(first_that_starts(lambda source: source, "egl", None, "EGL"))
+    yield session
+    session.close()

@@ -1,0 +1,68 @@
+"""Each example opens a window, and its picture shows what its text says."""
+
+import sys
+
+import numpy as np
+import pytest
+from helpers import ROOT, run
+from PIL import Image
+
+BACKGROUND = [23, 26, 33]
+
+
+def example(name, *arguments, **options):
+    done = run(sys.executable, ROOT / "examples" / f"{name}.py", *arguments, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@pytest.fixture
+def panels(tmp_path):
+    def render(name):
+        example(name, "--png", tmp_path / "picture.png")
+        picture = np.asarray(Image.open(tmp_path / "picture.png")).astype(int)
+        return picture[:240, :360], picture[:240, 364:]
+
+    return render
+
+
+def test_the_drop_in_window():
+    assert example("window", 3, display=True) == "Depth writes are on\n"
+
+
+@pytest.mark.parametrize("name", ["transparency", "skybox", "blocked_clear", "reversed_z", "metres"])
+def test_in_a_window(name):
+    assert example(name, "--frames", 2, display=True).count("mask-off") == (name == "blocked_clear")
+
+
+def test_transparency(panels):
+    cut, blended = (panel[75, 195] for panel in panels("transparency"))
+    assert cut[0] < 60 < 150 < blended[0]
+    assert min(cut[2], blended[2]) > 150
+
+
+def test_skybox(panels):
+    hidden, shown = panels("skybox")
+    assert (hidden[160, 80].tolist(), shown[160, 80].tolist()) == (
+        [255, 204, 153],
+        pytest.approx([230, 128, 26], abs=1),
+    )
+    assert (hidden[:90] == shown[:90]).all()
+
+
+def test_blocked_clear(panels):
+    hole, whole = (panel[170, 100].tolist() for panel in panels("blocked_clear"))
+    assert hole == pytest.approx(BACKGROUND, abs=1)
+    assert whole == pytest.approx([230, 128, 26], abs=1)
+
+
+def test_reversed_z(panels):
+    fighting, whole = ((panel[75:165, 100:245, 2] > 100).mean() for panel in panels("reversed_z"))
+    assert fighting > 0.05
+    assert whole == 0
+
+
+def test_metres(panels):
+    stored, metres = panels("metres")
+    assert stored.min() > 240
+    assert [metres[160, 80, 0] / 255 * 20, metres[130, 180, 0] / 255 * 20] == pytest.approx([4, 8], abs=0.1)

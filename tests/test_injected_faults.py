@@ -1,0 +1,46 @@
+"""Proof that the suite can fail."""
+
+import faults
+import pytest
+from injection import FAULTS, Fault, injected
+
+from gl_depth.conformance import catalog, known, sequences
+
+
+def first_failure(session, ids):
+    renderer = session.machine(catalog.api_of(ids[0])).driver.renderer
+    unknown = (x for x in ids if not any(fault.covers(x, renderer) for fault in known.faults()))
+    return next((result for x in unknown if (result := session.run(catalog.find(x))).status == "fail"), None)
+
+
+@pytest.mark.parametrize("name", FAULTS)
+def test_the_default_run_catches(name, session, monkeypatch):
+    cls, pattern = FAULTS[name]
+    with injected(cls, monkeypatch):
+        failure = first_failure(session, catalog.select([pattern]))
+        session.close()
+    assert failure
+    assert "expected" in failure.message
+    # Only the faults that are about errors may be caught by one.
+    assert ("glGetError" in failure.message) == ("error" in name or "silently" in name)
+    assert session.run(catalog.find(failure.id)).status == "pass"
+
+
+def test_injection_alone_fails_nothing(session, monkeypatch):
+    harmless = faults.ignoring_mask(
+        "glClear", lambda self, _: not [here(self) for here in faults.PLACES.values()]
+    )
+    with injected(type("harmless", (Fault,), harmless), monkeypatch):
+        assert first_failure(session, catalog.select(["core/mask/clear-is-blocked"])) is None
+        session.close()
+
+
+def test_a_failing_sequence_shrinks_and_runs_again_by_its_id(session, monkeypatch):
+    with injected(FAULTS["glClearBufferfv_ignores_mask"][0], monkeypatch):
+        failure = first_failure(session, catalog.select(["core/random"], sequences=500))
+        shortest = catalog.find(failure.shortest_id)
+        assert session.run(shortest).status == session.run(catalog.find(failure.id)).status == "fail"
+        session.close()
+    assert failure.steps == shortest.describe()
+    assert [type(step).__name__ for step in shortest.steps][-2:] == ["DepthMask", "ClearBuffer"]
+    assert len(shortest.steps) == 3 < len(sequences.sequence(failure.id).steps)

@@ -1,0 +1,66 @@
+"""Drivers that really crash and hang."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+from helpers import COMMAND, cli, environment, results
+
+RAW = "core/mask/raw-byte-lets-clears-write"
+VICTIM = f"{RAW}/128-d24s8"
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+@pytest.mark.parametrize(
+    ("fault", "status", "words"), [("crash", "crash", "SIGSEGV"), ("hang", "timeout", "2 s")]
+)
+def test_it_costs_one_case(tmp_path, broken_driver, fault, status, words, jobs):
+    report = tmp_path / "r.json"
+    done = cli(
+        "check", RAW, "es/errors", "--jobs", jobs, "--timeout", 2, "--json", report, env=broken_driver(fault)
+    )
+    assert done.returncode == 1
+    found = results(report)
+    assert list(found) == cli("list", RAW, "es/errors").stdout.split()[::2]
+    victim = found.pop(VICTIM)
+    assert (victim["status"], {result["status"] for result in found.values()}) == (status, {"pass"})
+    assert words in victim["message"]
+    assert "last words" in victim["stderr"]
+    assert "last words" in done.stdout
+
+
+def test_a_crash_is_excused_only_by_a_baseline_that_says_crash(tmp_path, broken_driver):
+    path, known, env = tmp_path / "b.csv", "core/mask/raw-byte-reads-as-true/128", broken_driver("crash")
+    assert cli("check", known, env=env).returncode == 1
+    for status, code in (("Fail", 1), ("Crash", 0)):
+        path.write_text(f"{known},{status}\n")
+        assert cli("check", known, "--baseline", path, env=env).returncode == code
+
+
+def test_a_crash_at_start(broken_driver):
+    done = cli("check", env=broken_driver("crash-at-start"))
+    assert done.returncode == 2
+    assert "SIGSEGV" in done.stderr
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_interrupt_stops_workers_and_keeps_results(tmp_path, broken_driver, number):
+    report, baseline, pid_file = tmp_path / "r.json", tmp_path / "b.csv", tmp_path / "pid"
+    baseline.write_text("# precious\n")
+    command = [*COMMAND, "check", RAW, "--jobs", "1", "--json", report, "--write-baseline", baseline]
+    env = environment(broken_driver("hang", PID_FILE=str(pid_file)))
+    process = subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+    while process.poll() is None and not (pid_file.exists() and pid_file.read_text()):
+        time.sleep(0.05)
+    time.sleep(0.3)
+    process.send_signal(number)
+    output = process.communicate(timeout=30)[0]
+    assert (process.returncode, "Traceback" in output) == (130, False)
+    assert [result["status"] for result in results(report).values()] == ["pass"] * 3
+    assert json.loads(report.read_text())["interrupted"] is True
+    assert baseline.read_text() == "# precious\n"
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(pid_file.read_text()), 0)
