@@ -25,6 +25,8 @@ def as_flag(value: Number) -> bool:
 
 
 def as_int(value: Number, what: str) -> int:
+    if type(value) is int:
+        return value
     plain: Any = getattr(value, "value", value)
     if not hasattr(plain, "__index__"):
         raise TypeError(f"{what} must be an integer, not {value!r}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
-from ctypes import c_float, c_int
+from ctypes import byref, c_float, c_int
 from dataclasses import dataclass
 from enum import Enum
 from typing import Literal
@@ -77,12 +77,17 @@ class Driver:
     def software(self) -> bool:
         return bool(_SOFTWARE.search(self.renderer))
 
+    @functools.cached_property
+    def _features(self) -> tuple[Feature, ...]:
+        def offered(source: _Availability) -> bool:
+            since = source.es if self.api == "es" else source.gl
+            in_version = since is not None and self.number >= since
+            return self.api in source.apis and (in_version or self.has_extension(*source.extensions.split()))
+
+        return tuple(feature for feature in Feature if offered(feature.value))
+
     def has(self, feature: Feature) -> bool:
-        source = feature.value
-        since = source.es if self.api == "es" else source.gl
-        return self.api in source.apis and (
-            (since is not None and self.number >= since) or self.has_extension(*source.extensions.split())
-        )
+        return feature in self._features
 
     def has_extension(self, *names: str) -> bool:
         return any(f"GL_{name}" in self.extensions for name in names)
@@ -94,7 +99,8 @@ def integers(pname: int, count: int) -> list[int]:
 
 
 def integer(pname: int) -> int:
-    return integers(pname, 1)[0]
+    native.glGetIntegerv(pname, byref(value := c_int()))
+    return value.value
 
 
 def floats(pname: int, count: int) -> list[float]:
@@ -107,30 +113,32 @@ def _text(raw: bytes | None) -> str:
 
 
 @functools.lru_cache(maxsize=16)
-def _indexed_extensions(identity: tuple[str, ...], count: int) -> frozenset[str]:
-    # Hundreds of calls, so they are made once for each identity.
-    return frozenset(_text(native.glGetStringi(GL.EXTENSIONS, index)) for index in range(count))
+def _number(version: bytes) -> Version:
+    digits = re.search(rb"(\d+)\.(\d+)", version)
+    return (int(digits[1]), int(digits[2])) if digits else (1, 0)
 
 
 def current_driver() -> Driver:
     """Identify the current context, with queries that record no GL error on any version."""
-    version = _text(require_context())
-    vendor, renderer = _text(native.glGetString(GL.VENDOR)), _text(native.glGetString(GL.RENDERER))
-    digits = re.search(r"(\d+)\.(\d+)", version)
-    number = (int(digits[1]), int(digits[2])) if digits else (1, 0)
-    if number >= (3, 0):
-        extensions = _indexed_extensions((vendor, renderer, version), integer(GL.NUM_EXTENSIONS))
+    version = require_context()
+    number, is_es = _number(version), version.startswith(b"OpenGL ES")
+    has_flags = not is_es and number >= (3, 0)
+    is_core = (has_flags and integer(GL.CONTEXT_FLAGS) & GL.CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT) or (
+        has_flags and number >= (3, 2) and integer(GL.CONTEXT_PROFILE_MASK) & GL.CONTEXT_CORE_PROFILE_BIT
+    )
+    listing = integer(GL.NUM_EXTENSIONS) if number >= (3, 0) else native.glGetString(GL.EXTENSIONS)
+    api = "es" if is_es else "core" if is_core else "compat"
+    return _describe(api, version, native.glGetString(GL.RENDERER), listing)
+
+
+@functools.lru_cache(maxsize=16)
+def _describe(api: Api, version: bytes, renderer: bytes | None, listing: int | bytes | None) -> Driver:
+    """Listing the extensions takes hundreds of calls, so it is done once for each kind of context."""
+    if isinstance(listing, int):
+        extensions = frozenset(_text(native.glGetStringi(GL.EXTENSIONS, index)) for index in range(listing))
     else:
-        extensions = frozenset(_text(native.glGetString(GL.EXTENSIONS)).split())
-    api: Api = "es" if version.startswith("OpenGL ES") else _profile(number, extensions)
-    return Driver(api, vendor, renderer, version, number, extensions)
-
-
-def _profile(number: Version, extensions: frozenset[str]) -> Api:
-    if number < (3, 0):
-        return "compat"
-    if integer(GL.CONTEXT_FLAGS) & GL.CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT:
-        return "core"
-    if number >= (3, 2):
-        return "core" if integer(GL.CONTEXT_PROFILE_MASK) & GL.CONTEXT_CORE_PROFILE_BIT else "compat"
-    return "compat" if number == (3, 0) or "GL_ARB_compatibility" in extensions else "core"
+        extensions = frozenset(_text(listing).split())
+    if api == "compat" and _number(version) == (3, 1) and "GL_ARB_compatibility" not in extensions:
+        api = "core"
+    vendor = _text(native.glGetString(GL.VENDOR))
+    return Driver(api, vendor, _text(renderer), _text(version), _number(version), extensions)

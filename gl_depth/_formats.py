@@ -87,13 +87,10 @@ def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:
         return DepthBuffer(integer(GL.DEPTH_BITS), False, integer(GL.STENCIL_BITS))
     depth, stencil = (GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT) if is_object else (GL.DEPTH, GL.STENCIL)
 
-    def ask(attachment: GL, pname: GL) -> int:
+    def ask(attachment: GL, *questions: GL) -> list[int]:
         # Any other question about a missing attachment is a GL error.
         present = attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE)
-        return present and attachment_parameter(target, attachment, pname)
+        return [present and attachment_parameter(target, attachment, question) for question in questions]
 
-    return DepthBuffer(
-        ask(depth, GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE),
-        ask(depth, GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE) == GL.FLOAT,
-        ask(stencil, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE),
-    )
+    bits, kind = ask(depth, GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE, GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE)
+    return DepthBuffer(bits, kind == GL.FLOAT, *ask(stencil, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE))

@@ -87,16 +87,19 @@ def _readable_buffer(driver: Driver, region: Region) -> DepthBuffer:
         raise FramebufferError(
             "The read framebuffer has no depth buffer. Attach one, or make the window with depth bits."
         )
-    x, y, width, height = region
-    most_width, most_height = _renderbuffer_size(driver) or integers(GL.MAX_VIEWPORT_DIMS, 2)
-    if x + width > most_width or y + height > most_height:
-        raise _outside(region)
+    _require_inside(region, integers(GL.MAX_VIEWPORT_DIMS, 2))
     return buffer
+
+
+def _require_inside(region: Region, size: Sequence[int]) -> None:
+    x, y, width, height = region
+    if x + width > size[0] or y + height > size[1]:
+        raise _outside(region)
 
 
 def _renderbuffer_size(driver: Driver) -> tuple[int, int] | None:
     """GL has no portable query for the size of a window or of an attached texture."""
-    if not driver.has(Feature.FRAMEBUFFERS) or not integer(GL.READ_FRAMEBUFFER_BINDING):
+    if not integer(GL.READ_FRAMEBUFFER_BINDING):
         return None
     depth = (GL.READ_FRAMEBUFFER, GL.DEPTH_ATTACHMENT)
     if attachment_parameter(*depth, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) != GL.RENDERBUFFER:
@@ -115,8 +118,10 @@ def _renderbuffer_size(driver: Driver) -> tuple[int, int] | None:
 def _is_multisampled(driver: Driver) -> bool:
     if not driver.has(Feature.FRAMEBUFFERS):
         return False  # a window resolves itself when read
-    with Overrides(driver) as overrides:  # GL_SAMPLE_BUFFERS describes the draw framebuffer
-        read = integer(GL.READ_FRAMEBUFFER_BINDING)
+    read = integer(GL.READ_FRAMEBUFFER_BINDING)
+    if read == integer(GL.DRAW_FRAMEBUFFER_BINDING):  # which is the one that GL_SAMPLE_BUFFERS describes
+        return bool(integer(GL.SAMPLE_BUFFERS))
+    with Overrides(driver) as overrides:
         overrides.set(GL.DRAW_FRAMEBUFFER_BINDING, read, native.glBindFramebuffer, GL.DRAW_FRAMEBUFFER)
         return bool(integer(GL.SAMPLE_BUFFERS))
 
@@ -159,6 +164,8 @@ def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) 
     with Overrides(driver) as overrides:
         _pack_tightly(overrides)
         if transfer is None or _is_multisampled(driver):
+            if size := _renderbuffer_size(driver):  # a copy would hide that part of the region is missing
+                _require_inside(region, size)
             objects = scratch_objects(overrides)
             copy_to_texture(overrides, objects, buffer, region)
             if transfer is None:

@@ -133,7 +133,7 @@ family(
 family("clear_resets_value", "core/clear", **followed_by("glClear", lambda self, _: self.gl.glClearDepth(1)))
 family(
     "clear_disables_scissor",
-    "core/clear",
+    "core/context",
     **followed_by("glClear", lambda self, _: self.gl.glDisable(GL.GL_SCISSOR_TEST)),
 )
 family(

@@ -247,3 +247,9 @@ def test_old_contexts(api, env, formats):
                 print(*[finding.code for finding in g.diagnose()], g.glGetError())
     """
     assert python(program, env=env)[-2 * len(formats) :] == ["test-disabled", "0"] * len(formats)
+
+
+@pytest.mark.gl_context(samples=4)
+def test_a_region_outside_a_multisampled_buffer_is_refused(gl_context):
+    with pytest.raises(ValueError, match="outside"):
+        g.read_depth((0, 1, 64, 64))

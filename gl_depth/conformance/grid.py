@@ -64,6 +64,8 @@ class Grid:
         ]
 
     def edges(self, rect: Rect) -> tuple[list[int], list[int]]:
+        if rect == self.whole:
+            return self.xs, self.ys
         self.cut(rect)
         return [x for x in self.xs if rect.x <= x <= rect.right], [
             y for y in self.ys if rect.y <= y <= rect.top
@@ -114,5 +116,9 @@ def write_bits(
 ) -> None:
     bits, unknown = cells[plane], cells[f"{plane}_unknown"]
     changed = (bits ^ np.uint32(value)) & np.uint32(mask)
+    if sure is True:
+        unknown &= ~np.uint32(mask)
+        bits ^= changed
+        return
     unknown[...] = np.where(sure, unknown & ~np.uint32(mask), np.where(possible, unknown | changed, unknown))
     bits[...] = np.where(sure, bits ^ changed, bits)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._formats import DepthBuffer
 from . import precision
 from .grid import ALL_BITS, Grid, Plane
 from .machine import Read
@@ -28,12 +30,18 @@ def allowed(read: Read, grid: Grid) -> tuple[NDArray[Any], NDArray[Any]]:
     """For each cell that is read: the least and greatest depth, or the bits and which of them are known."""
     cells, plane = grid.cut(read.rect), read.plane
     if plane == "depth":
-        held = cells["low"], cells["high"]
-        return precision.read_back(
-            grid.buffer, *(precision.blitted(grid.buffer, *held) if read.after_blit else held)
-        )
+        held = np.stack((cells["low"], cells["high"]))
+        return _readable(grid.buffer, read.after_blit, held.shape, held.tobytes())
     known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane])
     return cells[plane] & known, known
+
+
+@functools.lru_cache(maxsize=512)  # the same few contents are read thousands of times
+def _readable(
+    buffer: DepthBuffer, after_blit: bool, shape: tuple[int, ...], bounds: bytes
+) -> precision.Bounds:
+    low, high = np.frombuffer(bounds).reshape(shape)
+    return precision.read_back(buffer, *(precision.blitted(buffer, low, high) if after_blit else (low, high)))
 
 
 def _wrong(plane: Plane, first: Any, second: Any, least: Any, most: Any) -> Any:

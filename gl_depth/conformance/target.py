@@ -84,6 +84,8 @@ class Target:
             return []
         if self.storage == "mip":
             sizes = {1: self.size, 0: (2 * width, 2 * height), 2: (max(width // 2, 1), max(height // 2, 1))}
+            if self.size == (1, 1):  # the chain ends there, and a level past its end cannot be attached
+                del sizes[2]
             return [Image("mip", self.format, size, level) for level, size in sizes.items()]
         siblings = {"layer": (1, 0, 2), "face": (3, 0, 1, 2, 4, 5)}.get(self.storage, (0,))
         images = [Image(self.storage, self.format, self.size, index) for index in siblings]

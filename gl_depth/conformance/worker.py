@@ -182,7 +182,7 @@ class Worker:
         except _Died as death:
             printed = f"\nIt printed:\n{death.stderr}" if death.stderr else ""
             raise NoContextError(
-                f"The driver does not start. {death.message} Try another --backend, --device or --api.{printed}"
+                f"The driver does not start. {death.message} Try another --backend or --device.{printed}"
             ) from None
 
     def devices(self) -> list[str]:

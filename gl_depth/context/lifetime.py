@@ -14,7 +14,7 @@ from .glfw_window import remember_window
 
 
 def _tell_pyopengl(event: str, handle: int | None) -> None:
-    """PyOpenGL 4 checks errors through a callback in each context, and misses them in one it is not told of."""
+    """PyOpenGL 4 finds errors through a callback, and so only in contexts that it is told of."""
     if "OpenGL.GL" in sys.modules and (dispatch := sys.modules.get("OpenGL.dispatch")):
         getattr(dispatch, event)(handle)
 

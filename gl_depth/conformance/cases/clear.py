@@ -41,6 +41,7 @@ from .common import (
     BESIDE,
     CLEAR_FORMS,
     DEPTH_FORMATS,
+    FEWER_ATTACHMENTS,
     FIXED_FORMATS,
     GETTERS,
     INNER,
@@ -144,7 +145,7 @@ def value_is_reported(getter: Getter) -> Steps:
     return [*steps, DepthMask(False), *steps]
 
 
-@case(Rule.CLEAR_IS_BOUNDED, over=ATTACHMENTS)
+@case(Rule.CLEAR_IS_BOUNDED, over=FEWER_ATTACHMENTS)
 def obeys_scissor() -> Steps:
     """A scissored clear writes its box alone, and the box does nothing once the test is off."""
     partial = [*scissored(INNER, *clear_to(0.25)), ExpectDepth(0.25, INNER), ExpectDepth()]

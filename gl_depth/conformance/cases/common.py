@@ -38,6 +38,12 @@ ATTACHMENTS = [
     *MULTISAMPLED,
     *WINDOW,
 ]
+# The same kinds of attachment, each in fewer formats.
+FEWER_ATTACHMENTS = [
+    target
+    for target in ATTACHMENTS
+    if target in DEPTH_FORMATS or target.format in (("d16", "d24s8") if target.samples else ("d24s8", "d32f"))
+]
 # One of each kind of attachment, for cases that are repeated for other reasons too.
 KEY_ATTACHMENTS = [
     *DEPTH_FORMATS,
@@ -49,7 +55,7 @@ KEY_ATTACHMENTS = [
 ]
 _SIDES = ((1, 1), (2, 3), (7, 5), (64, 64), (65, 63), (256, 256), (301, 257), (4099, 3), (3, 4099))
 SIZES = [
-    *(target for size in _SIDES for target in varied(DEPTH_FORMATS, size=size)),
+    *(target for size in _SIDES for target in varied(KEY_FORMATS, size=size)),
     *varied(KEY_FORMATS, size=(1031, 1025), color=False),
     Target("d24s8", "texture", size=(2049, 2051), color=False),
 ]

@@ -36,7 +36,6 @@ from .common import (
     BESIDE,
     DEPTH_FORMATS,
     INNER,
-    KEY_ATTACHMENTS,
     KEY_FORMATS,
     ONE_FORMAT,
     OVERWRITE,
@@ -94,7 +93,11 @@ _ORDERS: dict[str, Steps] = {
 }
 
 
-@case(Rule.COMMANDS_KEEP_ORDER, over=KEY_ATTACHMENTS, each=_ORDERS)
+@case(
+    Rule.COMMANDS_KEEP_ORDER,
+    over=[*KEY_FORMATS, Target("d32fs8", "texture"), Target(samples=4), *WINDOW],
+    each=_ORDERS,
+)
 def unflushed(steps: Steps) -> Steps:
     """Each command uses the state of its own time, though the driver may run it later."""
     return [*steps, ExpectDepth(0.25, INNER)]

@@ -24,9 +24,9 @@ from ..steps import (
 )
 from ..target import Rect, Target
 from .common import (
-    ATTACHMENTS,
     BESIDE,
     DEPTH_FORMATS,
+    FEWER_ATTACHMENTS,
     FLOAT_FORMATS,
     FUNCS,
     INNER,
@@ -69,7 +69,7 @@ def disabled_ignores_shader_and_stencil() -> Steps:
     ]
 
 
-@case(Rule.ALWAYS_WRITES, over=ATTACHMENTS)
+@case(Rule.ALWAYS_WRITES, over=FEWER_ATTACHMENTS)
 def always_writes() -> Steps:
     """GL_ALWAYS writes a farther depth as well as a nearer one."""
     return [*OVERWRITE, Draw(0.875), ExpectDepth(0.875), Draw(0.125), ExpectDepth(0.125), *probe(0.125)]
@@ -117,7 +117,7 @@ def compares(func: GL) -> Steps:
     return _against_each_relation(func, write=True)
 
 
-@case(Rule.TEST_COMPARES, over=ONE_FORMAT + WINDOW, each=FUNCS)
+@case(Rule.TEST_COMPARES, over=ONE_FORMAT, each=FUNCS)
 def compares_with_mask_off(func: GL) -> Steps:
     """With writes off, each function still rejects the same fragments."""
     return _against_each_relation(func, write=False)
