@@ -22,7 +22,7 @@ def rules_page() -> list[str]:
         lines += ["", f"## {rule.slug}", "", f"{rule.text.replace('*', '×')} ({rule.citation})"]  # noqa: RUF001
         names = Counter(("/".join(x.id.split("/")[1:3]), x.summary) for x in cases if x.rule is rule)
         if names:
-            lines += ["", "| Name | Ids | Checks that |", "| --- | --- | --- |"]
+            lines += ["", "| Name | Ids | Checks |", "| --- | --- | --- |"]
             lines += [f"| `{name}` | {count} | {summary} |" for (name, summary), count in names.items()]
     return lines
 
@@ -31,7 +31,7 @@ def faults_page() -> list[str]:
     lines = [NOTE.format("gl_depth/conformance/known/faults.json"), "", "# Known driver faults", ""]
     lines += [
         "`gl-depth check` reports these as known and exits 0; `--strict` counts them as failures. An entry",
-        "applies to every release whose `GL_RENDERER` matches, and a release that passes its cases exits 0 too.",
+        "applies to every release whose `GL_RENDERER` matches, and one that has fixed it exits 0 too.",
         "It excuses a wrong result, never a crash. Each was confirmed by the stand-alone program that its",
         "command prints. For the first there is also a",
         "[short C program](reproducers/mesa-depth-mask.c) to attach to a bug report.",

@@ -60,8 +60,8 @@ class Rule(Enum):
     )
     DISCARD_WRITES_NOTHING = (
         "test",
-        "14.1, 15.2.4, 17.3.3",
-        "13.1, 14.2.4, 15.1.2",
+        "14.1, 14.9.2, 15.2.4, 17.3.3",
+        "13.1, 13.8.2, 14.2.4, 15.1.2",
         "A fragment that is discarded before the depth test writes no depth.",
     )
     CLEAR_WRITES_VALUE = (
