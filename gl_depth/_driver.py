@@ -17,6 +17,7 @@ Api = Literal["compat", "core", "es"]
 APIS: tuple[Api, ...] = ("compat", "core", "es")
 Version = tuple[int, int]
 
+_FORWARD_COMPATIBLE_BIT = _CORE_PROFILE_BIT = 0x1
 _SOFTWARE = re.compile(
     r"llvmpipe|softpipe|lavapipe|swrast|swiftshader|software|offscreen|\bswr\b|\bwarp\b"
     r"|gdi generic|basic render|mesa x11",
@@ -56,6 +57,7 @@ class Feature(Enum):
     NAMED_FRAMEBUFFERS = _Availability(
         "direct state access", (4, 5), None, "ARB_direct_state_access", ("compat", "core")
     )
+    VIEWPORT_ARRAY = _Availability("viewport arrays", (4, 1), None, "ARB_viewport_array", ("compat", "core"))
     UNMASKED_BLITS = _Availability("blits that are specified to ignore masks", (4, 2), (3, 0))
 
     def __str__(self) -> str:
@@ -88,6 +90,13 @@ class Driver:
 
     def has(self, feature: Feature) -> bool:
         return feature in self._features
+
+    @property
+    def viewport_array_suffix(self) -> str | None:
+        """How the functions that set one viewport of several end, or None if there is only one."""
+        if self.api == "es":
+            return next((x for x in ("OES", "NV") if self.has_extension(f"{x}_viewport_array")), None)
+        return "" if self.has(Feature.VIEWPORT_ARRAY) else None
 
     def has_extension(self, *names: str) -> bool:
         return any(f"GL_{name}" in self.extensions for name in names)
@@ -123,8 +132,8 @@ def current_driver() -> Driver:
     version = require_context()
     number, is_es = _number(version), version.startswith(b"OpenGL ES")
     has_flags = not is_es and number >= (3, 0)
-    is_core = (has_flags and integer(GL.CONTEXT_FLAGS) & GL.CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT) or (
-        has_flags and number >= (3, 2) and integer(GL.CONTEXT_PROFILE_MASK) & GL.CONTEXT_CORE_PROFILE_BIT
+    is_core = (has_flags and integer(GL.CONTEXT_FLAGS) & _FORWARD_COMPATIBLE_BIT) or (
+        has_flags and number >= (3, 2) and integer(GL.CONTEXT_PROFILE_MASK) & _CORE_PROFILE_BIT
     )
     listing = integer(GL.NUM_EXTENSIONS) if number >= (3, 0) else native.glGetString(GL.EXTENSIONS)
     api = "es" if is_es else "core" if is_core else "compat"

@@ -1,14 +1,17 @@
 """The GL constants used inside the package."""
 
-from enum import IntEnum
+from enum import IntEnum, unique
 
 
-class GL(IntEnum):
+class Named(IntEnum):
     """Members print as C spells them, for reports and reproducers."""
 
     def __repr__(self) -> str:
         return f"GL_{self.name}"
 
+
+@unique  # a name that shares its value belongs in a class of its own, or it would print as the other
+class GL(Named):
     ACTIVE_TEXTURE = 0x84E0
     ALPHA_TEST = 0x0BC0
     ALPHA_TEST_FUNC = 0x0BC1
@@ -17,14 +20,12 @@ class GL(IntEnum):
     BLEND = 0x0BE2
     CLIP_DEPTH_MODE = 0x935D
     COLOR_ATTACHMENT0 = 0x8CE0
-    COLOR_BUFFER_BIT = 0x4000
     COLOR_CLEAR_VALUE = 0x0C22
+    COLOR_LOGIC_OP = 0x0BF2
     COLOR_WRITEMASK = 0x0C23
     COMPILE = 0x1300
     COMPILE_AND_EXECUTE = 0x1301
-    CONTEXT_CORE_PROFILE_BIT = 0x0001
     CONTEXT_FLAGS = 0x821E
-    CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT = 0x0001
     CONTEXT_PROFILE_MASK = 0x9126
     CULL_FACE = 0x0B44
     CULL_FACE_MODE = 0x0B45
@@ -56,9 +57,9 @@ class GL(IntEnum):
     DRAW_FRAMEBUFFER = 0x8CA9
     DRAW_FRAMEBUFFER_BINDING = 0x8CA6
     ELEMENT_ARRAY_BUFFER = 0x8893
-    ENABLE_BIT = 0x2000
     EQUAL = 0x0202
     EXTENSIONS = 0x1F03
+    FILL = 0x1B02
     FLOAT = 0x1406
     FLOAT_32_UNSIGNED_INT_24_8_REV = 0x8DAD
     FOG = 0x0B60
@@ -80,6 +81,7 @@ class GL(IntEnum):
     KEEP = 0x1E00
     LEQUAL = 0x0203
     LESS = 0x0201
+    LINE = 0x1B01
     LINK_STATUS = 0x8B82
     LIST_INDEX = 0x0B33
     LIST_MODE = 0x0B30
@@ -93,6 +95,7 @@ class GL(IntEnum):
     NEGATIVE_ONE_TO_ONE = 0x935E
     NEVER = 0x0200
     NONE = 0x0000
+    NOOP = 0x1505
     NOTEQUAL = 0x0205
     NUM_EXTENSIONS = 0x821D
     PACK_ALIGNMENT = 0x0D05
@@ -121,7 +124,10 @@ class GL(IntEnum):
     RGBA = 0x1908
     RGBA8 = 0x8058
     SAMPLER_BINDING = 0x8919
+    SAMPLE_ALPHA_TO_COVERAGE = 0x809E
     SAMPLE_BUFFERS = 0x80A8
+    SAMPLE_COVERAGE = 0x80A0
+    SAMPLE_MASK = 0x8E51
     SCISSOR_BOX = 0x0C10
     SCISSOR_TEST = 0x0C11
     STACK_UNDERFLOW = 0x0504
@@ -129,7 +135,6 @@ class GL(IntEnum):
     STENCIL_ATTACHMENT = 0x8D20
     STENCIL_BACK_FUNC = 0x8800
     STENCIL_BITS = 0x0D57
-    STENCIL_BUFFER_BIT = 0x0400
     STENCIL_CLEAR_VALUE = 0x0B91
     STENCIL_FAIL = 0x0B94
     STENCIL_FUNC = 0x0B92
@@ -167,5 +172,4 @@ class GL(IntEnum):
     VERTEX_ARRAY_BINDING = 0x85B5
     VERTEX_SHADER = 0x8B31
     VIEWPORT = 0x0BA2
-    VIEWPORT_BIT = 0x0800
     ZERO_TO_ONE = 0x935F

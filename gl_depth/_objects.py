@@ -53,6 +53,13 @@ class Objects:
     def attach(self, attachment: GL, renderbuffer: int) -> None:
         self.gl.glFramebufferRenderbuffer(GL.DRAW_FRAMEBUFFER, attachment, GL.RENDERBUFFER, renderbuffer)
 
+    def drop_color(self, framebuffer: int, read_framebuffer: int) -> None:
+        """Before GL 4.1, a framebuffer whose draw or read buffer is absent is incomplete."""
+        self.gl.glDrawBuffer(GL.NONE)
+        self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, framebuffer)
+        self.gl.glReadBuffer(GL.NONE)
+        self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, read_framebuffer)
+
     def texture(self, target: GL) -> int:
         name = self.generate("Texture")
         self.gl.glBindTexture(target, name)

@@ -50,7 +50,7 @@ class Overrides(ExitStack):
         color_mask(*index, 1, 1, 1, 1)
 
     def viewport(self, width: int, height: int) -> None:
-        if (suffix := self._indexed_suffix(GL.SCISSOR_TEST)) is None:
+        if (suffix := self.driver.viewport_array_suffix) is None:
             self.callback(native.glViewport, *integers(GL.VIEWPORT, 4))
             native.glViewport(0, 0, width, height)
         else:
@@ -67,8 +67,4 @@ class Overrides(ExitStack):
             return next(
                 (x for x in ("OES", "EXT") if driver.has_extension(f"{x}_draw_buffers_indexed")), None
             )
-        if capability is not GL.SCISSOR_TEST:
-            return None
-        if driver.api == "es":
-            return next((x for x in ("OES", "NV") if driver.has_extension(f"{x}_viewport_array")), None)
-        return "" if driver.number >= (4, 1) or driver.has_extension("ARB_viewport_array") else None
+        return driver.viewport_array_suffix if capability is GL.SCISSOR_TEST else None

@@ -43,11 +43,9 @@ def copy_to_texture(overrides: Overrides, objects: Objects, buffer: DepthBuffer,
     overrides.reach_every_pixel()
     overrides.set(GL.DEPTH_WRITEMASK, 1, native.glDepthMask)  # before GL 4.2 a blit may obey it
     if overrides.driver.api != "es":
-        native.glDrawBuffer(GL.NONE)  # before GL 4.1, naming an absent colour buffer is incomplete
+        objects.drop_color(copy, integer(GL.READ_FRAMEBUFFER_BINDING))
     native.glBlitFramebuffer(*corners, *corners, GL.DEPTH_BUFFER_BIT, GL.NEAREST)
     native.glBindFramebuffer(GL.READ_FRAMEBUFFER, copy)
-    if overrides.driver.api != "es":
-        native.glReadBuffer(GL.NONE)
 
 
 def sample_to_color(overrides: Overrides, objects: Objects, region: Region) -> None:

@@ -170,12 +170,15 @@ def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) 
             copy_to_texture(overrides, objects, buffer, region)
             if transfer is None:
                 sample_to_color(overrides, objects, region)
-        # Drivers leave pixels outside the framebuffer unwritten, which gives a bad region away.
-        words[-1, -1] = unwritten = 0x7FC0DE57
         layout, kind = transfer or (GL.RGBA, GL.UNSIGNED_BYTE)
-        native.glReadPixels(*region, layout, kind, c_void_p(out.ctypes.data))
-    if words[-1, -1] == unwritten:
-        raise _outside(region)
+        # Drivers leave pixels outside the framebuffer unwritten. A real pixel can equal one mark, not both.
+        for mark in (0x7FC0DE57, 0x7FC0DE58):
+            words[-1, -1] = mark
+            native.glReadPixels(*region, layout, kind, c_void_p(out.ctypes.data))
+            if words[-1, -1] != mark:
+                break
+        else:
+            raise _outside(region)
     if kind is GL.UNSIGNED_INT_24_8:
         words >>= 8
         for row, packed in zip(out, words, strict=True):  # by rows, or numpy would copy the whole image

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterable
+from ctypes import c_double, c_float
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from . import gl
 from ._arguments import as_depth, as_flag, as_int
+from ._driver import current_driver
 from ._enums import GL
 from ._loader import native
-from .state import is_es, require_context, set_clear_depth
+from .state import require_context, set_clear_depth
 
 if TYPE_CHECKING:
     from ._arguments import Number
@@ -55,7 +57,13 @@ def _set_test(enabled: bool) -> None:
 
 
 def _set_range(pair: tuple[float, float]) -> None:
-    (gl.glDepthRangef if is_es() else gl.glDepthRange)(*pair)
+    driver = current_driver()
+    if (suffix := driver.viewport_array_suffix) is None:
+        (gl.glDepthRangef if driver.api == "es" else gl.glDepthRange)(*pair)
+    elif driver.api == "es":  # only viewport 0's range is saved, so the others must be left alone
+        getattr(native, f"glDepthRangeIndexedf{suffix}")(0, *map(c_float, pair))
+    else:
+        native.glDepthRangeIndexed(0, *map(c_double, pair))
 
 
 @dataclass(frozen=True)

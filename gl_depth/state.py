@@ -42,10 +42,6 @@ def require_context() -> bytes:
     return version
 
 
-def is_es() -> bool:
-    return require_context().startswith(b"OpenGL ES")
-
-
 def set_depth_mask(flag: Number) -> None:
     """Enable depth writes if `flag` is non-zero, and disable them if it is zero."""
     enabled = flag if isinstance(flag, int) else as_flag(flag)
@@ -68,7 +64,7 @@ def get_depth_mask() -> bool:
 def set_clear_depth(value: Number) -> None:
     """Set the depth that a clear writes. The driver clamps it to [0, 1]."""
     depth = as_depth(value, "The clear value")
-    if is_es():
+    if require_context().startswith(b"OpenGL ES"):
         native.glClearDepthf(depth)
     else:
         native.glClearDepth(depth)

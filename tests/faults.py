@@ -407,3 +407,45 @@ family(
     "es/mask",
     **answering("glGetInteger64v", ctypes.c_int64, MASK, lambda self, x: x * int(self.get(GL.GL_DEPTH_TEST))),
 )
+
+
+def filtering_repeats(function):
+    def call(self, *arguments):
+        if arguments != vars(self).get("last"):
+            getattr(self.gl, function)(*arguments)
+        self.last = arguments
+
+    return {function: call}
+
+
+for function, name in (("glClearDepth", "value"), ("glDepthFunc", "func"), ("glDepthRange", "range")):
+    family(f"{name}_cache_forgets_pop_attrib", f"same-call-after/{name}-pop*", **filtering_repeats(function))
+family("value_cache_forgets_depthf", "core/order/same-call-after", **filtering_repeats("glClearDepth"))
+family(
+    "viewport_resets_range",
+    "core/context",
+    **followed_by("glViewport", lambda self, *_: self.gl.glDepthRange(0, 1)),
+)
+family("indexed_range_is_ignored", "core/range", glDepthRangeIndexed=lambda self, *_: None)
+family(
+    "buffer_clear_sets_stencil_value",
+    "core/clear",
+    **followed_by("glClearBufferfi", lambda self, *arguments: self.gl.glClearStencil(arguments[-1])),
+)
+for name, spoiled in {
+    "alpha_test": lambda self: self.get(GL.GL_ALPHA_TEST),
+    "wireframe": lambda self: self.get(GL.GL_POLYGON_MODE) == GL.GL_LINE,
+    "sample_coverage": lambda self: self.get(GL.GL_SAMPLE_COVERAGE),
+    "no_draw_buffer": PLACES["depth_only"],
+}.items():
+    family(
+        f"clear_is_lost_under_{name}",
+        "compat/clear/ignores-draw-setting",
+        glClear=lambda self, bits, spoiled=spoiled: self.gl.glClear(0 if spoiled(self) else bits),
+    )
+
+
+@fault("core/blit")
+class blit_ignores_flip(Fault):
+    def glBlitFramebuffer(self, left, first, right, last, *rest):
+        self.gl.glBlitFramebuffer(left, min(first, last), right, max(first, last), *rest)

@@ -9,6 +9,7 @@ from OpenGL import GL
 import gl_depth as g
 from gl_depth._enums import GL as ENUMS
 from gl_depth._loader import native
+from gl_depth.conformance.steps import Bit, Mode
 
 pytestmark = [pytest.mark.usefixtures("gl_context"), pytest.mark.gl_context("compat")]
 
@@ -93,7 +94,7 @@ def test_constants_are_pyopengls():
 
     theirs = vars(pack_reverse_row_order) | vars(pack_invert) | vars(GL)
     ours = {name: getattr(g, name) for name in g.__all__ if name.startswith("GL_")}
-    ours |= {f"GL_{name}": value for name, value in ENUMS.__members__.items()}
+    ours |= {f"GL_{name}": value for kind in (ENUMS, Bit, Mode) for name, value in kind.__members__.items()}
     assert {name: int(theirs[name]) for name in ours} == ours
 
 

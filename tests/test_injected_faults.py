@@ -3,6 +3,7 @@
 import faults
 import pytest
 from injection import FAULTS, Fault, injected
+from OpenGL import GL
 
 from gl_depth.conformance import catalog, known, sequences
 
@@ -44,3 +45,14 @@ def test_a_failing_sequence_shrinks_and_runs_again_by_its_id(session, monkeypatc
     assert failure.steps == shortest.describe()
     assert [type(step).__name__ for step in shortest.steps][-2:] == ["DepthMask", "ClearBuffer"]
     assert len(shortest.steps) == 3 < len(sequences.sequence(failure.id).steps)
+
+
+def test_a_stuck_driver_fails_only_the_case_that_stuck_it(session, monkeypatch):
+    def refuses_less_after_never(self, func):
+        if self.get(GL.GL_DEPTH_FUNC) != GL.GL_NEVER:
+            self.gl.glDepthFunc(func)
+
+    ids = ["core/test/passes-without-a-buffer/no-depth", "core/mask/draw-is-blocked/d16"]
+    with injected(type("stuck", (Fault,), {"glDepthFunc": refuses_less_after_never}), monkeypatch):
+        assert [session.run(catalog.find(x)).status for x in ids] == ["fail", "pass"]
+        session.close()

@@ -131,7 +131,7 @@ def test_random_sequences_leave_most_pixels_checked():
 def test_sequence_ids_keep_their_meaning():
     cases = map(catalog.find, catalog.select(["random"], seed=5, sequences=50))
     text = repr([(case.target.label, case.describe()) for case in cases])
-    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "4c70caee6bbc2779"
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "e37027f548eee0f7"
 
 
 def test_ids_are_plain_and_unique():

@@ -253,3 +253,19 @@ def test_old_contexts(api, env, formats):
 def test_a_region_outside_a_multisampled_buffer_is_refused(gl_context):
     with pytest.raises(ValueError, match="outside"):
         g.read_depth((0, 1, 64, 64))
+
+
+def test_resolving_before_opengl_4_1():
+    program = """
+        import gl_depth as g
+        with g.headless_context(samples=4, depth_format="d32f"):
+            g.clear_depth_buffer(0.25)
+            print(g.read_depth().min(), g.glGetError())
+    """
+    assert python(program, env={"MESA_EXTENSION_OVERRIDE": "-GL_ARB_ES2_compatibility"}) == ["0.25", "0"]
+
+
+@pytest.mark.gl_context("es")
+def test_a_pixel_that_looks_unwritten(gl_context):
+    GL.glClearBufferfi(GL.GL_DEPTH_STENCIL, 0, 0x7FC0DE / 0xFFFFFF, 0x57)
+    assert (g.read_depth() == np.float32(0x7FC0DE / 0xFFFFFF)).all()

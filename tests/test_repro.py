@@ -13,7 +13,7 @@ def cases_with_every_kind_of_step():
     seen, chosen = set(), []
     for case in sorted(catalog.named_cases().values(), key=lambda case: -len(set(map(type, case.steps)))):
         kinds = {
-            (type(x), *(getattr(x, name, None) for name in ("primitive", "getter", "sampled")))
+            (type(x), *(getattr(x, name, None) for name in ("primitive", "getter", "sampled", "setting")))
             for x in case.every_step()
         }
         kinds |= {

@@ -1,3 +1,4 @@
+import ctypes
 import dataclasses
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -159,3 +160,11 @@ def test_clear_of_an_incomplete_framebuffer(gl_context):
     with pytest.raises(g.FramebufferError, match="incomplete"):
         g.clear_depth_buffer()
     assert g.glGetError() == g.GL_NO_ERROR
+
+
+def test_other_viewports_keep_their_range(gl_context):
+    GL.glDepthRangeIndexed(1, 0.25, 0.5)
+    with g.depth_state(range=(1, 0)):
+        assert g.DepthState.current().range == (1, 0)
+    native.glGetFloati_v(GL.GL_DEPTH_RANGE, 1, ends := (ctypes.c_float * 2)())
+    assert list(ends) == [0.25, 0.5]

@@ -12,7 +12,7 @@ from . import steps as s
 from .case import Case
 from .framebuffers import Framebuffers
 from .machine import Machine
-from .model import DEFAULTS, Model
+from .model import DEFAULTS, DEPTH_DEFAULTS, Model
 from .painter import Painter
 from .reader import Reader
 from .target import Rect, Target
@@ -23,7 +23,7 @@ _ES_NAMES = {
     "glDepthRange": "glDepthRangef",
     "glClipControl": "glClipControlEXT",
 }
-# Queried after every case. The stencil values are left out where their width depends on the buffer.
+# Queried after every case.
 _AUDITED = (
     GL.DEPTH_WRITEMASK,
     GL.DEPTH_CLEAR_VALUE,
@@ -66,6 +66,8 @@ def play(case: Case, machine: Machine, executors: list[Executor]) -> None:
         if len(executors) > 1:
             executor.machine.make_current()
         executor.expect_everything()
+        executor.machine.announce("the return to default state, after the end")
+        executor.expect_to_reset()
 
 
 class Executor:
@@ -134,22 +136,23 @@ class Executor:
                 gl.glBindFramebuffer(
                     GL.READ_FRAMEBUFFER if read_only else GL.FRAMEBUFFER, self.framebuffers.names[index]
                 )
-            case s.Blit(_, (dx, dy), bits):
-                index, source = model.blit_source(step)
-                corners = (source.x, source.y, source.right, source.top)
-                moved = (source.x + dx, source.y + dy, source.right + dx, source.top + dy)
-                gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, self.framebuffers.names[index])
-                gl.glBlitFramebuffer(*corners, *moved, bits, GL.NEAREST)
-                gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, self.framebuffers.names[model.bound_for_reading])
+            case s.Blit():
+                self._blit(step)
+            case s.Under(setting, steps):
+                for name, *arguments in setting.before:
+                    getattr(gl, name)(*arguments)
+                for inner in steps:
+                    self._send(inner)
+                for name, *arguments in setting.after:
+                    getattr(gl, name)(*arguments)
             case s.SwapAttachments():
                 self.framebuffers.swap()
                 self.rebind()
             case s.Resize(size):
                 self.framebuffers.resize(model.bound, size)
-            case s.Invalidate():
-                gl.glInvalidateFramebuffer(
-                    GL.FRAMEBUFFER, 2, (c_uint * 2)(GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT)
-                )
+            case s.Invalidate(color):
+                unneeded = [GL.COLOR_ATTACHMENT0] if color else [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT]
+                gl.glInvalidateFramebuffer(GL.FRAMEBUFFER, len(unneeded), (c_uint * len(unneeded))(*unneeded))
             case s.Upload():
                 self._upload(step)
             case s.DrawPixels() | s.CopyPixels():
@@ -158,6 +161,16 @@ class Executor:
                 self._legacy_block(step)
             case _:
                 raise TypeError(f"The executor cannot play {step}")
+
+    def _blit(self, step: s.Blit) -> None:
+        gl, names = self.gl, self.framebuffers.names
+        index, source = self.model.blit_source(step)
+        moved = step.destination(source)
+        first, last = (source.top, source.y) if step.flipped else (source.y, source.top)
+        gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[index])
+        corners = (source.x, first, source.right, last, moved.x, moved.y, moved.right, moved.top)
+        gl.glBlitFramebuffer(*corners, step.bits, GL.NEAREST)
+        gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[self.model.bound_for_reading])
 
     def _clear_buffer(self, step: s.ClearBuffer) -> None:
         stem, named = "glClearBuffer", []
@@ -218,8 +231,16 @@ class Executor:
             self._expect_state(name, "Float")
         if self.machine.driver.has(Feature.GL3):
             self._expect_state(GL.RASTERIZER_DISCARD, "Float")
+        if self.model.grids and self.model.grid.buffer.stencil_bits == 8:
+            self._expect_state(GL.STENCIL_CLEAR_VALUE, "Float")
         for index, grid in enumerate(self.model.grids):
             self.reader.expect(index, grid.planes)
             if self.model.target.samples and self.model.target.storage == "texture":
                 self.reader.expect_sampled(index, None)
         self.machine.expect_error(None)
+
+    def expect_to_reset(self) -> None:
+        """A driver that drops these calls must fail this case, not the next one in its context."""
+        for call in DEPTH_DEFAULTS:
+            self.run(call)
+            self._expect_state(next(iter(call.sets())), "Float")

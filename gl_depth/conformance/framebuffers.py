@@ -44,7 +44,7 @@ class Framebuffers:
                 self.names.append(objects.framebuffer())
                 color = objects.renderbuffer(GL.RGBA8, image.size, target.samples) if target.color else 0
                 self.attachments.append(Attachments(image, shared or self._depth_image(image), color))
-                self._attach(self.attachments[-1])
+                self._attach(self.names[-1], self.attachments[-1])
             self.buffers.append(machine.describe(image, target.samples))
         if len(self.names) > 1:
             self.gl.glBindFramebuffer(GL.FRAMEBUFFER, self.names[0])
@@ -87,12 +87,12 @@ class Framebuffers:
         else:
             self.objects.store_texture(GL.TEXTURE_2D, format, size)
 
-    def _attach(self, attachments: Attachments) -> None:
+    def _attach(self, name: int, attachments: Attachments) -> None:
         gl, image = self.gl, attachments.image
         if self.target.color:
             self.objects.attach(GL.COLOR_ATTACHMENT0, attachments.color)
-        else:
-            self.use_no_color()
+        elif not self.is_es:
+            self.objects.drop_color(name, name)
         if image.format is None:
             return
         point = (GL.FRAMEBUFFER, FORMATS[image.format].attachment)
@@ -108,17 +108,11 @@ class Framebuffers:
             case _:
                 gl.glFramebufferTexture2D(*point, self.texture_target, attachments.depth, image.index)
 
-    def use_no_color(self) -> None:
-        """Before GL 4.1, a framebuffer that names an absent colour buffer is incomplete."""
-        if not self.is_es:
-            self.gl.glDrawBuffer(GL.NONE)
-            self.gl.glReadBuffer(GL.NONE)
-
     def swap(self) -> None:
         self.attachments[:2] = self.attachments[1], self.attachments[0]
         for index in (1, 0):
             self.gl.glBindFramebuffer(GL.FRAMEBUFFER, self.names[index])
-            self._attach(self.attachments[index])
+            self._attach(self.names[index], self.attachments[index])
 
     def resize(self, index: int, size: Size) -> None:
         held = self.attachments[index]

@@ -71,6 +71,15 @@ class Grid:
             y for y in self.ys if rect.y <= y <= rect.top
         ]
 
+    def excerpt(self, rect: Rect, zoom: int, flipped: bool) -> Grid:
+        """A copy of `rect` alone, enlarged and perhaps upside down."""
+        copy = Grid((rect.width * zoom, rect.height * zoom), self.buffer, "color" in self.planes)
+        xs, ys = self.edges(rect)
+        copy.xs = [(x - rect.x) * zoom for x in xs]
+        copy.ys = sorted((rect.top - y if flipped else y - rect.y) * zoom for y in ys)
+        copy.cells = self.cut(rect)[:: -1 if flipped else 1].copy()
+        return copy
+
     def paired(self, source: Grid, rect: Rect, shift: tuple[int, int]) -> tuple[Cells, Cells]:
         """The cells of `rect` here, and a copy of those of `source` that `shift` moves onto them."""
         dx, dy = shift

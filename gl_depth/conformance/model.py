@@ -25,11 +25,9 @@ SWITCHES = (
     GL.RASTERIZER_DISCARD,
 )
 # These calls give a used context the state of a new one.
+DEPTH_DEFAULTS = (s.DepthMask(True), s.ClearDepth(1.0), s.DepthFunc(GL.LESS), s.DepthRange(0.0, 1.0))
 DEFAULTS: tuple[s.Call, ...] = (
-    s.DepthMask(True),
-    s.ClearDepth(1.0),
-    s.DepthFunc(GL.LESS),
-    s.DepthRange(0.0, 1.0),
+    *DEPTH_DEFAULTS,
     s.ColorMask((1, 1, 1, 1)),
     s.ClearColor((0, 0, 0, 0)),
     s.StencilMask(0xFF),
@@ -41,10 +39,10 @@ DEFAULTS: tuple[s.Call, ...] = (
     *map(s.Disable, SWITCHES),
 )
 _ATTRIBUTE_GROUPS = {
-    GL.DEPTH_BUFFER_BIT: (GL.DEPTH_TEST, GL.DEPTH_FUNC, GL.DEPTH_WRITEMASK, GL.DEPTH_CLEAR_VALUE),
-    GL.VIEWPORT_BIT: (GL.DEPTH_RANGE, GL.VIEWPORT),
-    GL.ENABLE_BIT: SWITCHES[:-1],
-    GL.COLOR_BUFFER_BIT: (GL.COLOR_WRITEMASK, GL.COLOR_CLEAR_VALUE, GL.BLEND),
+    s.Bit.DEPTH_BUFFER_BIT: (GL.DEPTH_TEST, GL.DEPTH_FUNC, GL.DEPTH_WRITEMASK, GL.DEPTH_CLEAR_VALUE),
+    s.Bit.VIEWPORT_BIT: (GL.DEPTH_RANGE, GL.VIEWPORT),
+    s.Bit.ENABLE_BIT: SWITCHES[:-1],
+    s.Bit.COLOR_BUFFER_BIT: (GL.COLOR_WRITEMASK, GL.COLOR_CLEAR_VALUE, GL.BLEND),
 }
 _PLANE_BITS: dict[Plane, int] = {"depth": s.DEPTH, "color": s.COLOR, "stencil": s.STENCIL}
 
@@ -86,7 +84,7 @@ class Model:
         match step:
             case s.DepthFunc(func) if not GL.NEVER <= func <= GL.ALWAYS:
                 self._record(GL.INVALID_ENUM)
-            case s.Clear(bits) if bits & ~s.EVERYTHING:
+            case s.Clear(bits) if bits & ~(s.EVERYTHING | s.Bit.ACCUM_BUFFER_BIT):
                 self._record(GL.INVALID_VALUE)
             case s.Clear(bits):
                 (depth,), (stencil,) = self.state[GL.DEPTH_CLEAR_VALUE], self.state[GL.STENCIL_CLEAR_VALUE]
@@ -117,8 +115,11 @@ class Model:
                 self.grids[:2] = self.grids[1], self.grids[0]
             case s.Resize(size):
                 self.grids[self.bound] = Grid(size, self.grid.buffer, self.target.color)
-            case s.Invalidate():
-                forget(self.grid.cells, ("depth", "stencil"))
+            case s.Invalidate(color):
+                forget(self.grid.cells, ["color"] if color else ["depth", "stencil"])
+            case s.Under(_, steps):
+                for inner in steps:
+                    self.apply(inner)
             case s.Upload(depth, rect):
                 write_depth(self.grid.cut(rect), *self._transferred(depth, depth))
             case s.DrawPixels() | s.CopyPixels():
@@ -181,8 +182,10 @@ class Model:
 
     def _blit(self, blit: s.Blit) -> None:
         index, rect = self.blit_source(blit)
-        moved = Rect(rect.x + blit.shift[0], rect.y + blit.shift[1], rect.width, rect.height)
-        cells, incoming = self.grid.paired(self.grids[index], self._scissored(self.grid, moved), blit.shift)
+        if not rect.width or not rect.height:
+            return
+        source, moved = self.grids[index].excerpt(rect, blit.zoom, blit.flipped), blit.destination(rect)
+        cells, incoming = self.grid.paired(source, self._scissored(self.grid, moved), moved[:2])
         planes = [plane for plane, bit in _PLANE_BITS.items() if blit.bits & bit]
         unmasked = self.is_on(GL.DEPTH_WRITEMASK) and self.state[GL.STENCIL_WRITEMASK] == (0xFF,)
         if self.is_on(GL.RASTERIZER_DISCARD) or not (unmasked or self.unmasked_blits):

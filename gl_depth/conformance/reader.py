@@ -45,7 +45,7 @@ class Reader:
                 if plane not in copied:
                     self._compare(index, plane, rect, _TRANSFERS[plane])
             if copied:
-                self._copy(grid, copied)
+                self._copy(index, copied)
             for plane in sorted(copied):  # colour first: sampling leaves another framebuffer bound
                 if self.is_es and plane != "color":
                     self._sample(grid, plane, GL.TEXTURE_2D)
@@ -83,6 +83,7 @@ class Reader:
         changes: list[tuple[s.Call, s.Call]] = []
         if disturbs:
             changes = [(s.Disable(x), s.Enable(x)) for x in _IN_THE_WAY if model.is_on(x)]
+            changes.append((s.Disable(GL.DITHER), s.Enable(GL.DITHER)))
             red, green, blue, alpha = map(int, model.state[GL.COLOR_WRITEMASK])
             changes.append((s.ColorMask((1, 1, 1, 1)), s.ColorMask((red, green, blue, alpha))))
             if not model.unmasked_blits:
@@ -108,15 +109,16 @@ class Reader:
         if disturbs or index != model.bound_for_reading:
             executor.rebind()
 
-    def _copy(self, grid: Grid, planes: list[Plane]) -> None:
+    def _copy(self, index: int, planes: list[Plane]) -> None:
         """Blit to a new single-sample framebuffer, which cannot hold the result of an earlier read."""
+        grid = self.model.grids[index]
         gl, objects, size = self.gl, self.objects, grid.whole[2:]
         copy, bits = objects.framebuffer(GL.DRAW_FRAMEBUFFER), s.Bits(0)
         if "color" in planes:
             objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, size))
             bits |= s.COLOR
         elif not self.is_es:
-            gl.glDrawBuffer(GL.NONE)
+            objects.drop_color(copy, self.framebuffers.names[index])
         if planes != ["color"]:
             format, texture = matching_format(grid.buffer), objects.texture(GL.TEXTURE_2D)
             objects.store_texture(GL.TEXTURE_2D, format, size)
@@ -124,8 +126,6 @@ class Reader:
             bits |= s.DEPTH | (s.STENCIL if "stencil" in planes else 0)
         gl.glBlitFramebuffer(*grid.whole, *grid.whole, bits, GL.NEAREST)
         gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, copy)
-        if "color" not in planes:
-            self.framebuffers.use_no_color()
 
     def _sample(self, grid: Grid, plane: Plane, target: GL, sample: int = 0) -> None:
         """Draw the bits of the bound texture into a new colour buffer."""

@@ -158,7 +158,7 @@ class _Generator:
         compiled = (self.setter(), self.pick([s.Clear(s.DEPTH), self.setter()]))
         return self.pick(
             [
-                s.PushAttrib(self.pick([s.DEPTH, s.DEPTH | GL.VIEWPORT_BIT])),
+                s.PushAttrib(self.pick([s.DEPTH, s.DEPTH | s.Bit.VIEWPORT_BIT])),
                 s.PopAttrib(),
                 s.NewList(compiled, self.pick([GL.COMPILE, GL.COMPILE_AND_EXECUTE])),
                 s.CallList(),

@@ -8,6 +8,7 @@ from dataclasses import replace
 from .._driver import Api, Driver, Feature
 from ..context.base import Source, Surface
 from ..errors import GLDepthError
+from ..scoped import DepthState
 from . import steps as s
 from .case import Case
 from .executor import Executor, play
@@ -74,6 +75,8 @@ class Session:
         elif executors:
             executors[0].close()
             machine.take_errors()
+            if result.status == "fail" and not _is_at_defaults():
+                self.close()  # the driver is stuck, and would take later cases down with it
         return result
 
     def _own_machine(self, api: Api, surface: Surface) -> LiveMachine:
@@ -103,3 +106,10 @@ def _trips_over_deleted_images(case: Case, driver: Driver) -> bool:
     """
     blits = case.target.samples > 0 or any(isinstance(step, s.Blit) for step in case.steps)
     return blits and "ANGLE" in driver.renderer and "llvmpipe" in driver.renderer
+
+
+def _is_at_defaults() -> bool:
+    try:
+        return DepthState.current() == DepthState()
+    except (GLDepthError, ValueError):  # a lost context, or answers that are no depth state at all
+        return False

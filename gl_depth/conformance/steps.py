@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from enum import IntEnum
 from typing import Any, Literal
 
 from .._driver import Feature
-from .._enums import GL
+from .._enums import GL, Named
 from .._objects import Size
+from .settings import Setting
 from .target import Rect
 
 Color = tuple[int, int, int, int]  # each channel 0 or 1, which neither dithering nor rounding can change
@@ -33,6 +33,15 @@ GREEN: Color = (0, 1, 0, 1)
 BLUE: Color = (0, 0, 1, 1)
 
 
+class Bit(Named):
+    DEPTH_BUFFER_BIT = 0x100
+    ACCUM_BUFFER_BIT = 0x200
+    STENCIL_BUFFER_BIT = 0x400
+    VIEWPORT_BIT = 0x800
+    ENABLE_BIT = 0x2000
+    COLOR_BUFFER_BIT = 0x4000
+
+
 class Bits(int):
     """A GL bitfield that prints as C spells it."""
 
@@ -40,37 +49,25 @@ class Bits(int):
         return Bits(int(self) | other)
 
     @property
-    def members(self) -> list[GL]:
-        known = (
-            GL.DEPTH_BUFFER_BIT,
-            GL.STENCIL_BUFFER_BIT,
-            GL.COLOR_BUFFER_BIT,
-            GL.VIEWPORT_BIT,
-            GL.ENABLE_BIT,
-        )
-        members = [bit for bit in known if self & bit]
+    def members(self) -> list[Bit]:
+        members = [bit for bit in Bit if self & bit]
         return members if sum(members) == self else []
 
     def __repr__(self) -> str:
         return " | ".join(map(repr, self.members)) or hex(self)
 
 
-DEPTH, STENCIL, COLOR = Bits(GL.DEPTH_BUFFER_BIT), Bits(GL.STENCIL_BUFFER_BIT), Bits(GL.COLOR_BUFFER_BIT)
+DEPTH, STENCIL, COLOR = Bits(Bit.DEPTH_BUFFER_BIT), Bits(Bit.STENCIL_BUFFER_BIT), Bits(Bit.COLOR_BUFFER_BIT)
 EVERYTHING = DEPTH | STENCIL | COLOR
 
 
-class Mode(IntEnum):
-    """Apart from GL, where GL_POINTS would be another name for GL_NONE."""
-
+class Mode(Named):
     POINTS = 0
     LINES = 1
     TRIANGLES = 4
     TRIANGLE_STRIP = 5
     TRIANGLE_FAN = 6
     QUADS = 7
-
-    def __repr__(self) -> str:
-        return f"GL_{self.name}"
 
 
 @dataclass(frozen=True)
@@ -155,6 +152,17 @@ class DepthRange(Call):
 class DepthRangef(DepthRange):
     def needs(self) -> set[Feature]:
         return {Feature.FLOAT_SETTERS}
+
+
+@dataclass(frozen=True)
+class DepthRangeIndexed(DepthRange):
+    """For viewport 0."""
+
+    def arguments(self) -> tuple[Any, ...]:
+        return 0, self.near, self.far
+
+    def needs(self) -> set[Feature]:
+        return {Feature.VIEWPORT_ARRAY}
 
 
 @dataclass(frozen=True)
@@ -294,6 +302,9 @@ class ClipControl(Call):
 class Clear(Call):
     bits: Bits
 
+    def needs(self) -> set[Feature]:
+        return {Feature.COMPATIBILITY} if self.bits & Bit.ACCUM_BUFFER_BIT else set()
+
 
 @dataclass(frozen=True)
 class Flush(Call):
@@ -354,11 +365,17 @@ class Bind(Step):
 
 @dataclass(frozen=True)
 class Blit(Step):
-    """Copy `rect` of the next framebuffer into the bound one, moved by `shift`."""
+    """Copy `rect` of the next framebuffer into the bound one, moved by `shift`, enlarged or upside down."""
 
     rect: Rect
     shift: tuple[int, int] = (0, 0)
     bits: Bits = DEPTH
+    zoom: int = 1
+    flipped: bool = False
+
+    def destination(self, source: Rect) -> Rect:
+        x, y, width, height = source
+        return Rect(x + self.shift[0], y + self.shift[1], width * self.zoom, height * self.zoom)
 
 
 @dataclass(frozen=True)
@@ -383,7 +400,9 @@ class Resize(Step):
 
 @dataclass(frozen=True)
 class Invalidate(Step):
-    """Declare the bound depth and stencil contents unneeded."""
+    """Declare the bound depth and stencil contents unneeded, or else the colour."""
+
+    color: bool = False
 
     def needs(self) -> set[Feature]:
         return {Feature.INVALIDATE}
@@ -402,6 +421,20 @@ class SwitchContext(Step):
     """Make context 0 or 1 current. Each has its own state and framebuffers."""
 
     context: int
+
+
+@dataclass(frozen=True)
+class Under(Step):
+    """Clear under state that should make no difference to it, and that the model therefore lacks."""
+
+    setting: Setting
+    steps: tuple[Step, ...]
+
+    def parts(self) -> tuple[Step, ...]:
+        return self, *self.steps
+
+    def needs(self) -> set[Feature]:
+        return {self.setting.needs}
 
 
 @dataclass(frozen=True)
@@ -452,6 +485,9 @@ class DrawPixels(LegacyStep):
     depth: float
     rect: Rect
     stencil: int | None = None
+
+    def needs(self) -> set[Feature]:
+        return super().needs() | (set() if self.stencil is None else {Feature.FLOAT_DEPTH})
 
 
 @dataclass(frozen=True)

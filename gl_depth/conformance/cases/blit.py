@@ -5,6 +5,7 @@ from ..case import START_DEPTH, case
 from ..rules import Rule
 from ..steps import (
     COLOR,
+    DEPTH,
     STENCIL,
     Bind,
     Blit,
@@ -18,7 +19,7 @@ from ..steps import (
     UnmaskedBlit,
 )
 from ..target import Rect, Target
-from .common import DEPTH_FORMATS, INNER, LEFT, TEST_ON, TEXTURES, clear_to, scissored
+from .common import DEPTH_FORMATS, INNER, KEY_FORMATS, LEFT, RIGHT, TEST_ON, TEXTURES, clear_to, scissored
 
 _SOURCE = START_DEPTH - 1 / 16
 _TARGETS = [*DEPTH_FORMATS, *TEXTURES, Target("d24s8", "mip"), Target("d32f", "layer")]
@@ -43,3 +44,21 @@ def ignores_test_and_range() -> Steps:
     source = [Bind(1), Clear(STENCIL | COLOR), *clear_to(0.3), TEST_ON, Draw(0.125, INNER), Bind(0)]
     blitted = [DepthFunc(GL.NEVER), DepthRange(0.5, 0.75), Blit(LEFT, (17, 2))]
     return [*source, *blitted, ExpectDepth(0.125, Rect(20, 7, 13, 11))]
+
+
+@case(Rule.BLIT_IGNORES_MASK, over=KEY_FORMATS)
+def copies_named_buffers_only() -> Steps:
+    """A blit of colour and stencil leaves depth alone."""
+    return [Blit(LEFT, bits=COLOR), Blit(RIGHT, bits=COLOR | STENCIL), ExpectDepth(START_DEPTH)]
+
+
+@case(
+    Rule.BLIT_IGNORES_MASK,
+    over=KEY_FORMATS,
+    each={"flipped": (1, True, Rect(2, 8, 5, 3)), "enlarged": (2, False, Rect(2, 1, 10, 6))},
+)
+def maps_the_rectangle(mapping: tuple[int, bool, Rect]) -> Steps:
+    """Depth is flipped and enlarged as the two rectangles say."""
+    zoom, flipped, corner = mapping
+    source = [Bind(1), *scissored(Rect(0, 0, 5, 3), *clear_to(0.25)), Bind(0)]
+    return [*source, Blit(Rect(0, 0, 16, 10), (2, 1), DEPTH, zoom, flipped), ExpectDepth(0.25, corner)]

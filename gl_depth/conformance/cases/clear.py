@@ -5,6 +5,7 @@ import math
 from ..._enums import GL
 from ..case import CLEAR_STENCIL, START_COLOR, START_DEPTH, START_STENCIL, case
 from ..rules import Rule
+from ..settings import Setting
 from ..steps import (
     COLOR,
     DEPTH,
@@ -29,10 +30,12 @@ from ..steps import (
     ExpectState,
     ExpectStencil,
     Getter,
+    Invalidate,
     PolygonOffset,
     StencilFunc,
     StencilOp,
     Steps,
+    Under,
     Viewport,
 )
 from ..target import Rect, Target
@@ -47,6 +50,7 @@ from .common import (
     INNER,
     KEY_ATTACHMENTS,
     KEY_FORMATS,
+    ONE_FORMAT,
     PACKED_FORMATS,
     SIZES,
     STATE_ONLY,
@@ -245,6 +249,23 @@ def ignores(state: Steps, target: Target) -> Steps:
         ExpectColor(START_COLOR),
     ]
     return [*state, *clear_to(0.75), ExpectDepth(0.75), *partial]
+
+
+@case(
+    Rule.CLEAR_IGNORES_OTHER_STATE,
+    over=[*ONE_FORMAT, Target("d16", "texture", samples=4)],
+    each={setting.name.lower().replace("_", "-"): setting for setting in Setting},
+)
+def ignores_draw_setting(setting: Setting) -> Steps:
+    """State that would spoil a draw makes no difference to whole and scissored clears."""
+    partial = Under(setting, tuple(scissored(INNER, *clear_to(0.125))))
+    return [Under(setting, tuple(clear_to(0.75))), ExpectDepth(0.75), partial, ExpectDepth(0.125, INNER)]
+
+
+@case(Rule.CLEAR_IS_BOUNDED, over=KEY_FORMATS)
+def outlives_invalidated_color() -> Steps:
+    """Invalidating colour loses neither cleared nor drawn depth."""
+    return [*clear_to(0.75), TEST_ON, Draw(0.25, INNER), Invalidate(color=True), ExpectDepth(0.25, INNER)]
 
 
 @case(Rule.CLEAR_IGNORES_OTHER_STATE, over=KEY_FORMATS + WINDOW, each=CLEAR_FORMS)

@@ -9,10 +9,12 @@ from ..steps import (
     Call,
     Clear,
     ClearDepth,
+    ClipControl,
     ColorMask,
     DepthFunc,
     DepthMask,
     DepthRange,
+    Disable,
     Draw,
     Enable,
     ExpectDepth,
@@ -21,13 +23,15 @@ from ..steps import (
     Flush,
     Resize,
     Scissor,
+    StencilFunc,
     StencilMask,
     Steps,
     SwapAttachments,
     SwitchContext,
     UnmaskedBlit,
+    Viewport,
 )
-from ..target import Target
+from ..target import Rect, Target
 from .common import (
     CLEAR_FORMS,
     FLOAT_FORMATS,
@@ -114,6 +118,11 @@ _COMMANDS: dict[str, Steps] = {
     "blit": [UnmaskedBlit(LEFT)],
     "read": [ExpectDepth()],
     "rebind": [Bind(1), Bind(0)],
+    "viewport": [Viewport(LEFT), Viewport(Rect(0, 0, 40, 24))],
+    "scissor": [Disable(GL.SCISSOR_TEST), Scissor(LEFT), Scissor(INNER), Enable(GL.SCISSOR_TEST)],
+    "test": [Disable(GL.DEPTH_TEST), TEST_ON],
+    "stencil": [Enable(GL.STENCIL_TEST), StencilFunc(GL.NEVER, 1), Disable(GL.STENCIL_TEST)],
+    "clip-control": [ClipControl(GL.ZERO_TO_ONE), ClipControl(GL.NEGATIVE_ONE_TO_ONE)],
     "flush": [Flush(), Finish()],
     "mask": [DepthMask(False), DepthMask(True)],
     "func-and-range": [DepthFunc(GL.NEVER), DepthRange(0.0, 0.5), DepthFunc(GL.GEQUAL), DepthRange(0.5, 1.0)],
@@ -136,4 +145,4 @@ def state_survives(command: Steps) -> Steps:
     ]
     kept = [ExpectState(name, value) for call in unusual for name, value in call.sets().items()]
     masked = [DepthMask(False), *command, *kept, Clear(DEPTH), DepthMask(True)]
-    return [*unusual, *masked, *command, *kept, Draw(0.75), ExpectDepth(0.875, INNER)]
+    return [*unusual, *masked, *command, *kept, ExpectDepth(), Draw(0.75), ExpectDepth(0.875, INNER)]

@@ -7,6 +7,7 @@ from ..steps import (
     COLOR,
     DEPTH,
     BetweenBeginEnd,
+    Bit,
     Bits,
     Call,
     CallList,
@@ -164,8 +165,8 @@ def replay_uses_the_mask_of_its_time() -> Steps:
     over=STATE_ONLY,
     each={
         "depth": (DEPTH, True, (0.25, 0.5)),
-        "viewport": (Bits(GL.VIEWPORT_BIT), False, (0.0, 1.0)),
-        "enable": (Bits(GL.ENABLE_BIT), False, (0.25, 0.5)),
+        "viewport": (Bits(Bit.VIEWPORT_BIT), False, (0.0, 1.0)),
+        "enable": (Bits(Bit.ENABLE_BIT), False, (0.25, 0.5)),
         "color": (COLOR, False, (0.25, 0.5)),
     },
 )

@@ -8,6 +8,7 @@ from ..steps import (
     EVERYTHING,
     GREEN,
     RED,
+    Bit,
     Clear,
     ClearBuffer,
     ClearDepth,
@@ -239,6 +240,20 @@ def ignores_other_mask(masks: Steps) -> Steps:
         ExpectDepth(0.5),
     ]
     return [*written, DepthMask(False), *masks, Clear(EVERYTHING), Draw(0.25), ExpectDepth(0.5)]
+
+
+@case(Rule.MASKS_ARE_INDEPENDENT, over=PACKED_FORMATS, each=CLEAR_FORMS)
+def every_clear_ignores_other_masks(clear: ClearTo) -> Steps:
+    """Each form of clear writes depth, and only depth, with colour and stencil masked."""
+    masked = [ColorMask((0, 0, 0, 0)), StencilMask(0), *clear(0.75), ExpectDepth(0.75)]
+    return [*masked, *scissored(INNER, *clear(0.25)), ExpectStencil(START_STENCIL)]
+
+
+@case(Rule.CLEAR_OBEYS_MASK, over=ONE_FORMAT + WINDOW)
+def clear_with_accumulation_is_blocked() -> Steps:
+    """Naming the accumulation buffer as well changes nothing about depth."""
+    both = Clear(DEPTH | Bit.ACCUM_BUFFER_BIT)
+    return [DepthMask(False), both, ExpectDepth(START_DEPTH), DepthMask(True), both, ExpectDepth(1.0)]
 
 
 @case(Rule.MASKS_ARE_INDEPENDENT, over=PACKED_FORMATS, each={"on": True, "off": False})

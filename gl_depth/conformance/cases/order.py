@@ -9,21 +9,32 @@ from ..steps import (
     EVERYTHING,
     STENCIL,
     Bind,
+    Bit,
     Blit,
+    Call,
+    CallList,
     Clear,
     ClearBuffer,
     ClearDepth,
+    ClearDepthf,
     ClearStencil,
     DepthFunc,
     DepthMask,
+    DepthRange,
+    DepthRangef,
+    DepthRangeIndexed,
     Disable,
     Draw,
     DrawPixels,
     Enable,
     ExpectDepth,
+    ExpectState,
     Finish,
     Flush,
     Invalidate,
+    NewList,
+    PopAttrib,
+    PushAttrib,
     Resize,
     Scissor,
     Steps,
@@ -152,3 +163,35 @@ def grows_while_attached() -> Steps:
     """After an attached buffer grows, clears and draws reach all of its new size."""
     grown = [TEST_ON, Draw(0.25), Resize((90, 70)), Viewport(Rect(0, 0, 90, 70))]
     return [*grown, ClearDepth(0.75), Clear(EVERYTHING), Draw(0.5), ExpectDepth(0.5), *probe(0.5)]
+
+
+_SETTERS: dict[str, tuple[Call, Call]] = {
+    "mask": (DepthMask(False), DepthMask(True)),
+    "value": (ClearDepth(0.25), ClearDepth(0.75)),
+    "func": (DepthFunc(GL.NEVER), DepthFunc(GL.ALWAYS)),
+    "range": (DepthRange(0.0, 0.5), DepthRange(0.5, 1.0)),
+}
+# Each makes a call, and then changes its state by another route.
+_DETOURS: dict[str, tuple[Call, Steps]] = {
+    **{
+        f"{name}-pop-attrib": (call, [other, PushAttrib(DEPTH | Bit.VIEWPORT_BIT), call, PopAttrib()])
+        for name, (call, other) in _SETTERS.items()
+    },
+    **{
+        f"{name}-list": (call, [NewList((other,)), call, CallList()])
+        for name, (call, other) in _SETTERS.items()
+    },
+    **{f"{name}-compiled": (call, [other, NewList((call,))]) for name, (call, other) in _SETTERS.items()},
+    "value-depthf": (ClearDepth(0.25), [ClearDepth(0.25), ClearDepthf(0.75)]),
+    "depthf-value": (ClearDepthf(0.25), [ClearDepthf(0.25), ClearDepth(0.75)]),
+    "range-rangef": (DepthRange(0.0, 0.5), [DepthRange(0.0, 0.5), DepthRangef(0.5, 1.0)]),
+    "range-indexed": (DepthRange(0.0, 0.5), [DepthRange(0.0, 0.5), DepthRangeIndexed(0.5, 1.0)]),
+}
+
+
+@case(Rule.COMMANDS_KEEP_ORDER, over=ONE_FORMAT, each=_DETOURS)
+def same_call_after(detour: tuple[Call, Steps]) -> Steps:
+    """A call is not skipped as a repeat when its state has changed by another route."""
+    call, between = detour
+    seen = [ExpectState(name, value) for name, value in call.sets().items()]
+    return [TEST_ON, *between, call, Clear(DEPTH), Draw(0.25, INNER), *seen]

@@ -9,6 +9,7 @@ from ..steps import (
     DepthMask,
     DepthRange,
     DepthRangef,
+    DepthRangeIndexed,
     Draw,
     Enable,
     ExpectColor,
@@ -41,6 +42,7 @@ _RANGES = {
     "collapsed": (DepthRange(0.5, 0.5), 0.5),
     "outside": (DepthRange(-1.0, 3.0), 0.25),
     "rangef": (DepthRangef(0.5, 0.0), 0.375),
+    "indexed": (DepthRangeIndexed(0.5, 1.0), 0.625),
     "rangef-outside": (DepthRangef(2.0, -2.0), 0.75),
 }
 
