@@ -11,7 +11,7 @@ from ..usage import printable
 
 Row = tuple[str, ...]
 _ABSENT = "-"
-_MOST_LISTED = 5
+_MOST_LISTED = 3
 _TOTALS = {
     "passed": ("pass", "unexpected pass"),
     "known": ("known",),
