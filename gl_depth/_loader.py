@@ -202,6 +202,21 @@ class _Functions:
 
 native = _Functions()
 _active: Library | None = None
+_shortcuts: list[tuple[dict[str, Any], str, Callable[..., Any]]] = []
+
+
+def shortcut(namespace: dict[str, Any], name: str) -> Callable[..., Any]:
+    """A value for the global `_<name>`, which saves a sixth of a call by becoming the function itself.
+
+    Only for GL 1.1 functions, which are the same in every context.
+    """
+
+    def resolve(*arguments: Any) -> Any:
+        function = namespace[f"_{name}"] = getattr(native, name)
+        return function(*arguments)
+
+    _shortcuts.append((namespace, f"_{name}", resolve))
+    return resolve
 
 
 def active() -> Library:
@@ -216,4 +231,6 @@ def activate(library: Library | None) -> Library | None:
     global _active
     previous, _active = _active, library
     vars(native).clear()
+    for namespace, name, resolve in _shortcuts:
+        namespace[name] = resolve
     return previous

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ctypes import ArgumentError, c_double, c_float, c_int
 
 from ._arguments import as_flag, as_float, as_int
-from ._loader import native
+from ._loader import native, shortcut
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -48,6 +48,8 @@ GL_COLOR_WRITEMASK: Final = 0x0C23
 GL_DEPTH_BITS: Final = 0x0D56
 
 _GL_VERSION = 0x1F02
+_glDepthMask = shortcut(globals(), "glDepthMask")
+_glClearDepth = shortcut(globals(), "glClearDepth")
 
 # Each call tries its arguments as they are, and converts them only when ctypes refuses.
 
@@ -55,15 +57,15 @@ _GL_VERSION = 0x1F02
 def glDepthMask(flag: Number) -> None:
     """Enable depth writes if `flag` is non-zero, and disable them if it is zero."""
     # Only 0 and 1 go to the driver: a GLboolean would turn 256 into 0, and Mesa mishandles 2.
-    native.glDepthMask(1 if (flag if isinstance(flag, int) else as_flag(flag)) else 0)
+    _glDepthMask(1 if (flag if isinstance(flag, int) else as_flag(flag)) else 0)
 
 
 def glClearDepth(depth: Number) -> None:
     """Set the depth that glClear writes. Desktop GL only; ES has glClearDepthf."""
     try:
-        native.glClearDepth(depth)
+        _glClearDepth(depth)
     except ArgumentError:
-        native.glClearDepth(as_float(depth, "depth"))
+        _glClearDepth(as_float(depth, "depth"))
 
 
 def glClearDepthf(depth: Number) -> None:
