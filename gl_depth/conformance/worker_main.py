@@ -12,7 +12,7 @@ from .._driver import Api
 from ..context.base import Backend, Source
 from ..context.selection import first_that_starts
 from ..errors import GLDepthError, NoContextError
-from .catalog import find
+from .catalog import find, named_cases
 from .probe import device_names, probe
 from .prototypes import prototype
 from .results import Result
@@ -33,7 +33,9 @@ class _Requests:
             source = first_that_starts(named, backend, device, source_name)
             self._session = Session(source, shrink_seconds=timeout / 4)
         self._session.machine(api)
-        prototype("glClear")  # imports PyOpenGL now, outside the first case's time
+        # Import PyOpenGL and build the cases now, outside the first case's time.
+        prototype("glClear")
+        named_cases()
 
     def run(self, case_id: str) -> Result:
         assert self._session
