@@ -32,8 +32,7 @@ class Overrides(ExitStack):
         for capability in capabilities:
             if not integer(capability):
                 continue
-            suffix = self._indexed_suffix(capability)
-            ending, index = ("", ()) if suffix is None else (f"i{suffix}", (0,))
+            ending, index = self._first_index(capability)
             self.callback(getattr(native, f"glEnable{ending}"), capability, *index)
             getattr(native, f"glDisable{ending}")(capability, *index)
 
@@ -43,8 +42,7 @@ class Overrides(ExitStack):
             self.disable(GL.RASTERIZER_DISCARD)
 
     def write_every_channel(self) -> None:
-        suffix = self._indexed_suffix(GL.BLEND)
-        ending, index = ("", ()) if suffix is None else (f"i{suffix}", (0,))
+        ending, index = self._first_index(GL.BLEND)
         color_mask = getattr(native, f"glColorMask{ending}")
         self.callback(color_mask, *index, *integers(GL.COLOR_WRITEMASK, 4))
         color_mask(*index, 1, 1, 1, 1)
@@ -57,6 +55,11 @@ class Overrides(ExitStack):
             viewport = getattr(native, f"glViewportIndexedfv{suffix}")
             self.callback(viewport, 0, (c_float * 4)(*floats(GL.VIEWPORT, 4)))
             viewport(0, (c_float * 4)(0, 0, width, height))
+
+    def _first_index(self, capability: GL) -> tuple[str, tuple[int, ...]]:
+        """The ending of the setter's name, and its index argument if it takes one."""
+        suffix = self._indexed_suffix(capability)
+        return ("", ()) if suffix is None else (f"i{suffix}", (0,))
 
     def _indexed_suffix(self, capability: GL) -> str | None:
         """How the functions that set one index of `capability` end, or None if it has no indices."""

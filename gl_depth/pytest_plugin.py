@@ -62,7 +62,7 @@ def conformance_tests(*patterns: str, strict: bool = False) -> Callable[..., Non
         if api in probe.unavailable:
             pytest.skip(f"the driver has no {api} context")
         result = worker.run(case_id)
-        known.judge(result, next(driver for driver in probe.drivers if driver.api == api))
+        known.judge(result, probe.drivers)
         if result.status == "skip":
             pytest.skip(result.message)
         if result.outcome == "known" and not strict:

@@ -325,13 +325,13 @@ class every_256th_clear_in_a_batch_is_lost(Fault):
         self.gl.glReadPixels(*arguments)
 
 
-class SetterIsCached(Fault):
-    last = None
+def filtering_repeats(function):
+    def call(self, *arguments):
+        if arguments != vars(self).get("last"):
+            getattr(self.gl, function)(*arguments)
+        self.last = arguments
 
-    def glDepthMask(self, flag):
-        if flag != self.last:
-            self.gl.glDepthMask(flag)
-        self.last = flag
+    return {function: call}
 
 
 for name, pattern in {
@@ -340,7 +340,7 @@ for name, pattern in {
     "display_lists": "compat/legacy/redundant-calls-are-compiled",
     "begin_end": "compat/legacy/begin-end-keeps-mask-off",
 }.items():
-    fault(pattern)(type(f"mask_cache_forgets_{name}", (SetterIsCached,), {}))
+    family(f"mask_cache_forgets_{name}", pattern, **filtering_repeats("glDepthMask"))
 
 
 @fault("compat/legacy")
@@ -407,15 +407,6 @@ family(
     "es/mask",
     **answering("glGetInteger64v", ctypes.c_int64, MASK, lambda self, x: x * int(self.get(GL.GL_DEPTH_TEST))),
 )
-
-
-def filtering_repeats(function):
-    def call(self, *arguments):
-        if arguments != vars(self).get("last"):
-            getattr(self.gl, function)(*arguments)
-        self.last = arguments
-
-    return {function: call}
 
 
 for function, name in (("glClearDepth", "value"), ("glDepthFunc", "func"), ("glDepthRange", "range")):

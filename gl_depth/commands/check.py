@@ -117,8 +117,7 @@ def _mention_strangers(terminal: Terminal, expected: baseline.Baseline) -> None:
 def _judge(report: Report, expected: baseline.Baseline | None, strict: bool) -> Callable[[Result], None]:
     if expected is not None or strict:
         return lambda result: baseline.judge(result, expected or {})
-    drivers = {driver.api: driver for driver in report.drivers}
-    return lambda result: known.judge(result, drivers[catalog.api_of(result.id)])
+    return lambda result: known.judge(result, report.drivers)
 
 
 def _write(outputs: dict[str, Path], report: Report, expected: baseline.Baseline, terminal: Terminal) -> None:

@@ -46,8 +46,8 @@ def play(case: Case, machine: Machine, executors: list[Executor]) -> None:
     """Run `case` and then check everything. Each context's executor joins `executors`, to be closed."""
 
     def start(machine: Machine) -> None:
-        executors.append(Executor(machine))
-        executors[-1].set_up(case.target)
+        executors.append(Executor(machine, case.target))
+        executors[-1].set_up()
 
     machine.announce("set-up")
     start(machine)
@@ -73,13 +73,13 @@ def play(case: Case, machine: Machine, executors: list[Executor]) -> None:
 class Executor:
     """One context's part in one case."""
 
-    def __init__(self, machine: Machine) -> None:
-        self.machine, self.gl, self.objects = machine, machine.gl, machine.objects()
-        self.painter = Painter(machine, self.objects, prefer_fixed_function=False)
-        self._pushes = 0
+    def __init__(self, machine: Machine, target: Target) -> None:
+        self.machine, self.gl, self.objects, self.target = machine, machine.gl, machine.objects(), target
+        self.painter = Painter(machine, self.objects, prefer_fixed_function=target.storage == "window")
 
-    def set_up(self, target: Target) -> None:
-        self.painter = Painter(self.machine, self.objects, prefer_fixed_function=target.storage == "window")
+    def set_up(self) -> None:
+        """Apart from __init__, because what a failed set-up has made must still be closed."""
+        target = self.target
         self.framebuffers = Framebuffers(self.machine, self.objects, target)
         self.model = Model(target, self.framebuffers.buffers, self.machine.driver.has(Feature.UNMASKED_BLITS))
         self.reader = Reader(self)
@@ -90,8 +90,9 @@ class Executor:
 
     def close(self) -> None:
         """Return the context to the state of a new one."""
-        for _ in range(self._pushes):
-            self.gl.glPopAttrib()
+        if hasattr(self, "model"):
+            for _ in self.model.attribute_stack:
+                self.gl.glPopAttrib()
         if self.machine.driver.api == "compat":
             self.gl.glDeleteLists(_LIST, 1)
             # Mesa would carry a fixed-function shader that was built for no colour buffer into the next case.
@@ -121,7 +122,6 @@ class Executor:
         else:
             self._send(step)
         self.model.apply(step)
-        self._pushes = len(self.model.attribute_stack)
 
     def _send(self, step: s.Step) -> None:
         gl, model = self.gl, self.model

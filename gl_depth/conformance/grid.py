@@ -49,7 +49,7 @@ class Grid:
         if rect == self.whole and not xs and not ys:
             return self.cells
         rect = rect.within(self.whole)
-        if not rect.width or not rect.height:
+        if rect.is_empty:
             return self.cells[:0, :0]
         new_xs, new_ys = (
             sorted({*self.xs, *xs, rect.x, rect.right}),
@@ -84,7 +84,7 @@ class Grid:
         """The cells of `rect` here, and a copy of those of `source` that `shift` moves onto them."""
         dx, dy = shift
         origin = Rect(rect.x - dx, rect.y - dy, rect.width, rect.height)
-        if not rect.width or not rect.height:
+        if rect.is_empty:
             return self.cut(rect), self.cut(rect)
         xs, ys = self.edges(rect)
         incoming = source.cut(origin, (x - dx for x in xs), (y - dy for y in ys)).copy()

@@ -173,7 +173,7 @@ class Model:
         color = None if draw.shader == "tests-early-then-discards" else fragments.pack(draw.color)
         for part, covered in fragments.coverage(draw, rect):
             part = self._scissored(grid, part)
-            if not part.width or not part.height:
+            if part.is_empty:
                 continue
             cells = grid.cut(part, range(part.x, part.right) if draw.slope else ())
             columns = np.arange(part.x, part.right) + 0.5 - rect.x if draw.slope else 0
@@ -182,7 +182,7 @@ class Model:
 
     def _blit(self, blit: s.Blit) -> None:
         index, rect = self.blit_source(blit)
-        if not rect.width or not rect.height:
+        if rect.is_empty:
             return
         source, moved = self.grids[index].excerpt(rect, blit.zoom, blit.flipped), blit.destination(rect)
         cells, incoming = self.grid.paired(source, self._scissored(self.grid, moved), moved[:2])

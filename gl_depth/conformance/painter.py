@@ -77,7 +77,7 @@ class Painter:
         return program
 
     def draw(self, draw: Draw, rect: Rect, viewport: Rect) -> None:
-        if not rect.width or not rect.height:
+        if rect.is_empty:
             return
         gl = self.gl
         if draw.primitive == "bitmap":

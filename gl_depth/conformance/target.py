@@ -30,6 +30,10 @@ class Rect(NamedTuple):
     def top(self) -> int:
         return self.y + self.height
 
+    @property
+    def is_empty(self) -> bool:
+        return not self.width or not self.height
+
     def within(self, other: Rect) -> Rect:
         x, y = max(self.x, other.x), max(self.y, other.y)
         return Rect(x, y, max(min(self.right, other.right) - x, 0), max(min(self.top, other.top) - y, 0))

@@ -183,7 +183,7 @@ def every_clear_obeys_scissor(clear: ClearTo) -> Steps:
 def scissor_box(box: Rect, target: Target) -> Steps:
     """A clear writes where the box and the framebuffer overlap."""
     overlap = box.within(target.whole)
-    pinned = ExpectDepth(0.25, overlap) if overlap.width and overlap.height else ExpectDepth(START_DEPTH)
+    pinned = ExpectDepth(START_DEPTH) if overlap.is_empty else ExpectDepth(0.25, overlap)
     return [*scissored(box, *clear_to(0.25)), pinned]
 
 

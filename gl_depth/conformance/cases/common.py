@@ -103,6 +103,11 @@ def scissored(box: Rect, *steps: s.Step) -> s.Steps:
     return [s.Scissor(box), s.Enable(GL.SCISSOR_TEST), *steps, s.Disable(GL.SCISSOR_TEST)]
 
 
+def reported(*calls: s.Call) -> s.Steps:
+    """Expect the state that these calls set."""
+    return [s.ExpectState(name, value) for call in calls for name, value in call.sets().items()]
+
+
 def probe(depth: float) -> s.Steps:
     """Have the depth test itself confirm `depth`, in colour. Unlike a resolve, that sees every sample."""
     return [

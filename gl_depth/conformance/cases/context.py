@@ -46,6 +46,7 @@ from .common import (
     TEXTURES,
     WINDOW,
     clear_to,
+    reported,
 )
 
 _MIXED = [Target("d16", other="d32f"), Target("d32fs8", other="d24"), Target("d24s8", other="d16")]
@@ -143,6 +144,6 @@ def state_survives(command: Steps) -> Steps:
         Scissor(INNER),
         Enable(GL.CULL_FACE),
     ]
-    kept = [ExpectState(name, value) for call in unusual for name, value in call.sets().items()]
+    kept = reported(*unusual)
     masked = [DepthMask(False), *command, *kept, Clear(DEPTH), DepthMask(True)]
     return [*unusual, *masked, *command, *kept, ExpectDepth(), Draw(0.75), ExpectDepth(0.875, INNER)]

@@ -41,6 +41,7 @@ from .common import (
     TEST_ON,
     WINDOW,
     clear_to,
+    reported,
     scissored,
 )
 
@@ -138,7 +139,7 @@ def compiled_calls_wait_for_replay() -> Steps:
 def compiled_and_executed(call: Step) -> Steps:
     """Under GL_COMPILE_AND_EXECUTE a call acts at once, and again on replay."""
     assert isinstance(call, Call)
-    seen = [ExpectState(name, value) for name, value in call.sets().items()]
+    seen = reported(call)
     defaults = [DepthMask(True), ClearDepth(1.0), DepthFunc(GL.LESS), DepthRange(0.0, 1.0)]
     return [NewList((call,), GL.COMPILE_AND_EXECUTE), *seen, *defaults, CallList(), *seen]
 

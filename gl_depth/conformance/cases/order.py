@@ -28,7 +28,6 @@ from ..steps import (
     DrawPixels,
     Enable,
     ExpectDepth,
-    ExpectState,
     Finish,
     Flush,
     Invalidate,
@@ -55,6 +54,7 @@ from .common import (
     WINDOW,
     clear_to,
     probe,
+    reported,
     scissored,
     varied,
 )
@@ -193,5 +193,5 @@ _DETOURS: dict[str, tuple[Call, Steps]] = {
 def same_call_after(detour: tuple[Call, Steps]) -> Steps:
     """A call is not skipped as a repeat when its state has changed by another route."""
     call, between = detour
-    seen = [ExpectState(name, value) for name, value in call.sets().items()]
+    seen = reported(call)
     return [TEST_ON, *between, call, Clear(DEPTH), Draw(0.25, INNER), *seen]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from importlib.resources import files
 
+from ..catalog import api_of
 from ..results import FAILURES, Identity, Result
 
 
@@ -32,9 +33,10 @@ def faults() -> list[Fault]:
     return [Fault(**entry) for entry in json.loads((files(__name__) / "faults.json").read_text("utf-8"))]
 
 
-def judge(result: Result, driver: Identity) -> None:
+def judge(result: Result, drivers: list[Identity]) -> None:
     """A known fault excuses a wrong result but not a crash, and a release may have fixed it."""
-    fault = next((x for x in faults() if x.covers(result.id, driver.renderer)), None)
+    renderer = next(driver.renderer for driver in drivers if driver.api == api_of(result.id))
+    fault = next((x for x in faults() if x.covers(result.id, renderer)), None)
     result.known = fault is not None
     result.unexpected = result.status in FAILURES and not (fault and result.status == "fail")
     if fault:
