@@ -66,7 +66,7 @@ def play(case: Case, machine: Machine, executors: list[Executor]) -> None:
         if len(executors) > 1:
             executor.machine.make_current()
         executor.expect_everything()
-        executor.machine.announce("the return to default state, after the end")
+        machine.announce("the return to default state, after the end")
         executor.expect_to_reset()
 
 
