@@ -52,6 +52,8 @@ INSTALL_ADVICE = {
 
 def open_file(path: str, *, only_if_loaded: bool = False) -> ctypes.CDLL:
     if sys.platform == "win32":
+        if only_if_loaded and not export(ctypes.WinDLL("kernel32"), "GetModuleHandleW")(path):
+            raise OSError(f"{path} is not loaded")
         return ctypes.WinDLL(path)  # WINAPI differs from cdecl on 32-bit Windows
     return ctypes.CDLL(path, os.RTLD_NOLOAD if only_if_loaded else os.RTLD_LOCAL)
 
@@ -94,8 +96,17 @@ def already_loaded(kind: str) -> ctypes.CDLL | None:
     return None
 
 
+def require_exports(handle: ctypes.CDLL, *names: str) -> None:
+    if missing := [name for name in names if not hasattr(handle, name)]:
+        raise LibraryNotFoundError(
+            f"{handle._name} has no {missing[0]}: it is too old, incomplete or another kind of library. "
+            f"Replace it, or correct --library-dir, {FOLDER_VARIABLE} or {LIBRARY_VARIABLE}."
+        )
+
+
 def export(handle: ctypes.CDLL, name: str, restype: Any = c_void_p, *argtypes: Any) -> Any:
     """An exported function, with a prototype that no other user of the library shares."""
+    require_exports(handle, name)
     function = handle[name]
     function.restype = restype
     if argtypes:

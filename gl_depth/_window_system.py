@@ -32,29 +32,33 @@ class Current:
 def _egl(egl: CDLL, context: int) -> Current:
     display = export(egl, "eglGetCurrentDisplay")()
     draw, read = map(export(egl, "eglGetCurrentSurface"), (_EGL_DRAW, _EGL_READ))
-    return Current(context, egl["eglMakeCurrent"], (display, draw, read, context), (display, 0, 0, 0))
+    return Current(context, export(egl, "eglMakeCurrent"), (display, draw, read, context), (display, 0, 0, 0))
 
 
 def _glx(glx: CDLL, context: int) -> Current:
     display, draw, read = (
         export(glx, f"glXGetCurrent{x}")() for x in ("Display", "Drawable", "ReadDrawable")
     )
-    return Current(context, glx["glXMakeContextCurrent"], (display, draw, read, context), (display, 0, 0, 0))
+    return Current(
+        context, export(glx, "glXMakeContextCurrent"), (display, draw, read, context), (display, 0, 0, 0)
+    )
 
 
 def _wgl(wgl: CDLL, context: int) -> Current:
-    return Current(context, wgl["wglMakeCurrent"], (export(wgl, "wglGetCurrentDC")(), context), (0, 0))
+    return Current(
+        context, export(wgl, "wglMakeCurrent"), (export(wgl, "wglGetCurrentDC")(), context), (0, 0)
+    )
 
 
 def _cgl(cgl: CDLL, context: int) -> Current:
-    return Current(context, cgl["CGLSetCurrentContext"], (context,), (0,))
+    return Current(context, export(cgl, "CGLSetCurrentContext"), (context,), (0,))
 
 
 def _osmesa(osmesa: CDLL, context: int) -> Current:
     width, height, layout, pixels = c_int(), c_int(), c_int(), c_void_p()
-    osmesa["OSMesaGetColorBuffer"](c_void_p(context), *map(byref, (width, height, layout, pixels)))
+    export(osmesa, "OSMesaGetColorBuffer")(c_void_p(context), *map(byref, (width, height, layout, pixels)))
     restoring = (context, pixels.value, _GL_UNSIGNED_BYTE, width.value, height.value)
-    return Current(context, osmesa["OSMesaMakeCurrent"], restoring, (0,) * 5)
+    return Current(context, export(osmesa, "OSMesaMakeCurrent"), restoring, (0,) * 5)
 
 
 # OSMesa is last: it shares its thread state with Mesa's EGL and GLX, and would claim their contexts.
