@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from ctypes import Array, c_int
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from .._driver import Api
 from .._formats import FORMATS, DepthBuffer
@@ -13,8 +14,16 @@ from .._loader import Library
 Backend = Literal["auto", "egl", "glfw", "osmesa"]
 BACKENDS: tuple[Backend, ...] = ("auto", "egl", "glfw", "osmesa")
 
-# The least version to ask for. Drivers answer with the newest one that is compatible with it.
-VERSIONS: dict[Api, tuple[int, int]] = {"compat": (1, 0), "core": (3, 2), "es": (3, 0)}
+
+@dataclass(frozen=True)
+class PixelFormat:
+    """A default framebuffer that a driver offers. `color` is the bits of red, green, blue and alpha."""
+
+    color: tuple[int, ...]
+    depth: int
+    stencil: int
+    samples: int
+    has_caveat: bool = False
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,23 @@ class Surface:
     size: tuple[int, int] = (64, 64)
     buffer: DepthBuffer = FORMATS["d24s8"].buffer
     samples: int = 0
+
+    def distance(self, offer: PixelFormat) -> tuple[int, ...]:
+        """Sorts offers, nearest first. Window systems themselves rank deeper colour above an exact match."""
+        depth, stencil = self.buffer.bits, self.buffer.stencil_bits
+        return (
+            depth > 0 and not offer.depth,
+            (self.samples > 0) != (offer.samples > 0),
+            stencil > offer.stencil,
+            min(offer.color) < 8,
+            offer.has_caveat,
+            depth > offer.depth,
+            abs(depth - offer.depth),
+            abs(stencil - offer.stencil),
+            self.samples > offer.samples,
+            abs(self.samples - offer.samples),
+            sum(abs(bits - 8) for bits in offer.color),
+        )
 
 
 @dataclass(frozen=True)
@@ -43,3 +69,9 @@ class Source:
     name: str
     create: Callable[[Api, Surface], NativeContext]
     device: int | None = None
+
+
+def attribute_list(pairs: dict[int, int], end: int = 0, kind: Any = c_int) -> Array[Any]:
+    flat = [*(number for pair in pairs.items() for number in pair), end]
+    array: Array[Any] = (kind * len(flat))(*flat)
+    return array

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-import ctypes
 import os
 from collections.abc import Callable
-from ctypes import byref, c_char_p, c_int, c_uint, c_void_p
+from ctypes import byref, c_char_p, c_int, c_ssize_t, c_uint, c_void_p
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from .. import _loader
-from .._driver import Api
+from .._driver import Api, Version
 from ..errors import NoContextError
-from .base import VERSIONS, NativeContext, Source, Surface
+from .base import NativeContext, PixelFormat, Source, Surface, attribute_list
+from .versions import ANY_VERSION, newest
 
 _NONE, _EXTENSIONS = 0x3038, 0x3055
-_RED_SIZE, _ALPHA_SIZE, _DEPTH_SIZE, _STENCIL_SIZE, _SAMPLES = 0x3024, 0x3021, 0x3025, 0x3026, 0x3031
+_COLOR_SIZES = 0x3024, 0x3023, 0x3022, 0x3021
+_DEPTH_SIZE, _STENCIL_SIZE, _CONFIG_CAVEAT, _CONFIG_ID, _SAMPLES = 0x3025, 0x3026, 0x3027, 0x3028, 0x3031
 _SURFACE_TYPE, _PBUFFER_BIT, _WIDTH, _HEIGHT = 0x3033, 0x1, 0x3057, 0x3056
 _RENDERABLE_TYPE, _OPENGL_BIT, _OPENGL_ES3_BIT = 0x3040, 0x8, 0x40
 _OPENGL_ES_API, _OPENGL_API = 0x30A0, 0x30A2
-_MAJOR_VERSION, _MINOR_VERSION, _PROFILE_MASK, _CORE_PROFILE_BIT = 0x3098, 0x30FB, 0x30FD, 0x1
+_MAJOR_VERSION, _MINOR_VERSION, _PROFILE_MASK = 0x3098, 0x30FB, 0x30FD
+_PROFILE_BITS = {"core": 0x1, "compat": 0x2}
 _PLATFORM_DEVICE, _PLATFORM_SURFACELESS, _PLATFORM_ANGLE = 0x313F, 0x31DD, 0x3202
 _ANGLE_ON_VULKAN_WITHOUT_DISPLAY = {0x3203: 0x3450, 0x348F: _PLATFORM_SURFACELESS}
 _DEVICE_NAMES = {
@@ -38,6 +40,15 @@ _ERRORS = {
     0x3009: "EGL_BAD_MATCH",
     0x300C: "EGL_BAD_PARAMETER",
 }
+# Checked at the start, so that none is found missing while a context is half made or half closed.
+_EXPORTS = """
+    eglQueryString eglGetProcAddress eglGetError eglGetDisplay eglInitialize eglChooseConfig
+    eglGetConfigAttrib eglQueryAPI eglBindAPI eglCreateContext eglDestroyContext eglCreatePbufferSurface
+    eglDestroySurface eglMakeCurrent eglGetCurrentContext eglGetCurrentDisplay eglGetCurrentSurface
+"""
+_attributes = partial(attribute_list, end=_NONE)
+# Ids, because a config's handle does not outlive an app's eglTerminate.
+_nearest_configs: dict[object, int] = {}
 
 
 @dataclass(frozen=True)
@@ -53,6 +64,7 @@ class _Egl:
 
     def __init__(self) -> None:
         self.handle = _loader.load("egl")
+        _loader.require_exports(self.handle, *_EXPORTS.split())
         self.extensions = self.text("eglQueryString", None, _EXTENSIONS).split()
 
     def call(self, name: str, *args: Any, restype: Any = c_uint) -> Any:
@@ -79,17 +91,13 @@ class _Egl:
         return c_void_p(self.require(name, *args, restype=c_void_p))
 
 
-def _attributes(pairs: dict[int, int]) -> ctypes.Array[c_int]:
-    flat = [*(number for pair in pairs.items() for number in pair), _NONE]
-    return (c_int * len(flat))(*flat)
-
-
 def devices() -> list[Device]:
     """The EGL devices, in the order that gives them their numbers."""
     egl = _Egl()
     if "EGL_EXT_platform_device" not in egl.extensions:
         return []
-    handles, count = (c_void_p * 64)(), c_int()
+    egl.call("eglQueryDevicesEXT", 0, None, byref(count := c_int()))
+    handles = (c_void_p * count.value)()
     egl.call("eglQueryDevicesEXT", len(handles), handles, byref(count))
     found = []
     for index, handle in enumerate(handles[: count.value]):
@@ -110,7 +118,10 @@ def sources() -> list[Source]:
         return Source("egl", name, partial(_create, egl, display), device)
 
     def platform(kind: int, native: int | None, attributes: dict[int, int]) -> Callable[[], c_void_p]:
-        return partial(egl.make, "eglGetPlatformDisplayEXT", kind, c_void_p(native), _attributes(attributes))
+        name = "eglGetPlatformDisplay"  # EGL 1.5 need not have the extension
+        if "EGL_EXT_platform_base" in egl.extensions:
+            return partial(egl.make, f"{name}EXT", kind, c_void_p(native), _attributes(attributes))
+        return partial(egl.make, name, kind, c_void_p(native), _attributes(attributes, kind=c_ssize_t))
 
     # Mesa ignores this variable on a device that was named, so it has to decide the order here.
     want_software = os.environ.get("LIBGL_ALWAYS_SOFTWARE", "").lower() in ("1", "true", "y", "yes")
@@ -127,17 +138,36 @@ def sources() -> list[Source]:
     return [*found, source("EGL default display", partial(egl.make, "eglGetDisplay", None))]
 
 
+def _configs(egl: _Egl, display: c_void_p, wanted: dict[int, int]) -> list[c_void_p]:
+    choose = partial(egl.call, "eglChooseConfig", display, _attributes(wanted))
+    choose(None, 0, byref(count := c_int()))
+    choose(configs := (c_void_p * count.value)(), len(configs), byref(count))
+    return [c_void_p(config) for config in configs[: count.value]]
+
+
 def _choose_config(egl: _Egl, display: c_void_p, api: Api, surface: Surface) -> tuple[c_void_p, bool]:
-    """A config for `api`, and whether it has pbuffers."""
+    """The config for `api` that is nearest to `surface`, and whether it has pbuffers."""
+
+    def ask(config: c_void_p, attribute: int) -> int:
+        egl.call("eglGetConfigAttrib", display, config, attribute, byref(value := c_int()))
+        return value.value
+
+    def distance(config: c_void_p) -> tuple[int, ...]:
+        color = tuple(ask(config, size) for size in _COLOR_SIZES)
+        depth, stencil, samples = (ask(config, size) for size in (_DEPTH_SIZE, _STENCIL_SIZE, _SAMPLES))
+        has_caveat = ask(config, _CONFIG_CAVEAT) != _NONE
+        return surface.distance(PixelFormat(color, depth, stencil, samples, has_caveat))
+
+    key = egl.handle._name, display.value, api, surface.buffer, surface.samples
     renderable = {_RENDERABLE_TYPE: _OPENGL_ES3_BIT if api == "es" else _OPENGL_BIT}
-    pbuffer = {**renderable, _SURFACE_TYPE: _PBUFFER_BIT}
-    buffers = {_DEPTH_SIZE: surface.buffer.bits, _STENCIL_SIZE: surface.buffer.stencil_bits}
-    asked = {**pbuffer, **buffers, _RED_SIZE: 8, _ALPHA_SIZE: 8, _SAMPLES: surface.samples}
-    for wanted in (asked, pbuffer, {**renderable, _SURFACE_TYPE: 0}):
-        config, count = c_void_p(), c_int()
-        egl.call("eglChooseConfig", display, _attributes(wanted), byref(config), 1, byref(count))
-        if count.value:
-            return config, bool(wanted[_SURFACE_TYPE])
+    searches = [{**renderable, _SURFACE_TYPE: kind} for kind in (_PBUFFER_BIT, 0)]
+    if key in _nearest_configs:
+        searches.insert(0, {_CONFIG_ID: _nearest_configs[key]})
+    for wanted in searches:
+        if configs := _configs(egl, display, wanted):
+            config = min(configs, key=distance) if len(configs) > 1 else configs[0]
+            _nearest_configs[key] = ask(config, _CONFIG_ID)
+            return config, bool(ask(config, _SURFACE_TYPE) & _PBUFFER_BIT)
     raise NoContextError(f"it has no config for {'OpenGL ES 3' if api == 'es' else 'desktop OpenGL'}")
 
 
@@ -147,12 +177,19 @@ def _create(egl: _Egl, get_display: Callable[[], c_void_p], api: Api, surface: S
     # Never terminated: EGL gives everyone in the process this same display, and does not count its users.
     egl.require("eglInitialize", display, None, None)
     config, has_pbuffers = _choose_config(egl, display, api, surface)
-    version = dict(zip((_MAJOR_VERSION, _MINOR_VERSION), VERSIONS[api], strict=True))
-    wanted = {"compat": {}, "core": {**version, _PROFILE_MASK: _CORE_PROFILE_BIT}, "es": version}[api]
+
+    def create(version: Version) -> c_void_p:
+        wanted = {_MAJOR_VERSION: version[0], _MINOR_VERSION: version[1]}
+        if api in _PROFILE_BITS:
+            wanted[_PROFILE_MASK] = _PROFILE_BITS[api]
+        # Without EGL_KHR_create_context, desktop GL takes no attribute at all.
+        attributes = _attributes({} if version == ANY_VERSION else wanted)
+        return egl.make("eglCreateContext", display, config, None, attributes)
+
     client_api, api_before = _OPENGL_ES_API if api == "es" else _OPENGL_API, egl.call("eglQueryAPI")
     try:
         egl.require("eglBindAPI", client_api)
-        context = egl.make("eglCreateContext", display, config, None, _attributes(wanted))
+        context = newest((egl.handle._name, display.value), api, surface, create)
     finally:
         egl.call("eglBindAPI", api_before)
     pbuffer = c_void_p()

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 from .. import _loader
-from .._driver import Api
+from .._driver import Api, Version
 from ..errors import LibraryNotFoundError, NoContextError
-from .base import VERSIONS, NativeContext, Source, Surface
+from .base import NativeContext, Source, Surface
+from .versions import ANY_VERSION, newest
 
 
 def sources() -> list[Source]:
@@ -41,13 +44,13 @@ def _errors_raised(glfw: Any) -> Iterator[None]:
         raise NoContextError((description or b"glfw failed").decode(errors="replace"))
 
 
-def _hints(glfw: Any, api: Api, surface: Surface) -> dict[int, int]:
+def _hints(glfw: Any, api: Api, surface: Surface, version: Version) -> dict[int, int]:
     hints = {
         glfw.VISIBLE: False,
         glfw.DECORATED: False,  # Windows makes a decorated window at least as wide as its buttons
         glfw.CLIENT_API: glfw.OPENGL_ES_API if api == "es" else glfw.OPENGL_API,
-        glfw.CONTEXT_VERSION_MAJOR: VERSIONS[api][0],
-        glfw.CONTEXT_VERSION_MINOR: VERSIONS[api][1],
+        glfw.CONTEXT_VERSION_MAJOR: version[0],
+        glfw.CONTEXT_VERSION_MINOR: version[1],
         glfw.DEPTH_BITS: surface.buffer.bits,
         glfw.STENCIL_BITS: surface.buffer.stencil_bits,
         glfw.SAMPLES: surface.samples,
@@ -55,24 +58,17 @@ def _hints(glfw: Any, api: Api, surface: Surface) -> dict[int, int]:
     if api == "core":
         hints[glfw.OPENGL_PROFILE] = glfw.OPENGL_CORE_PROFILE
         hints[glfw.OPENGL_FORWARD_COMPAT] = _loader.SYSTEM == "macos"  # its only kind of core context
+    elif api == "compat" and version != ANY_VERSION:
+        hints[glfw.OPENGL_PROFILE] = glfw.OPENGL_COMPAT_PROFILE
     return hints
 
 
-def _create(api: Api, surface: Surface) -> NativeContext:
-    library = _loader.system_library()  # first, so that on Windows glfw finds this opengl32 loaded
-    try:
-        import glfw
-    except (ImportError, OSError) as error:
-        raise LibraryNotFoundError(f"glfw could not be loaded ({error}). Run `pip install glfw`.") from None
+def _window(glfw: Any, api: Api, surface: Surface, version: Version) -> Any:
     window = None
-    with _errors_raised(glfw):
-        glfw.init()  # never terminated, which would destroy the app's windows too
-    with suppress(NoContextError), _errors_raised(glfw):
-        glfw.make_context_current(None)  # or making the window would bring back glfw's last context
     try:
         with _errors_raised(glfw):
             glfw.default_window_hints()
-            for hint, value in _hints(glfw, api, surface).items():
+            for hint, value in _hints(glfw, api, surface, version).items():
                 glfw.window_hint(hint, value)
             window = glfw.create_window(*surface.size, "gl_depth", None, None)
     except NoContextError:
@@ -80,12 +76,36 @@ def _create(api: Api, surface: Surface) -> NativeContext:
             raise
     finally:
         glfw.default_window_hints()
+    return window
+
+
+def _cocoa_would_abort() -> bool:
+    return _loader.SYSTEM == "macos" and threading.current_thread() is not threading.main_thread()
+
+
+def _create(api: Api, surface: Surface) -> NativeContext:
+    if _cocoa_would_abort():
+        raise NoContextError("macOS allows windows only on the main thread. Use that, or the cgl backend.")
+    library = _loader.system_library()  # first, so that on Windows glfw finds this opengl32 loaded
+    try:
+        import glfw
+
+        glfw.get_error()  # new in glfw 3.3
+    except (ImportError, OSError, AttributeError) as error:
+        raise LibraryNotFoundError(f"glfw could not be loaded ({error}). Run `pip install glfw`.") from None
+    with _errors_raised(glfw):
+        glfw.init()  # never terminated, which would destroy the app's windows too
+    with suppress(NoContextError), _errors_raised(glfw):
+        glfw.make_context_current(None)  # or making the window would bring back glfw's last context
+    window = newest(("glfw", library.name), api, surface, partial(_window, glfw, api, surface))
 
     def make_current() -> None:
         with _errors_raised(glfw):
             glfw.make_context_current(window)
 
     def destroy() -> None:
+        if _cocoa_would_abort():
+            return  # the hidden window stays until the process ends
         with suppress(NoContextError), _errors_raised(glfw):  # the app may have terminated glfw
             glfw.destroy_window(window)
 

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-from ctypes import c_int, c_ubyte, c_void_p, create_string_buffer
+from ctypes import c_ubyte, c_void_p, create_string_buffer
 
 from .. import _loader
-from .._driver import Api
+from .._driver import Api, Version
 from .._enums import GL
 from ..errors import NoContextError
-from .base import VERSIONS, NativeContext, Source, Surface
+from .base import NativeContext, Source, Surface, attribute_list
+from .versions import newest
 
 _DEPTH_BITS, _STENCIL_BITS = 0x30, 0x31
 _PROFILE, _CORE_PROFILE, _COMPAT_PROFILE = 0x33, 0x34, 0x35
 _MAJOR_VERSION, _MINOR_VERSION = 0x36, 0x37
+_EXPORTS = [
+    f"OSMesa{name}"
+    for name in (
+        "CreateContextAttribs",
+        "DestroyContext",
+        "MakeCurrent",
+        "GetCurrentContext",
+        "GetColorBuffer",
+    )
+]
 
 
 def sources() -> list[Source]:
@@ -24,17 +35,22 @@ def _create(api: Api, surface: Surface) -> NativeContext:
         raise NoContextError("it has no OpenGL ES")
     # libGL does not reach these contexts, so every GL call has to go through libOSMesa.
     osmesa = _loader.load("osmesa")
-    wanted = {
-        _DEPTH_BITS: surface.buffer.bits,
-        _STENCIL_BITS: surface.buffer.stencil_bits,
-        _PROFILE: _CORE_PROFILE if api == "core" else _COMPAT_PROFILE,
-        _MAJOR_VERSION: VERSIONS[api][0],
-        _MINOR_VERSION: VERSIONS[api][1],
-    }
-    attributes = (c_int * 11)(*(number for pair in wanted.items() for number in pair))
-    context = c_void_p(_loader.export(osmesa, "OSMesaCreateContextAttribs")(attributes, None))
-    if not context:
+    _loader.require_exports(osmesa, *_EXPORTS)
+    library = _loader.Library(osmesa)
+
+    def create(version: Version) -> c_void_p:
+        wanted = {
+            _DEPTH_BITS: surface.buffer.bits,
+            _STENCIL_BITS: surface.buffer.stencil_bits,
+            _PROFILE: _CORE_PROFILE if api == "core" else _COMPAT_PROFILE,
+            _MAJOR_VERSION: version[0],
+            _MINOR_VERSION: version[1],
+        }
+        if made := _loader.export(osmesa, "OSMesaCreateContextAttribs")(attribute_list(wanted), None):
+            return c_void_p(made)
         raise NoContextError("OSMesaCreateContextAttribs failed")
+
+    context = newest(library.name, api, surface, create)
     pixels = create_string_buffer(4 * surface.size[0] * surface.size[1])
 
     def make_current() -> None:
@@ -42,6 +58,4 @@ def _create(api: Api, surface: Surface) -> NativeContext:
         if not bind(context, pixels, GL.UNSIGNED_BYTE, *surface.size):
             raise NoContextError("OSMesaMakeCurrent failed")
 
-    return NativeContext(
-        _loader.Library(osmesa), make_current, lambda: osmesa["OSMesaDestroyContext"](context)
-    )
+    return NativeContext(library, make_current, lambda: osmesa["OSMesaDestroyContext"](context))
