@@ -1,22 +1,35 @@
 """The bindings through opengl32.dll. ci/windows runs this; plain pytest does not collect it."""
 
 import ctypes
+from contextlib import closing
 
 import pytest
 
 import gl_depth as g
 from gl_depth import _loader
-from gl_depth._driver import Feature, current_driver
+from gl_depth._driver import Feature, current_driver, integer
+from gl_depth._enums import GL
+from gl_depth._formats import DepthBuffer, bound_buffer
+from gl_depth.context import _win32, glfw_window, versions, wgl
+from gl_depth.context.base import Surface
+from gl_depth.context.lifetime import Context
+
+GENERIC_FORMAT = 0x40
+
+
+@pytest.fixture(params=["glfw", "wgl"])
+def backend(request):
+    return request.param
 
 
 @pytest.fixture
-def context():
-    with g.headless_context("compat") as context:
+def context(backend):
+    with g.headless_context("compat", backend=backend) as context:
         yield context
 
 
-def test_calls_go_through_opengl32(context):
-    assert (context.backend, _loader.active().name) == ("glfw", "opengl32.dll")
+def test_calls_go_through_opengl32(context, backend):
+    assert (context.backend, _loader.active().name) == (backend, "opengl32.dll")
     assert isinstance(_loader.active().handle, ctypes.WinDLL)
     assert (g.glDepthMask(False), g.glClearDepth(2.0)) == (None, None)
     assert (g.glGet(g.GL_DEPTH_WRITEMASK), g.glGet(g.GL_DEPTH_CLEAR_VALUE)) == (False, 1.0)
@@ -50,11 +63,87 @@ def test_between_begin_and_end(context):
     assert (g.glGetError(), g.get_depth_mask()) == (g.GL_INVALID_OPERATION, True)
 
 
-def test_the_outer_context_comes_back(context):
+@pytest.mark.parametrize("inner", ["glfw", "wgl"])
+def test_the_outer_context_comes_back(context, inner):
     g.set_clear_depth(0.25)
-    with g.headless_context("compat"):
+    with g.headless_context("compat", backend=inner):
         assert g.get_clear_depth() == 1.0
     assert g.get_clear_depth() == 0.25
+
+
+def test_the_newest_version_is_asked_for(backend):
+    with g.headless_context("compat", backend=backend):
+        number = current_driver().number
+    if number < (3, 2):
+        with pytest.raises(g.NoContextError), g.headless_context("core", backend=backend):
+            pass
+        return
+    versions._worked.clear()
+    with g.headless_context("core", backend=backend):
+        assert list(versions._worked.values()) == [current_driver().number] == [number]
+
+
+@pytest.mark.parametrize(("depth", "stencil", "samples"), [(16, 0, 0), (24, 0, 0), (24, 8, 0), (24, 8, 4)])
+def test_the_wgl_window_is_the_one_asked_for(depth, stencil, samples):
+    surface = Surface((5, 7), DepthBuffer(depth, False, stencil), samples)
+    with closing(Context(wgl.sources()[0], "compat", surface)) as context:
+        assert bound_buffer(context.driver, GL.DRAW_FRAMEBUFFER) == surface.buffer
+        assert g.read_depth().shape == (7, 5)
+        if context.driver.has(Feature.GL3):
+            assert integer(GL.SAMPLE_BUFFERS) == bool(samples)
+
+
+@pytest.fixture
+def unaccelerate(monkeypatch):
+    """Wine has no GDI Generic renderer, so its own formats are marked as that one's."""
+    describe = _win32.Window.describe
+
+    def forget():
+        wgl._abilities.cache_clear()
+        wgl._nearest_format.cache_clear()
+        versions._worked.clear()
+
+    def mark(which):
+        def marked(window, index):
+            found = describe(window, index)
+            found.flags |= GENERIC_FORMAT if which(found) else 0
+            return found
+
+        monkeypatch.setattr(_win32.Window, "describe", marked)
+
+    forget()
+    yield mark
+    forget()
+
+
+def test_without_a_gpu_driver_auto_ends_at_wgl(unaccelerate, monkeypatch):
+    def refuse(*_):
+        raise g.NoContextError("The driver does not appear to support OpenGL")
+
+    address = _loader.Library.address
+    unaccelerate(lambda _: True)
+    monkeypatch.setattr(glfw_window, "_window", refuse)
+    monkeypatch.setattr(
+        _loader.Library, "address", lambda x, name: None if "wgl" in name else address(x, name)
+    )
+    with g.headless_context("compat") as context:
+        g.clear_depth_buffer(0.25)
+        assert (context.backend, round(float(g.read_depth().mean()), 4)) == ("wgl", 0.25)
+    with pytest.raises(g.NoContextError, match="no core profile"), g.headless_context("core"):
+        pass
+
+
+def test_an_exact_size_does_not_draw_wgl_away_from_the_gpu(unaccelerate):
+    unaccelerate(lambda found: found.depth == 16)
+    with closing(Context(wgl.sources()[0], "compat", Surface(buffer=DepthBuffer(16)))) as context:
+        assert bound_buffer(context.driver, GL.DRAW_FRAMEBUFFER).bits == 24
+
+
+def test_asking_whether_a_library_is_loaded_does_not_load_it():
+    with pytest.raises(OSError, match="not loaded"):
+        _loader.open_file("glu32.dll", only_if_loaded=True)
+    _loader.open_file("glu32.dll")
+    assert _loader.open_file("glu32.dll", only_if_loaded=True).gluErrorString
 
 
 def test_no_context():

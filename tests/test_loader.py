@@ -1,12 +1,16 @@
 import ctypes
 import sys
 import types
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from helpers import python
 
 import gl_depth as g
 from gl_depth import _loader
+from gl_depth.context.base import Surface
+from gl_depth.context.lifetime import Context
+from gl_depth.context.selection import first_that_starts
 
 
 def test_import_is_free_of_side_effects():
@@ -103,10 +107,6 @@ def test_macos_never_calls_gl_without_a_context(pretend):
 def test_macos_context_is_a_forward_compatible_glfw_window(pretend, monkeypatch):
     import glfw
 
-    from gl_depth.context.base import Surface
-    from gl_depth.context.lifetime import Context
-    from gl_depth.context.selection import first_that_starts
-
     framework, hints, destroyed = pretend("macos"), {}, []
     fake = types.SimpleNamespace(**vars(glfw))
     fake.init = fake.default_window_hints = fake.get_current_context = lambda: None
@@ -126,6 +126,64 @@ def test_macos_context_is_a_forward_compatible_glfw_window(pretend, monkeypatch)
     assert not hints[glfw.VISIBLE]
     context.close()
     assert (destroyed, framework.CGLGetCurrentContext()) == ([2], 1)
+
+
+def start(api, backend):
+    return first_that_starts(lambda source: Context(source, api, Surface()), backend, None, "a context")
+
+
+@pytest.mark.parametrize(
+    ("gpu_profile", "api", "number", "software"),
+    [
+        (0x4100, "core", (4, 1), False),
+        (0x4100, "compat", (2, 1), False),
+        (0x3200, "core", (3, 3), False),
+        (0, "core", (4, 1), True),
+        (0, "compat", (2, 1), True),
+    ],
+)
+def test_cgl_takes_the_gpu_and_else_the_software_renderer(pretend, gpu_profile, api, number, software):
+    framework = pretend("macos")
+    ctypes.c_int.in_dll(framework, "gpu_profile").value = gpu_profile
+    framework.CGLSetCurrentContext(1)
+    context = start(api, "cgl")
+    assert (context.driver.number, context.driver.software) == (number, software)
+    context.close()
+    assert (ctypes.c_int.in_dll(framework, "live_objects").value, framework.CGLGetCurrentContext()) == (0, 1)
+
+
+def test_cgl_explains_a_refusal(pretend):
+    framework = pretend("macos")
+    ctypes.c_int.in_dll(framework, "refuse_contexts").value = 1
+    with pytest.raises(g.NoContextError, match="10002: invalid pixel format"):
+        start("core", "cgl")
+    with pytest.raises(g.NoContextError, match="no OpenGL ES"):
+        start("es", "cgl")
+    assert ctypes.c_int.in_dll(framework, "live_objects").value == 0
+
+
+def test_macos_keeps_glfw_off_other_threads(pretend, monkeypatch):
+    pretend("macos")
+    monkeypatch.setitem(sys.modules, "glfw", None)
+    with ThreadPoolExecutor(1) as thread:
+        with pytest.raises(g.NoContextError, match="main thread"):
+            thread.submit(start, "core", "glfw").result()
+        context = thread.submit(start, "core", "auto").result()
+        thread.submit(context.close).result()
+    assert context.source.backend == "cgl"
+
+
+@pytest.mark.parametrize(
+    ("system", "backend", "missing"),
+    [("windows", "wgl", "wglCreateContext"), ("macos", "cgl", "CGLChoosePixelFormat")],
+)
+def test_a_library_of_another_window_system(monkeypatch, reloaded, system, backend, missing):
+    with pytest.raises(g.NoContextError, match="exists only on"):
+        start("compat", backend)
+    monkeypatch.setattr(_loader, "SYSTEM", system)
+    monkeypatch.setenv("GL_DEPTH_LIBRARY", "libGL.so.1")
+    with pytest.raises(g.LibraryNotFoundError, match=f"has no {missing}"):
+        start("compat", backend)
 
 
 def test_windows_resolves_newer_functions_for_each_context(pretend):

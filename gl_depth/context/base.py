@@ -11,8 +11,8 @@ from .._driver import Api
 from .._formats import FORMATS, DepthBuffer
 from .._loader import Library
 
-Backend = Literal["auto", "egl", "glfw", "osmesa"]
-BACKENDS: tuple[Backend, ...] = ("auto", "egl", "glfw", "osmesa")
+Backend = Literal["auto", "egl", "glfw", "osmesa", "wgl", "cgl"]
+BACKENDS: tuple[Backend, ...] = ("auto", "egl", "glfw", "osmesa", "wgl", "cgl")
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,20 @@ from typing import TypeVar
 
 from .. import _loader
 from ..errors import GLDepthError, LibraryNotFoundError, NoContextError
-from . import egl, glfw_window, osmesa
+from . import cgl, egl, glfw_window, osmesa, wgl
 from .base import BACKENDS, Backend, Source
 
 T = TypeVar("T")
 
-_SOURCES = {"egl": egl.sources, "glfw": glfw_window.sources, "osmesa": osmesa.sources}
+_SOURCES = {
+    "egl": egl.sources,
+    "glfw": glfw_window.sources,
+    "osmesa": osmesa.sources,
+    "wgl": wgl.sources,
+    "cgl": cgl.sources,
+}
+# glfw comes first: on macOS only it has a default framebuffer. It refuses unaccelerated renderers.
+_USUAL_ORDER = {"unix": ["egl", "glfw"], "windows": ["glfw", "wgl"], "macos": ["glfw", "cgl"]}
 
 
 def _automatic_order() -> list[str]:
@@ -21,16 +29,13 @@ def _automatic_order() -> list[str]:
     if _loader.in_folder("egl"):
         return ["egl"]
     if _loader.in_folder("gl"):
-        return ["egl", "glfw"] if _loader.SYSTEM == "unix" else ["glfw"]
+        return _USUAL_ORDER[_loader.SYSTEM]
     if _loader.in_folder("osmesa") or os.environ.get("PYOPENGL_PLATFORM") == "osmesa":
         return ["osmesa"]
-    if _loader.SYSTEM != "unix":
-        return ["glfw"]
-    if os.environ.get(_loader.LIBRARY_VARIABLE):
-        return (
-            ["osmesa"] if hasattr(_loader.system_library().handle, "OSMesaMakeCurrent") else ["egl", "glfw"]
-        )
-    return ["egl", "glfw"]
+    is_named = _loader.SYSTEM == "unix" and os.environ.get(_loader.LIBRARY_VARIABLE)
+    if is_named and hasattr(_loader.system_library().handle, "OSMesaMakeCurrent"):
+        return ["osmesa"]
+    return _USUAL_ORDER[_loader.SYSTEM]
 
 
 def first_that_starts(start: Callable[[Source], T], backend: Backend, device: int | None, wanted: str) -> T:
