@@ -192,6 +192,7 @@ _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "glGetString": (c_char_p,),
     "glGetStringi": (c_char_p,),
     "glIsRenderbuffer": (c_ubyte,),
+    "glIsTexture": (c_ubyte,),
     "glPixelTransferf": (None, c_uint, c_float),
     "glStencilMask": (None, c_uint),
 }
