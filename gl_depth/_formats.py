@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ctypes import byref, c_int
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from ._driver import Driver, Feature, integer
@@ -52,7 +52,7 @@ FORMATS: dict[FormatName, Format] = {
 
 
 def matching_format(buffer: DepthBuffer) -> Format:
-    """The format that `buffer` can be blitted to."""
+    """The format with the bits that `buffer` reports, which need not be the one it can be blitted to."""
     alike = [
         x for x in FORMATS.values() if (x.buffer.bits, x.buffer.is_float) == (buffer.bits, buffer.is_float)
     ]
@@ -61,6 +61,32 @@ def matching_format(buffer: DepthBuffer) -> Format:
             f"No texture format matches this {buffer.bits}-bit depth buffer. Use 16, 24 or 32."
         )
     return alike[-1] if buffer.stencil_bits else alike[0]
+
+
+_UNSIZED = [
+    replace(FORMATS["d24"], internal=GL.DEPTH_COMPONENT),
+    replace(FORMATS["d24s8"], internal=GL.DEPTH_STENCIL),
+]
+_UNCLAMPED = [
+    replace(FORMATS["d32f"], internal=GL.DEPTH_COMPONENT32F_NV),
+    replace(FORMATS["d32fs8"], internal=GL.DEPTH32F_STENCIL8_NV),
+]
+
+
+def copy_formats(driver: Driver, buffer: DepthBuffer, internal: int | None) -> list[Format]:
+    """The formats to offer a blit from `buffer`, likeliest first. `internal` is its own, where known."""
+
+    def rank(format: Format) -> tuple[bool, bool, bool, int]:
+        has = format.buffer
+        return (
+            format.internal != internal,
+            (has.bits, has.is_float) != (buffer.bits, buffer.is_float),
+            bool(has.stencil_bits) != bool(buffer.stencil_bits),
+            -has.bits,  # a driver that converts instead of refusing then loses nothing
+        )
+
+    offered = [x for x in FORMATS.values() if driver.has(x.needs)] + _UNSIZED
+    return sorted(offered + (_UNCLAMPED if driver.has_extension("NV_depth_buffer_float") else []), key=rank)
 
 
 def require_complete(driver: Driver, target: GL) -> None:
@@ -73,7 +99,7 @@ def require_complete(driver: Driver, target: GL) -> None:
             )
 
 
-def attachment_parameter(target: GL, attachment: GL, pname: GL) -> int:
+def attachment_parameter(target: GL, attachment: int, pname: GL) -> int:
     value = c_int()
     native.glGetFramebufferAttachmentParameteriv(target, attachment, pname, byref(value))
     return value.value

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import struct
 from ctypes import byref, c_int
 
 from ._driver import Feature, integer
 from ._enums import GL
-from ._formats import DepthBuffer, matching_format
+from ._error_flags import take_errors
+from ._formats import Format
 from ._loader import native
 from ._objects import Objects
 from ._overrides import Overrides
@@ -20,16 +22,19 @@ def scratch_objects(overrides: Overrides) -> Objects:
     """Objects that are deleted when `overrides` ends, after which the app's bindings are back."""
     overrides.keep(GL.READ_FRAMEBUFFER_BINDING, native.glBindFramebuffer, GL.READ_FRAMEBUFFER)
     overrides.keep(GL.DRAW_FRAMEBUFFER_BINDING, native.glBindFramebuffer, GL.DRAW_FRAMEBUFFER)
-    overrides.keep(GL.RENDERBUFFER_BINDING, native.glBindRenderbuffer, GL.RENDERBUFFER)
     objects = Objects(native)
     overrides.callback(objects.delete)
     return objects
 
 
-def copy_to_texture(overrides: Overrides, objects: Objects, buffer: DepthBuffer, region: Region) -> None:
-    """Copy `region` to a single-sample texture, left bound to unit 0 and to the read framebuffer."""
+def copy_to_texture(
+    overrides: Overrides, objects: Objects, format: Format, region: Region, mark: float
+) -> bool:
+    """Copy `region` to a single-sample texture, left bound to unit 0 and to the read framebuffer.
+
+    Returns whether the driver agreed. The last pixel holds `mark` until the copy overwrites it.
+    """
     x, y, width, height = region
-    format = matching_format(buffer)
     overrides.set(GL.ACTIVE_TEXTURE, GL.TEXTURE0, native.glActiveTexture)
     overrides.keep(GL.TEXTURE_BINDING_2D, native.glBindTexture, GL.TEXTURE_2D)
     if overrides.driver.has(Feature.PACK_BUFFERS):
@@ -38,22 +43,45 @@ def copy_to_texture(overrides: Overrides, objects: Objects, buffer: DepthBuffer,
     corners = (x, y, x + width, y + height)
     texture = objects.texture(GL.TEXTURE_2D)
     objects.store_texture(GL.TEXTURE_2D, format, corners[2:])
+    _write_texel(overrides, format, (x + width - 1, y + height - 1), mark)
     copy = objects.framebuffer(GL.DRAW_FRAMEBUFFER)
     native.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, format.attachment, GL.TEXTURE_2D, texture, 0)
     overrides.reach_every_pixel()
     overrides.set(GL.DEPTH_WRITEMASK, 1, native.glDepthMask)  # before GL 4.2 a blit may obey it
     if overrides.driver.api != "es":
         objects.drop_color(copy, integer(GL.READ_FRAMEBUFFER_BINDING))
+    if take_errors():
+        return False
     native.glBlitFramebuffer(*corners, *corners, GL.DEPTH_BUFFER_BIT, GL.NEAREST)
     native.glBindFramebuffer(GL.READ_FRAMEBUFFER, copy)
+    return not take_errors()
 
 
-def sample_to_color(overrides: Overrides, objects: Objects, region: Region) -> None:
-    """On ES, draw the bits of the depth texture on unit 0 into a new read framebuffer."""
+def _write_texel(overrides: Overrides, format: Format, position: tuple[int, int], depth: float) -> None:
+    """An upload, because conditional rendering would discard a clear along with the blit."""
+    zeroed = [GL.UNPACK_ROW_LENGTH, GL.UNPACK_SKIP_ROWS, GL.UNPACK_SKIP_PIXELS]
+    for pname in zeroed if overrides.driver.api == "es" else [*zeroed, GL.UNPACK_SWAP_BYTES]:
+        overrides.set(pname, 0, native.glPixelStorei, pname)
+    if format.buffer.is_float:
+        texel = struct.pack("fI", depth, 0)
+    elif format.transfer_type is GL.UNSIGNED_SHORT:
+        texel = struct.pack("H", round(depth * 0xFFFF))
+    else:
+        texel = struct.pack("I", round(depth * 0xFFFFFFFF))
+    native.glTexSubImage2D(GL.TEXTURE_2D, 0, *position, 1, 1, format.layout, format.transfer_type, texel)
+
+
+def sample_to_color(overrides: Overrides, objects: Objects, region: Region, mark: float) -> None:
+    """On ES, draw the bits of the depth texture on unit 0 into a new read framebuffer, over `mark`."""
     x, y, width, height = region
     _require_restorable_program()
+    depth, color = integer(GL.TEXTURE_BINDING_2D), objects.texture(GL.TEXTURE_2D)
+    native.glTexStorage2D(GL.TEXTURE_2D, 1, GL.RGBA8, x + width, y + height)
+    last = (x + width - 1, y + height - 1, 1, 1)
+    native.glTexSubImage2D(GL.TEXTURE_2D, 0, *last, GL.RGBA, GL.UNSIGNED_BYTE, struct.pack("<f", mark))
+    native.glBindTexture(GL.TEXTURE_2D, depth)
     objects.framebuffer()
-    objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, (x + width, y + height)))
+    native.glFramebufferTexture2D(GL.FRAMEBUFFER, GL.COLOR_ATTACHMENT0, GL.TEXTURE_2D, color, 0)
     if integer(GL.TRANSFORM_FEEDBACK_ACTIVE) and not integer(GL.TRANSFORM_FEEDBACK_PAUSED):
         native.glPauseTransformFeedback()
         overrides.callback(native.glResumeTransformFeedback)

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from ctypes import byref, c_int, c_void_p
+from ctypes import c_void_p
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._arguments import as_int
+from ._attachments import depth_internal_format, is_compiling_list, reads_window, size_limits
 from ._driver import Driver, Feature, current_driver, floats, integer, integers
 from ._enums import GL
-from ._formats import DepthBuffer, attachment_parameter, bound_buffer, require_complete
+from ._error_flags import own_errors, take_errors
+from ._formats import DepthBuffer, Format, bound_buffer, copy_formats, require_complete
 from ._loader import native
 from ._overrides import Overrides
 from ._read_paths import Region, copy_to_texture, sample_to_color, scratch_objects
 from .errors import FramebufferError, UnsupportedError
 
 DepthImage = NDArray[np.float32]
+Transfer = tuple[GL, GL]
 
 
 def read_depth(
@@ -88,6 +91,9 @@ def _readable_buffer(driver: Driver, region: Region) -> DepthBuffer:
             "The read framebuffer has no depth buffer. Attach one, or make the window with depth bits."
         )
     _require_inside(region, integers(GL.MAX_VIEWPORT_DIMS, 2))
+    if region[2] and region[3]:
+        for size in size_limits(driver):
+            _require_inside(region, size)
     return buffer
 
 
@@ -95,24 +101,6 @@ def _require_inside(region: Region, size: Sequence[int]) -> None:
     x, y, width, height = region
     if x + width > size[0] or y + height > size[1]:
         raise _outside(region)
-
-
-def _renderbuffer_size(driver: Driver) -> tuple[int, int] | None:
-    """GL has no portable query for the size of a window or of an attached texture."""
-    if not integer(GL.READ_FRAMEBUFFER_BINDING):
-        return None
-    depth = (GL.READ_FRAMEBUFFER, GL.DEPTH_ATTACHMENT)
-    if attachment_parameter(*depth, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE) != GL.RENDERBUFFER:
-        return None
-    name = attachment_parameter(*depth, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)
-    if not native.glIsRenderbuffer(name):  # deleted, but kept alive by this framebuffer
-        return None
-    width, height = c_int(), c_int()
-    with Overrides(driver) as overrides:
-        overrides.set(GL.RENDERBUFFER_BINDING, name, native.glBindRenderbuffer, GL.RENDERBUFFER)
-        native.glGetRenderbufferParameteriv(GL.RENDERBUFFER, GL.RENDERBUFFER_WIDTH, byref(width))
-        native.glGetRenderbufferParameteriv(GL.RENDERBUFFER, GL.RENDERBUFFER_HEIGHT, byref(height))
-    return width.value, height.value
 
 
 def _is_multisampled(driver: Driver) -> bool:
@@ -147,7 +135,7 @@ def _pack_tightly(overrides: Overrides) -> None:
                 native.glPixelTransferf(pname, neutral)
 
 
-def _direct_transfer(driver: Driver, buffer: DepthBuffer) -> tuple[GL, GL] | None:
+def _direct_transfer(driver: Driver, buffer: DepthBuffer) -> Transfer | None:
     """The format and type in which glReadPixels gives this buffer at four bytes a pixel, if any."""
     if driver.api != "es":
         return GL.DEPTH_COMPONENT, GL.FLOAT
@@ -159,30 +147,89 @@ def _direct_transfer(driver: Driver, buffer: DepthBuffer) -> tuple[GL, GL] | Non
 
 
 def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) -> None:
-    transfer = _direct_transfer(driver, buffer)
-    words: NDArray[Any] = out.view(np.uint32)
+    transfer, multisampled = _direct_transfer(driver, buffer), _is_multisampled(driver)
     with Overrides(driver) as overrides:
         _pack_tightly(overrides)
-        if transfer is None or _is_multisampled(driver):
-            if size := _renderbuffer_size(driver):  # a copy would hide that part of the region is missing
-                _require_inside(region, size)
-            objects = scratch_objects(overrides)
-            copy_to_texture(overrides, objects, buffer, region)
-            if transfer is None:
-                sample_to_color(overrides, objects, region)
-        layout, kind = transfer or (GL.RGBA, GL.UNSIGNED_BYTE)
-        # Drivers leave pixels outside the framebuffer unwritten. A real pixel can equal one mark, not both.
-        for mark in (0x7FC0DE57, 0x7FC0DE58):
-            words[-1, -1] = mark
-            native.glReadPixels(*region, layout, kind, c_void_p(out.ctypes.data))
-            if words[-1, -1] != mark:
-                break
-        else:
-            raise _outside(region)
-    if kind is GL.UNSIGNED_INT_24_8:
+        if transfer and driver.api != "es" and not multisampled:  # valid whatever the real format is
+            if not _read_pixels(region, transfer, out):
+                raise _outside(region)
+            return
+        with own_errors(driver):
+            # Desktop GL resolves a window as it is read, so no texture format has to match it.
+            if transfer and (not multisampled or (driver.api != "es" and reads_window(driver))):
+                written = _read_pixels(region, transfer, out)
+                if not take_errors():
+                    if not written:
+                        raise _outside(region)
+                    return
+            _read_through_copy(driver, buffer, region, out)
+
+
+def _read_pixels(region: Region, transfer: Transfer, out: DepthImage) -> bool:
+    """Return whether the last pixel was written. Where the size is unknown, that is the only guard."""
+    words: NDArray[Any] = out.view(np.uint32)
+    for mark in (0x7FC0DE57, 0x7FC0DE58):  # a real pixel can equal one, not both
+        words[-1, -1] = mark
+        native.glReadPixels(*region, *transfer, c_void_p(out.ctypes.data))
+        if words[-1, -1] != mark:
+            break
+    else:
+        return False
+    if transfer[1] is GL.UNSIGNED_INT_24_8:
         words >>= 8
         for row, packed in zip(out, words, strict=True):  # by rows, or numpy would copy the whole image
             np.divide(packed, 0xFFFFFF, out=row)
+    return True
+
+
+def _read_through_copy(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) -> None:
+    if is_compiling_list(driver):
+        raise UnsupportedError(
+            "Reading this depth buffer takes a copy, which the open display list would record and not run. "
+            "Call read_depth after glEndList."
+        )
+    _require_inside(region, [integer(GL.MAX_TEXTURE_SIZE)] * 2)
+    # A blit between unlike formats is an error, so the driver itself picks the right one.
+    for format in copy_formats(driver, buffer, depth_internal_format(driver)):
+        for mark in (0.31831, 0.69315):  # a real pixel can be near one, not both
+            if not _read_copy(driver, format, region, mark, out):
+                break
+            if not abs(out[-1, -1] - mark) < 2**-14:
+                return
+        else:
+            raise _not_copied(region)
+    raise FramebufferError(
+        f"The driver refused to copy this {buffer.bits}-bit depth buffer to a texture of any format. "
+        "Render to a single-sample framebuffer object, or free some video memory."
+    )
+
+
+class _NotCopiedError(FramebufferError, ValueError):
+    """The fault may lie with the region or with the driver, and nothing tells which."""
+
+
+def _not_copied(region: Region) -> _NotCopiedError:
+    return _NotCopiedError(
+        f"The driver did not copy all of {region}: it reaches outside the framebuffer, or conditional "
+        "rendering discarded the copy. Give a region that fits, and end conditional rendering first."
+    )
+
+
+def _read_copy(driver: Driver, format: Format, region: Region, mark: float, out: DepthImage) -> bool:
+    """Return whether the driver accepted every step."""
+    with Overrides(driver) as overrides:
+        objects = scratch_objects(overrides)
+        if not copy_to_texture(overrides, objects, format, region, mark):
+            return False
+        if transfer := _direct_transfer(driver, format.buffer):
+            written = _read_pixels(region, transfer, out)
+            if not take_errors() and written:
+                return True
+        if driver.api != "es":
+            return False
+        sample_to_color(overrides, objects, region, mark)
+        written = _read_pixels(region, (GL.RGBA, GL.UNSIGNED_BYTE), out)
+        return not take_errors() and written
 
 
 def _flip_in_place(image: DepthImage) -> None:
