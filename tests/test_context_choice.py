@@ -155,3 +155,29 @@ def test_each_missing_export_is_named(tmp_path, monkeypatch, backend, file, name
         monkeypatch.setenv("GL_DEPTH_LIBRARY_DIR", str(folder))
         with pytest.raises(LibraryNotFoundError, match=f"has no {missing}:"):
             first_that_starts(lambda source: source.create("core", Surface()), backend, None, "")
+
+
+def test_a_glfw_library_that_lacks_functions(tmp_path):
+    source, library = tmp_path / "glfw.c", tmp_path / "libglfw.so"
+    source.write_text("void glfwGetVersion(int *x, int *y, int *z) { *x = 3; *y = 3; *z = 0; }")
+    compile_library(source, library)
+    done = cli("info", "--backend", "glfw", env={"PYGLFW_LIBRARY": str(library)})
+    assert done.returncode == 2
+    assert "glfw could not be loaded" in " ".join(done.stderr.split())
+
+
+@pytest.mark.parametrize("backend", ["glfw", "osmesa"])
+def test_other_backends_give_the_depth_and_stencil_asked_for(backend):
+    program = f"""
+        from gl_depth._enums import GL
+        from gl_depth._formats import FORMATS, bound_buffer
+        from gl_depth.context.base import Surface
+        from gl_depth.context.lifetime import Context
+        from gl_depth.context.selection import first_that_starts
+        for name in ("d16", "d24", "d24s8"):
+            surface = Surface(buffer=FORMATS[name].buffer)
+            context = first_that_starts(lambda x: Context(x, "core", surface), {backend!r}, None, "")
+            print(bound_buffer(context.driver, GL.DRAW_FRAMEBUFFER) == surface.buffer)
+            context.close()
+    """
+    assert python(program, display=True) == ["True"] * 3
