@@ -9,7 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from gl_depth.conformance import catalog
+from gl_depth.conformance import catalog, known
 from gl_depth.conformance.reports import json_report
 from gl_depth.conformance.repro import reproducer
 
@@ -23,10 +23,13 @@ if "--no-pixels" in flags:
     print("No reproducer was run: where nothing is drawn, one fails with or without its fault")
     sys.exit()
 
-seen = {result.reason.partition(":")[0]: result.id for result in report.results if result.outcome == "known"}
+seen = {result.fault: result.id for result in report.results if result.outcome == "known"}
 for fault, case_id in seen.items():
-    program = reproducer(catalog.find(case_id), "python", "glfw" if sys.platform == "win32" else "egl")
+    # The example needs no earlier case to show its fault, if this driver can run it.
+    path = known.FAULTS[fault].example.partition("/")[2]
+    example = next((x.id for x in report.results if x.id.endswith(f"/{path}") and x.fault == fault), case_id)
+    program = reproducer(catalog.find(example), "python", "glfw" if sys.platform == "win32" else "egl")
     done = subprocess.run([sys.executable, "-"], input=program, capture_output=True, text=True)
     if done.returncode != 1 or "\nFAIL on" not in done.stdout:
-        sys.exit(f"{fault} does not show in the reproducer of {case_id}:\n{done.stdout}{done.stderr}")
+        sys.exit(f"{fault} does not show in the reproducer of {example}:\n{done.stdout}{done.stderr}")
 print(f"Confirmed by reproducer: {', '.join(seen) or 'nothing to confirm'}")

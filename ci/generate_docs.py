@@ -28,18 +28,21 @@ def rules_page() -> list[str]:
 
 
 def faults_page() -> list[str]:
-    lines = [NOTE.format("gl_depth/conformance/known/faults.json"), "", "# Known driver faults", ""]
+    lines = [NOTE.format("gl_depth/conformance/known/"), "", "# Known driver faults", ""]
     lines += [
-        "`gl-depth check` reports these as known and exits 0; `--strict` counts them as failures. An entry",
-        "applies to every release whose `GL_RENDERER` matches, and one that has fixed it exits 0 too.",
-        "It excuses a wrong result, never a crash. Each was confirmed by the stand-alone program that its",
-        "command prints. For the first there is also a",
-        "[short C program](reproducers/mesa-depth-mask.c) to attach to a bug report.",
+        "`gl-depth check` reports these as known and exits 0; `--strict` counts them as failures. Each entry",
+        "teaches the oracle its symptom, so it excuses those wrong values alone, in any case, and never a",
+        "crash or an error. It applies where `GL_RENDERER` and `GL_VERSION` match, up to the release that is",
+        "known to be free of it. Each was confirmed by the stand-alone program that its command prints.",
+        "For the first there is also a [short C program](reproducers/mesa-depth-mask.c) for a bug report.",
     ]
-    for fault in known.faults():
-        lines += ["", f"## {fault.name}", "", fault.reason, "", f"- Renderers: `{fault.renderer}`"]
-        lines += [f"- Confirmed on: {', '.join(fault.confirmed)}"]
-        lines += [f"- Cases: {', '.join(f'`{pattern}`' for pattern in fault.cases)}"]
+    for fault in known.FAULTS.values():
+        drivers = {"renderer": fault.renderer, "version": fault.version}
+        lines += ["", f"## {fault.name}", "", f"{fault.reason} (OpenGL 4.6 §{fault.section})", ""]
+        lines += [f"- Drivers: {', '.join(f'{name} `{x}`' for name, x in drivers.items() if x)}"]
+        lines += [f"- Confirmed on: {fault.confirmed}"]
+        lines += ["- Not yet in: Mesa {}.{}".format(*fault.absent_in)] if fault.absent_in else []
+        lines += ["- Gone by: Mesa {}.{}".format(*fault.fixed_in)] if fault.fixed_in else []
         lines += [f"- Reproducer: `gl-depth repro {fault.example} --language c`"]
     return lines
 

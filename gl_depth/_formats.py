@@ -51,18 +51,6 @@ FORMATS: dict[FormatName, Format] = {
 }
 
 
-def matching_format(buffer: DepthBuffer) -> Format:
-    """The format with the bits that `buffer` reports, which need not be the one it can be blitted to."""
-    alike = [
-        x for x in FORMATS.values() if (x.buffer.bits, x.buffer.is_float) == (buffer.bits, buffer.is_float)
-    ]
-    if not alike:
-        raise FramebufferError(
-            f"No texture format matches this {buffer.bits}-bit depth buffer. Use 16, 24 or 32."
-        )
-    return alike[-1] if buffer.stencil_bits else alike[0]
-
-
 _UNSIZED = [
     replace(FORMATS["d24"], internal=GL.DEPTH_COMPONENT),
     replace(FORMATS["d24s8"], internal=GL.DEPTH_STENCIL),

@@ -119,7 +119,8 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to expect").add_argument
     add("--require-hardware", action="store_true", help="exit 2 on a software renderer")
     add("--expect-renderer", type=_regex, metavar="REGEX", help="exit 2 unless GL_RENDERER contains a match")
-    add("--strict", action="store_true", help="count the shipped known faults as failures")
+    add("--strict", action="store_true", help="count known faults and advisory results as failures")
+    add("--no-pixels", action="store_true", help="judge errors, state and crashes only, as under drm-shim")
     add("--baseline", type=Path, metavar="FILE", help="expect these failures instead of the shipped ones")
     add = parser.add_argument_group("reports").add_argument
     add("--write-baseline", type=Path, metavar="FILE", help="write this run's failures as a baseline")

@@ -50,9 +50,9 @@ def _gl_depth_driver() -> Iterator[tuple[Worker, Probe]]:
 def conformance_tests(*patterns: str, strict: bool = False) -> Callable[..., None]:
     """Return a test with one item for each case that `gl-depth check PATTERN...` would run.
 
-    Assign it to a name that starts with `test_`. Known driver faults are expected failures unless `strict`.
+    Assign it to a name that starts with `test_`. Unless `strict`, known faults and advisories are xfails.
     """
-    from .conformance import catalog, known
+    from .conformance import baseline, catalog
     from .conformance.reports.wording import explain
 
     @pytest.mark.parametrize("case_id", catalog.select(patterns))
@@ -62,11 +62,11 @@ def conformance_tests(*patterns: str, strict: bool = False) -> Callable[..., Non
         if api in probe.unavailable:
             pytest.skip(f"the driver has no {api} context")
         result = worker.run(case_id)
-        known.judge(result, probe.drivers)
+        baseline.judge(result, None, strict)
         if result.status == "skip":
             pytest.skip(result.message)
-        if result.outcome == "known" and not strict:
-            pytest.xfail(result.reason)
+        if result.outcome in ("known", "advisory"):
+            pytest.xfail(result.reason or f"Advisory. {result.message}")
         if result.status != "pass":
             pytest.fail(explain(result), pytrace=False)
 

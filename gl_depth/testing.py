@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._driver import current_driver
 from ._enums import GL
 from ._formats import bound_buffer
-from .conformance import precision
+from .conformance.precision import Precision
 from .readback import read_depth
 
 _MAP_ROWS, _MAP_COLUMNS = 16, 64
@@ -34,9 +34,9 @@ def assert_depth(
             "The region is empty, so nothing would be checked. Give a region, or set the viewport."
         )
     if tolerance is None:
-        buffer = bound_buffer(current_driver(), GL.READ_FRAMEBUFFER)
-        drawn = precision.stored(buffer, wanted - precision.RASTER_ERROR, wanted + precision.RASTER_ERROR)
-        low, high = precision.read_back(buffer, *precision.blitted(buffer, *drawn))
+        precision = Precision(bound_buffer(current_driver(), GL.READ_FRAMEBUFFER), sharp=True)
+        drawn = precision.stored(wanted - precision.raster_error, wanted + precision.raster_error)
+        low, high = precision.read_back(*precision.blitted(*drawn))
         wrong = ~((low <= observed) & (observed <= high) & (wanted >= 0) & (wanted <= 1))
     else:
         wrong = ~(np.abs(observed - wanted) <= tolerance)

@@ -34,11 +34,19 @@ void glDepthMask(unsigned char flag) {
 
 /* Mesa's own fault, for releases that have fixed it. */
 void glDrawArrays(unsigned mode, int first, int count) {
-    if (!(is("even-is-off") && even_mask)) REAL(glDrawArrays)(mode, first, count);
+    int off = is("even-is-off") && even_mask;
+    if (off) REAL(glDepthMask)(0);
+    REAL(glDrawArrays)(mode, first, count);
+    if (off) REAL(glDepthMask)(1);
+}
+
+void glClear(unsigned bits) {
+    if (!is("clear-is-lost")) REAL(glClear)(bits);
 }
 
 const char *glGetString(unsigned name) {
     if (is("crash-at-start")) raise(SIGSEGV);
     const char *text = REAL(glGetString)(name);
+    if (text && name == 0x1F02 && getenv("VERSION")) return getenv("VERSION");
     return text && name == 0x1F01 && getenv("RENDERER") ? getenv("RENDERER") : text;
 }

@@ -174,6 +174,7 @@ for name, (pattern, change) in {
         lambda self, x: round(x * (2**22 - 1)) / (2**22 - 1),
     ),
     "stops_short_of_1": ("core/clear/*/d24*", lambda self, x: min(x, 1 - 2**-24)),
+    "halves_its_value": ("core/clear", lambda self, x: x / 2),
     "snaps_to_0": ("core/precision", lambda self, x: x * (x > 1e-6)),
     "snaps_to_1": ("core/precision", lambda self, x: 1 if x > 1 - 1e-5 else x),
     "follows_range": (
@@ -200,6 +201,7 @@ family("clear_ignores_scissor", "core/clear", **without(GL.GL_SCISSOR_TEST))
 family("clear_ignores_discard", "core/clear", **without(GL.GL_RASTERIZER_DISCARD))
 family("buffer_clear_ignores_scissor", "es/clear", **without(GL.GL_SCISSOR_TEST, "glClearBufferfv"))
 family("blit_ignores_scissor", "core/blit", **without(GL.GL_SCISSOR_TEST, "glBlitFramebuffer"))
+family("draw_ignores_scissor", "core/test", **without(GL.GL_SCISSOR_TEST, "glDrawArrays"))
 family("depth_clamp_is_ignored", "core/range", **without(GL.GL_DEPTH_CLAMP, "glDrawArrays"))
 family("offset_is_ignored", "core/range", **without(GL.GL_POLYGON_OFFSET_FILL, "glDrawArrays"))
 

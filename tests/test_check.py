@@ -37,12 +37,29 @@ def test_a_known_fault_is_explained_and_strict_counts_it(tmp_path, faulty):
     assert cli("check", RAW, "--strict", env=faulty).returncode == 1
 
 
-def test_known_faults_follow_the_driver_family(broken_driver, faulty):
-    done = cli("check", RAW, env=broken_driver("fixed"))
-    assert done.returncode == 0
-    assert "6 passed that fail on other releases" in done.stdout
-    assert cli("check", RAW, env=faulty | {"RENDERER": "llvmpipe (LLVM 99.0.0, 512 bits)"}).returncode == 0
-    assert cli("check", RAW, env=faulty | {"RENDERER": "Another GPU"}).returncode == 1
+def test_a_fault_in_shared_code_is_known_on_every_mesa_driver(broken_driver, faulty):
+    assert "Known" not in cli("check", RAW, env=broken_driver("fixed")).stdout
+    assert cli("check", RAW, env=faulty | {"RENDERER": "AMD Radeon RX 6800"}).returncode == 0
+    assert cli("check", RAW, env=faulty | {"VERSION": "4.5.0 NVIDIA 580.1"}).returncode == 1
+
+
+def test_an_advisory_result_counts_only_under_strict(tmp_path, broken_driver):
+    case, path, env = "core/mask/raw-byte-reads-as-true/3", tmp_path / "r.json", broken_driver("none")
+    done = cli("check", case, "--json", path, "--write-baseline", tmp_path / "b.csv", env=env)
+    assert (done.returncode, "1 advisory" in done.stdout) == (0, True)
+    assert results(path)[case].items() >= {"status": "fail", "advisory": True, "unexpected": False}.items()
+    assert case not in (tmp_path / "b.csv").read_text()
+    assert cli("check", case, "--baseline", tmp_path / "b.csv", env=env).returncode == 0
+    assert cli("check", case, "--strict", "--json", path, env=env).returncode == 1
+    assert results(path)[case].items() >= {"advisory": True, "unexpected": True}.items()
+
+
+def test_no_pixels_still_judges_state(broken_driver):
+    stuck = broken_driver("clear-is-lost")
+    assert cli("check", "core/clear/writes-the-value/d16", env=stuck).returncode == 1
+    assert cli("check", "core/clear/writes-the-value/d16", "--no-pixels", env=stuck).returncode == 0
+    done = cli("check", "core/mask/is-reported/float", "--no-pixels", env=broken_driver("mask-stuck-on"))
+    assert done.returncode == 1
 
 
 def test_a_broken_mask_fails_with_rule_expected_and_seen(broken_driver):
@@ -51,7 +68,7 @@ def test_a_broken_mask_fails_with_rule_expected_and_seen(broken_driver):
     for words in (
         "clear-obeys-mask",
         "17.4.3",
-        "expected 0.25, saw 0.75",
+        "expected 0.2499",
         "gl-depth repro core/mask/clear-is-blocked/d32f",
     ):
         assert words in done.stdout

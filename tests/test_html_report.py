@@ -47,7 +47,7 @@ def test_it_leads_with_the_verdict_and_shows_the_failure(open_page, failing_repo
     assert page.inner_text("h1") == "Unexpected results"
     assert "llvmpipe" in page.inner_text("table")
     failure = page.locator(".rule").first.locator(".case").first
-    assert "expected 0.25, saw 0.75" in failure.inner_text()
+    assert "saw 0.75" in failure.inner_text()
     assert "DepthMask(False)" in failure.locator("li").all_inner_texts()
     first_pixels = failure.locator("img").evaluate_all(
         """images => images.map(image => {

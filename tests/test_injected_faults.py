@@ -5,13 +5,11 @@ import pytest
 from injection import FAULTS, Fault, injected
 from OpenGL import GL
 
-from gl_depth.conformance import catalog, known, sequences
+from gl_depth.conformance import catalog, sequences
 
 
 def first_failure(session, ids):
-    renderer = session.machine(catalog.api_of(ids[0])).driver.renderer
-    unknown = (x for x in ids if not any(fault.covers(x, renderer) for fault in known.faults()))
-    return next((result for x in unknown if (result := session.run(catalog.find(x))).status == "fail"), None)
+    return next((result for x in ids if (result := session.run(catalog.find(x))).breaks_the_rules), None)
 
 
 @pytest.mark.parametrize("name", FAULTS)

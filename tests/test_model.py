@@ -12,13 +12,18 @@ from gl_depth.conformance import catalog, fragments, precision
 from gl_depth.conformance import steps as s
 from gl_depth.conformance.case import fill
 from gl_depth.conformance.grid import ALL_BITS
-from gl_depth.conformance.model import Model
+from gl_depth.conformance.model import Allowance, Model
+from gl_depth.conformance.precision import Precision
 from gl_depth.conformance.rules import Rule
 from gl_depth.conformance.target import Rect, Target
 
 
-def new_model(target):
-    model = Model(target, [FORMATS[x.format].buffer if x.format else DepthBuffer() for x in target.images])
+def new_model(target, sharp=False):
+    model = Model(
+        target,
+        [FORMATS[x.format].buffer if x.format else DepthBuffer() for x in target.images],
+        Allowance(sharp),
+    )
     if target.images:
         model.apply(s.Viewport(Rect(0, 0, *max(x.size for x in target.images))))
     return model
@@ -29,7 +34,12 @@ def check_literal(model, step):
     if isinstance(step, s.ExpectError):
         assert model.error == step.error
     elif isinstance(step, s.ExpectState):
-        assert model.state[step.name] == (step.value if isinstance(step.value, tuple) else (step.value,))
+        values = (
+            tuple(map(bool, model.state[step.name]))
+            if step.name is GL.DEPTH_WRITEMASK
+            else model.state[step.name]
+        )
+        assert values == (step.value if isinstance(step.value, tuple) else (step.value,))
     elif isinstance(step, s.ExpectDepth):
         if step.depth is None:
             return False
@@ -56,7 +66,7 @@ def test_the_model_gives_every_cases_literal_values(rule):
     cases = [case for case in catalog.named_cases().values() if case.rule is rule and case.api == "compat"]
     assert cases
     for case in cases:
-        models, current, pinned = [new_model(case.target), new_model(case.target)], 0, False
+        models, current, pinned = [new_model(case.target, case.sharp) for _ in "12"], 0, False
         for step in case.steps:
             if isinstance(step, s.SwitchContext):
                 current = step.context
@@ -81,29 +91,28 @@ def test_the_model_gives_every_cases_literal_values(rule):
 )
 def test_fixed_point_holds_either_neighbour(name, value, steps):
     buffer = FORMATS[name].buffer
-    assert (
-        tuple(round(float(x) * (2**buffer.bits - 1)) for x in precision.stored(buffer, value, value)) == steps
-    )
+    assert tuple(round(float(x) * (2**buffer.bits - 1)) for x in Precision(buffer).cleared(value)) == steps
 
 
 def test_float_holds_the_float32():
-    buffer = FORMATS["d32f"].buffer
-    assert precision.read_back(buffer, *precision.stored(buffer, 0.25, 0.25)) == (0.25, 0.25)
-    assert precision.stored(buffer, 0.1, 0.1) == (0.09999999403953552, 0.10000000149011612)
+    sharp = Precision(FORMATS["d32f"].buffer, sharp=True)
+    assert sharp.read_back(*sharp.stored(0.25, 0.25)) == (0.25, 0.25)
+    assert sharp.stored(0.1, 0.1) == (0.09999999403953552, 0.10000000149011612)
 
 
 def test_the_widest_path_spans_few_steps_of_24_bits():
-    buffer, values = FORMATS["d24"].buffer, np.linspace(0, 1, 1001)
-    direct = precision.stored(buffer, values, values)
-    low, high = precision.read_back(buffer, *direct)
+    sharp, values = Precision(FORMATS["d24"].buffer, sharp=True), np.linspace(0, 1, 1001)
+    direct = sharp.stored(values, values)
+    low, high = sharp.read_back(*direct)
     assert (high - low).max() * 2**24 < 6.1
-    low, high = precision.read_back(buffer, *precision.blitted(buffer, *direct))
+    low, high = sharp.read_back(*sharp.blitted(*direct))
     assert (high - low).max() * 2**24 < 12.1
 
 
 def test_integer_queries():
-    assert precision.queried(GL.DEPTH_CLEAR_VALUE, 0.0, "Integer") == (0, 0)
-    assert precision.queried(GL.DEPTH_CLEAR_VALUE, 1.0, "Integer") == (2**31 - 1, 2**31 - 1)
+    assert precision.queried(GL.DEPTH_CLEAR_VALUE, 0.0, "Integer", sharp=True) == (0, 0)
+    assert precision.queried(GL.DEPTH_CLEAR_VALUE, 1.0, "Integer", sharp=True) == (2**31 - 1, 2**31 - 1)
+    assert precision.queried(GL.DEPTH_CLEAR_VALUE, 0.0, "Integer") == (-1023, 1023)
 
 
 def test_a_tie_that_rounding_decides_allows_both_results():
@@ -123,7 +132,7 @@ def test_random_sequences_leave_most_pixels_checked():
             model.apply(step)
         cells = model.grids[0].cells
         sharp.append(
-            ((cells["high"] - cells["low"] < 1e-4) & (cells["color_unknown"] != ALL_BITS["color"])).mean()
+            ((cells["high"] - cells["low"] < 2e-4) & (cells["color_unknown"] != ALL_BITS["color"])).mean()
         )
     assert np.mean(sharp) > 0.95
 

@@ -43,7 +43,7 @@ def build(source, language, folder, library="-lEGL"):
 
 @pytest.mark.parametrize("language", ["python", "c"])
 @pytest.mark.parametrize(
-    "case_id", cases_with_every_kind_of_step() + [fault.example for fault in known.faults()]
+    "case_id", cases_with_every_kind_of_step() + [fault.example for fault in known.FAULTS.values()]
 )
 def test_it_agrees_with_the_suite(case_id, language, session, tmp_path):
     case = catalog.find(case_id)

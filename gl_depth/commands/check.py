@@ -5,16 +5,16 @@ from __future__ import annotations
 import signal
 import time
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..conformance import baseline, catalog, known
+from ..conformance import baseline, catalog
 from ..conformance.reports.files import check_writeable, write_atomically
 from ..conformance.reports.terminal import Terminal
-from ..conformance.results import Report, Result
+from ..conformance.results import Report
 from ..conformance.runner import run_cases
 from ..conformance.sequences import is_sequence
 from ..conformance.usage import UsageError
@@ -37,14 +37,13 @@ def check(options: Namespace) -> int:
         _require_driver(options, report)
         _mention_strangers(terminal, expected or {})
         ids = [case_id for case_id in ids if catalog.api_of(case_id) not in report.unavailable]
-        judge = _judge(report, expected, options.strict)
         try:
             with (
                 terminal.progress(len(ids)) as advance,
                 closing(run_cases(ids, worker, options.jobs)) as results,
             ):
                 for result in results:
-                    judge(result)
+                    baseline.judge(result, expected, options.strict)
                     report.results.append(result)
                     advance(result)
         except KeyboardInterrupt:
@@ -112,12 +111,6 @@ def _mention_strangers(terminal: Terminal, expected: baseline.Baseline) -> None:
         terminal.say(
             f"The baseline has {len(strangers)} ids that name no case, such as {strangers[0]}.", "yellow"
         )
-
-
-def _judge(report: Report, expected: baseline.Baseline | None, strict: bool) -> Callable[[Result], None]:
-    if expected is not None or strict:
-        return lambda result: baseline.judge(result, expected or {})
-    return lambda result: known.judge(result, report.drivers)
 
 
 def _write(outputs: dict[str, Path], report: Report, expected: baseline.Baseline, terminal: Terminal) -> None:

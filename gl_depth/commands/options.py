@@ -21,4 +21,10 @@ def chosen_ids(options: Namespace) -> list[str]:
 
 
 def chosen_driver(options: Namespace) -> DriverChoice:
-    return DriverChoice(options.backend, options.device, options.library_dir, options.timeout)
+    return DriverChoice(
+        options.backend,
+        options.device,
+        options.library_dir,
+        options.timeout,
+        not getattr(options, "no_pixels", False),
+    )

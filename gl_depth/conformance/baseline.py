@@ -7,6 +7,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from .known import FAULTS
 from .results import FAILURES, Report, Result, Status
 from .usage import UsageError, printable, read_text
 
@@ -67,12 +68,15 @@ def read(path: Path) -> Baseline:
     return parse(read_text(path, "baseline"), str(path))
 
 
-def judge(result: Result, baseline: Baseline) -> None:
-    """A listed case must fail as listed; any other must not fail."""
-    entry = baseline.get(result.id)
-    result.known = entry is not None
+def judge(result: Result, baseline: Baseline | None, strict: bool = False) -> None:
+    """A listed case must fail as listed; any other must not fail. With no baseline, known faults may."""
+    if result.fault:
+        fault = FAULTS[result.fault]
+        result.reason = f"{fault.name}: {fault.reason} Confirmed on {fault.confirmed}."
+    entry = (baseline or {}).get(result.id)
+    result.known = entry is not None or bool(result.fault and baseline is None and not strict)
     if entry is None:
-        result.unexpected = result.status in FAILURES
+        result.unexpected = result.status in FAILURES and not result.known and (strict or not result.advisory)
         return
     result.reason = entry.comment or "Listed in the baseline."
     result.unexpected = result.status not in (entry.status, "skip")
@@ -86,7 +90,7 @@ def render(report: Report, previous: Baseline) -> str:
     """The report's failures, with what `previous` says of cases that did not run."""
     entries = dict(previous)
     for result in report.results:
-        if result.status in FAILURES:
+        if result.status in FAILURES and result.outcome != "advisory":
             before = previous.get(result.id)
             entries[result.id] = Entry(result.status, before.comment if before else result.reason)
         elif result.status == "pass":

@@ -27,6 +27,7 @@ class Case:
     target: Target
     steps: tuple[s.Step, ...]
     untouched: bool = False
+    sharp: bool = False
 
     def every_step(self) -> Iterator[s.Step]:
         return (part for step in self.steps for part in step.parts())
@@ -63,14 +64,21 @@ RECIPES: list[Callable[[], Iterator[Case]]] = []
 
 
 def case(
-    rule: Rule, *, over: Sequence[Target], each: Mapping[str, Any] | None = None, untouched: bool = False
+    rule: Rule,
+    *,
+    over: Sequence[Target],
+    each: Mapping[str, Any] | None = None,
+    untouched: bool = False,
+    sharp: bool = False,
 ) -> Callable[[Recipe], Recipe]:
     """Register a case for every target in `over`, every value in `each`, and every API that has its steps.
 
     The function's name goes into the id and its docstring is the summary. It receives the value from
     `each` first, and the target if it has a parameter of that name. With `untouched`, the case gets a
-    new context and uninitialised framebuffers.
+    new context and uninitialised framebuffers. A `sharp` case, as all on precision are, also gives advice
+    on what the specification allows but a good driver does not do.
     """
+    sharp = sharp or rule.topic == "precision"
 
     def register(recipe: Recipe) -> Recipe:
         def expand() -> Iterator[Case]:
@@ -85,7 +93,7 @@ def case(
                     variant = "-".join(filter(None, (label, target.label)))
                     path = "/".join(filter(None, (rule.topic, name, variant)))
                     steps = steps if untouched else fill(target) + steps
-                    shared = Case(path, "compat", rule, summary, target, tuple(steps), untouched)
+                    shared = Case(path, "compat", rule, summary, target, tuple(steps), untouched, sharp)
                     apis = set(APIS).intersection(*(feature.value.apis for feature in shared.needs()))
                     yield from (replace(shared, id=f"{api}/{path}", api=api) for api in APIS if api in apis)
 

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from ctypes import c_float, c_uint
 
 from .._driver import Feature
 from .._enums import GL
-from . import precision
 from . import steps as s
 from .case import Case
+from .forecast import Moment
 from .framebuffers import Framebuffers
 from .machine import Machine
-from .model import DEFAULTS, DEPTH_DEFAULTS, Model
+from .model import DEFAULTS, Model
 from .painter import Painter
 from .reader import Reader
-from .target import Rect, Target
+from .target import Target
 
 _LIST = 1
 _ES_NAMES = {
@@ -45,33 +44,26 @@ _AUDITED = (
 def play(case: Case, machine: Machine, executors: list[Executor]) -> None:
     """Run `case` and then check everything. Each context's executor joins `executors`, to be closed."""
 
-    def start(machine: Machine) -> None:
+    def start(machine: Machine) -> Executor:
         executors.append(Executor(machine, case.target))
         executors[-1].set_up()
+        return executors[-1]
 
-    machine.announce("set-up")
-    start(machine)
-    executor = executors[0]
-    for number, step in enumerate(case.steps, 1):
-        machine.announce(f"step {number}", step)
-        if not isinstance(step, s.SwitchContext):
-            executor.run(step)
-            continue
-        if step.context == len(executors):
-            start(machine.second_context())
-        executor = executors[step.context]
-        executor.machine.make_current()
-    for number, executor in enumerate(executors):
-        machine.announce("the end" if len(executors) == 1 else f"the end, in context {number}")
-        if len(executors) > 1:
+    executor = start(machine)
+    for moment in machine.foresee(case, tuple(executor.framebuffers.buffers)):
+        if moment.context == len(executors):
+            executor = start(machine.second_context())
+        elif executor is not executors[moment.context]:
+            executor = executors[moment.context]
             executor.machine.make_current()
-        executor.expect_everything()
-        machine.announce("the return to default state, after the end")
-        executor.expect_to_reset()
+        executor.run(moment)
 
 
 class Executor:
     """One context's part in one case."""
+
+    moment: Moment | None = None
+    model: Model  # as it is before the step in hand
 
     def __init__(self, machine: Machine, target: Target) -> None:
         self.machine, self.gl, self.objects, self.target = machine, machine.gl, machine.objects(), target
@@ -79,14 +71,8 @@ class Executor:
 
     def set_up(self) -> None:
         """Apart from __init__, because what a failed set-up has made must still be closed."""
-        target = self.target
-        self.framebuffers = Framebuffers(self.machine, self.objects, target)
-        self.model = Model(target, self.framebuffers.buffers, self.machine.driver.has(Feature.UNMASKED_BLITS))
+        self.framebuffers = Framebuffers(self.machine, self.objects, self.target)
         self.reader = Reader(self)
-        if target.images:
-            largest = Rect(0, 0, *max(image.size for image in target.images))
-            self.run(s.Viewport(largest))
-            self.run(s.Scissor(largest))
 
     def close(self) -> None:
         """Return the context to the state of a new one."""
@@ -116,12 +102,13 @@ class Executor:
         if model.bound_for_reading != model.bound:
             self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[model.bound_for_reading])
 
-    def run(self, step: s.Step) -> None:
-        if isinstance(step, s.Expectation):
-            self._expect(step)
+    def run(self, moment: Moment) -> None:
+        self.moment, self.model = moment, moment.model
+        self.machine.announce(moment)
+        if isinstance(moment.step, s.Expectation):
+            self._expect(moment.step)
         else:
-            self._send(step)
-        self.model.apply(step)
+            self._send(moment.step)
 
     def _send(self, step: s.Step) -> None:
         gl, model = self.gl, self.model
@@ -216,31 +203,20 @@ class Executor:
             case s.ExpectStencil(_, rect) if "stencil" in self.model.grid.planes:
                 self.reader.expect(bound, ["stencil"], rect)
             case s.ExpectState(name, _, getter):
-                self._expect_state(name, getter)
+                self.machine.expect_state(name, getter)
             case s.ExpectError():
-                self.machine.expect_error(self.model.error)
+                self.machine.expect_error()
+            case s.ExpectEverything():
+                self._expect_everything()
 
-    def _expect_state(self, name: GL, getter: s.Getter) -> None:
-        values = self.model.state.get(name)
-        if values is not None and not any(map(math.isnan, values)):
-            self.machine.expect_state(name, getter, [precision.queried(name, x, getter) for x in values])
-
-    def expect_everything(self) -> None:
-        self.run(s.ExpectError(None))
+    def _expect_everything(self) -> None:
         for name in _AUDITED:
-            self._expect_state(name, "Float")
+            self.machine.expect_state(name, "Float")
         if self.machine.driver.has(Feature.GL3):
-            self._expect_state(GL.RASTERIZER_DISCARD, "Float")
+            self.machine.expect_state(GL.RASTERIZER_DISCARD, "Float")
         if self.model.grids and self.model.grid.buffer.stencil_bits == 8:
-            self._expect_state(GL.STENCIL_CLEAR_VALUE, "Float")
+            self.machine.expect_state(GL.STENCIL_CLEAR_VALUE, "Float")
         for index, grid in enumerate(self.model.grids):
             self.reader.expect(index, grid.planes)
             if self.model.target.samples and self.model.target.storage == "texture":
                 self.reader.expect_sampled(index, None)
-        self.machine.expect_error(None)
-
-    def expect_to_reset(self) -> None:
-        """A driver that drops these calls must fail this case, not the next one in its context."""
-        for call in DEPTH_DEFAULTS:
-            self.run(call)
-            self._expect_state(next(iter(call.sets())), "Float")

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._enums import GL
-from .._formats import DepthBuffer
-from . import precision
 from .grid import Cells, Grid, write_bits, write_depth
-from .precision import Bounds
+from .precision import ROUNDING, SNAP, Bounds, Precision
 from .steps import Draw, State
 from .target import Rect
 
@@ -49,49 +47,54 @@ def coverage(draw: Draw, rect: Rect) -> list[tuple[Rect, bool]]:
     """The parts of the framebuffer that get fragments, and whether that is sure."""
     if draw.primitive != "lines":
         return [(rect, True)]
-    # The specification lets a line start or end one fragment early or late.
+    # Section 14.5.1 lets a line's fragments stray by one pixel either way. Section 14.2 has all stray alike.
     x, y, width, height = rect
-    middle = Rect(x + 1, y, max(width - 2, 0), height)
-    return [(Rect(x - 1, y, 2, height), False), (middle, True), (Rect(middle.right, y, 2, height), False)]
+    if min(width, height) < 3:
+        return [(Rect(x - 1, y - 1, width + 2, height + 2), False)]
+    rows = [Rect(x - 1, bottom, width + 2, 2) for bottom in (y - 1, rect.top - 1)]
+    columns = [Rect(left, y + 1, 2, height - 2) for left in (x - 1, rect.right - 1)]
+    return [(Rect(x + 1, y + 1, width - 2, height - 2), True), *((edge, False) for edge in rows + columns)]
 
 
-def fragment_depth(state: State, buffer: DepthBuffer, draw: Draw, columns: Any, multisampled: bool) -> Bounds:
+def fragment_depth(
+    state: State, precision: Precision, draw: Draw, columns: Any, multisampled: bool
+) -> Bounds:
     """The stored depth of a draw's fragments, at these distances from its left edge."""
     near, far = state[GL.DEPTH_RANGE]
     low: Any
     high: Any
     if draw.shader == "writes-depth":
-        low = high = float(np.float32(draw.z))
+        low, high = map(float, precision.computed(*[float(np.float32(draw.z))] * 2))
     else:
         zero_to_one = state[GL.CLIP_DEPTH_MODE][0] == GL.ZERO_TO_ONE
         scale, bias = (far - near, near) if zero_to_one else ((far - near) / 2, (far + near) / 2)
         depth = scale * (clip_z(draw, 0) + 2 * draw.slope * columns) + bias
         steepness = abs(scale * 2 * draw.slope)
-        error = precision.RASTER_ERROR + steepness * (precision.SNAP + 0.5 * multisampled)
+        error = precision.raster_error + steepness * (SNAP + 0.5 * multisampled + (draw.primitive == "lines"))
         low, high = depth - error, depth + error
         if state[GL.POLYGON_OFFSET_FILL][0] and draw.primitive not in _NOT_POLYGONS:
-            least, most = _offset(state, buffer, steepness, depth)
+            least, most = _offset(state, precision, steepness, depth)
             low, high = low + least, high + most
     if state[GL.DEPTH_CLAMP][0]:
         # Drivers rebuild the two limits from the viewport's scale and bias.
         first, last = sorted((near, far))
-        error = 0 if (first, last) == (0, 1) else precision.RASTER_ERROR
+        error = 0 if (first, last) == (0, 1) and precision.sharp else precision.raster_error
         low, high = np.clip(low, first - error, last - error), np.clip(high, first + error, last + error)
-    return (precision.stored if draw.slope else precision.stored_between)(buffer, low, high)
+    return (precision.stored if draw.slope else precision.stored_between)(low, high)
 
 
-def _offset(state: State, buffer: DepthBuffer, steepness: float, depth: Any) -> tuple[Any, Any]:
+def _offset(state: State, precision: Precision, steepness: float, depth: Any) -> tuple[Any, Any]:
     (factor,), (units,) = state[GL.POLYGON_OFFSET_FACTOR], state[GL.POLYGON_OFFSET_UNITS]
     by_slope = factor * steepness
-    error = abs(by_slope) * precision.SNAP + precision.ROUNDING
+    error = abs(by_slope) * SNAP + precision.rounding
     if not units:
         return by_slope - error, by_slope + error
-    if buffer.is_float:
-        # 2^(e - 23), where e counts from a mantissa in [1, 2) or in [0.5, 1).
-        least, most = depth * precision.ROUNDING, depth * 4 * precision.ROUNDING
-    else:
-        # The unit is the driver's choice, but it cannot be less than one step.
-        least, most = 2.0 ** -max(buffer.bits, 1), 1
+    # In a float buffer the unit is 2^(e - 23), where e counts from a mantissa in [1, 2) or in [0.5, 1).
+    # Elsewhere it is the driver's choice, and may be that of wider or float storage behind the format.
+    least = np.minimum(
+        np.min(depth) * ROUNDING, 1 if precision.buffer.is_float else 2.0**-precision.buffer.bits
+    )
+    most = np.max(depth) * 4 * ROUNDING if precision.buffer.is_float else 1
     first, last = (least, most) if units > 0 else (most, least)
     return by_slope - error + units * first, by_slope + error + units * last
 

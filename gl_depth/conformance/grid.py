@@ -13,8 +13,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._formats import DepthBuffer
 from .._objects import Size
+from .precision import Precision
 from .target import Rect
 
 Cells = NDArray[Any]
@@ -35,14 +35,29 @@ FIELDS: dict[Plane, tuple[str, ...]] = {
 
 
 class Grid:
-    def __init__(self, size: Size, buffer: DepthBuffer, has_color: bool) -> None:
-        self.buffer = buffer
+    def __init__(self, size: Size, precision: Precision, has_color: bool) -> None:
+        self.precision = precision
+        self.buffer = buffer = precision.buffer
         self.whole = Rect(0, 0, *size)
         present = (buffer.bits, has_color, buffer.stencil_bits)
         self.planes: list[Plane] = [plane for plane, has in zip(FIELDS, present, strict=True) if has]
         self.xs, self.ys = [0, size[0]], [0, size[1]]
         self.cells: Cells = np.zeros((1, 1), _CELL)
         forget(self.cells, FIELDS)
+
+    def copy(self) -> Grid:
+        twin = object.__new__(Grid)
+        vars(twin).update(vars(self), cells=self.cells.copy())
+        return twin
+
+    def admit(self, other: Grid) -> None:
+        """Allow each pixel to hold what it may in `other`, too."""
+        cells, others = self.paired(other, self.whole, (0, 0))
+        cells["low"] = np.minimum(cells["low"], others["low"])
+        cells["high"] = np.maximum(cells["high"], others["high"])
+        cells["draw"] *= cells["draw"] == others["draw"]
+        for plane in ALL_BITS:
+            cells[f"{plane}_unknown"] |= others[f"{plane}_unknown"] | cells[plane] ^ others[plane]
 
     def cut(self, rect: Rect, xs: Iterable[int] = (), ys: Iterable[int] = ()) -> Cells:
         """A writeable view of the cells in `rect`, after cutting along its edges and at `xs` and `ys`."""
@@ -73,7 +88,7 @@ class Grid:
 
     def excerpt(self, rect: Rect, zoom: int, flipped: bool) -> Grid:
         """A copy of `rect` alone, enlarged and perhaps upside down."""
-        copy = Grid((rect.width * zoom, rect.height * zoom), self.buffer, "color" in self.planes)
+        copy = Grid((rect.width * zoom, rect.height * zoom), self.precision, "color" in self.planes)
         xs, ys = self.edges(rect)
         copy.xs = [(x - rect.x) * zoom for x in xs]
         copy.ys = sorted((rect.top - y if flipped else y - rect.y) * zoom for y in ys)

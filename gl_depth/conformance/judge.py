@@ -8,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._formats import DepthBuffer
-from . import precision
-from .grid import ALL_BITS, Grid, Plane
+from .._enums import GL
+from .grid import ALL_BITS, Plane
 from .machine import Read
+from .model import Model
+from .precision import Bounds, Precision
 from .results import Evidence
+from .steps import Getter
 
 _MOST_SHOWN = (96, 64)
 _UNSPECIFIED, _RIGHT, _WRONG = (240, 200, 90), (225, 225, 225), (220, 30, 50)
@@ -26,22 +28,21 @@ class Mismatch(Exception):
         self.evidence = evidence
 
 
-def allowed(read: Read, grid: Grid) -> tuple[NDArray[Any], NDArray[Any]]:
+def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
     """For each cell that is read: the least and greatest depth, or the bits and which of them are known."""
+    grid = model.grids[read.framebuffer]
     cells, plane = grid.cut(read.rect), read.plane
     if plane == "depth":
         held = np.stack((cells["low"], cells["high"]))
-        return _readable(grid.buffer, read.after_blit, held.shape, held.tobytes())
-    known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane])
+        return _readable(grid.precision, read.after_blit, held.shape, held.tobytes())
+    known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane] & read.mask)
     return cells[plane] & known, known
 
 
 @functools.lru_cache(maxsize=512)  # the same few contents are read thousands of times
-def _readable(
-    buffer: DepthBuffer, after_blit: bool, shape: tuple[int, ...], bounds: bytes
-) -> precision.Bounds:
+def _readable(precision: Precision, after_blit: bool, shape: tuple[int, ...], bounds: bytes) -> Bounds:
     low, high = np.frombuffer(bounds).reshape(shape)
-    return precision.read_back(buffer, *(precision.blitted(buffer, low, high) if after_blit else (low, high)))
+    return precision.read_back(*(precision.blitted(low, high) if after_blit else (low, high)))
 
 
 def _wrong(plane: Plane, first: Any, second: Any, least: Any, most: Any) -> Any:
@@ -50,11 +51,11 @@ def _wrong(plane: Plane, first: Any, second: Any, least: Any, most: Any) -> Any:
     return (least & second != first) | (most & second != first)
 
 
-def check_pixels(read: Read, grid: Grid, words: NDArray[np.uint32]) -> None:
-    plane, rect = read.plane, read.rect
+def check_pixels(read: Read, model: Model, words: NDArray[np.uint32]) -> None:
+    plane, rect, grid = read.plane, read.rect, model.grids[read.framebuffer]
     observed: NDArray[Any] = words.view(np.float32) if plane == "depth" else words
     xs, ys = (np.array(edges) - start for edges, start in zip(grid.edges(rect), rect[:2], strict=True))
-    first, second = allowed(read, grid)
+    first, second = allowed(read, model)
     extremes = (np.minimum, np.maximum) if plane == "depth" else (np.bitwise_and, np.bitwise_or)
     with np.errstate(invalid="ignore"):
         least, most = (x.reduceat(x.reduceat(observed, xs[:-1], axis=1), ys[:-1], axis=0) for x in extremes)
@@ -80,6 +81,13 @@ def check_pixels(read: Read, grid: Grid, words: NDArray[np.uint32]) -> None:
             np.where(wrong[shown][..., None], _WRONG, _RIGHT).astype(np.uint8).tobytes(),
         ),
     )
+
+
+def check_state(name: GL, getter: Getter, model: Model, seen: list[float]) -> None:
+    bounds = model.reported(name, getter)
+    if not all(low <= value <= high for value, (low, high) in zip(seen, bounds, strict=True)):
+        expected, observed = ", ".join(span(*x) for x in bounds), ", ".join(span(x, x) for x in seen)
+        raise Mismatch(f"glGet{getter}v({name!r}) is wrong: expected {expected}, saw {observed}")
 
 
 def _window(centre: int, length: int, most: int) -> NDArray[np.intp]:

@@ -8,10 +8,12 @@ from typing import Any
 
 from .._driver import Driver
 from .._enums import GL
-from .._formats import DepthBuffer
+from .._formats import FORMATS, DepthBuffer, Format
 from .._objects import Objects
-from .grid import Grid, Plane
-from .steps import Getter, Step
+from .case import Case
+from .forecast import Moment
+from .grid import Plane
+from .steps import Getter
 from .target import Image, Rect
 
 
@@ -24,11 +26,9 @@ class Read:
     layout: GL
     kind: GL
     what: str
+    framebuffer: int = 0
     after_blit: bool = False
-
-
-def place(what: str, step: Step | None) -> str:
-    return f"{what}, {step}" if step else what
+    mask: int = 0xFFFFFFFF
 
 
 class Machine(ABC):
@@ -57,18 +57,31 @@ class Machine(ABC):
         """A new context, already current."""
 
     @abstractmethod
-    def announce(self, what: str, step: Step | None = None) -> None:
-        """Say which step the calls that follow belong to."""
+    def foresee(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Moment]:
+        """Begin a case whose framebuffers have been made, and return what there is to play."""
+
+    @abstractmethod
+    def announce(self, moment: Moment) -> None:
+        """Say which step the calls and expectations that follow belong to."""
+
+    def samples(self, asked: int) -> int:
+        """How many samples the bound multisample texture has, which may be more than were asked for."""
+        return asked
+
+    def copy_format(self, image: Image) -> Format:
+        """What `image` can be blitted to. The sizes that a driver reports do not tell."""
+        assert image.format
+        return FORMATS[image.format]
 
     @abstractmethod
     def describe(self, image: Image, samples: int) -> DepthBuffer:
         """The depth buffer of the framebuffer just made for `image`."""
 
     @abstractmethod
-    def expect_pixels(self, read: Read, grid: Grid) -> None: ...
+    def expect_pixels(self, read: Read) -> None: ...
 
     @abstractmethod
-    def expect_state(self, name: GL, getter: Getter, bounds: list[tuple[float, float]]) -> None: ...
+    def expect_state(self, name: GL, getter: Getter) -> None: ...
 
     @abstractmethod
-    def expect_error(self, error: GL | None) -> None: ...
+    def expect_error(self) -> None: ...

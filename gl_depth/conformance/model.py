@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._enums import GL
 from .._formats import DepthBuffer
-from . import fragments, precision
+from . import fragments
 from . import steps as s
-from .grid import FIELDS, Grid, Plane, forget, write_bits, write_depth
+from .grid import FIELDS, Cells, Grid, Plane, forget, write_bits, write_depth
+from .precision import Precision, queried
 from .target import Rect, Target
 
 SWITCHES = (
@@ -47,21 +51,67 @@ _ATTRIBUTE_GROUPS = {
 _PLANE_BITS: dict[Plane, int] = {"depth": s.DEPTH, "color": s.COLOR, "stencil": s.STENCIL}
 
 
+class Symptom(ABC):
+    """What a faulty driver does in place of what the specification says."""
+
+    @abstractmethod
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        """Whether the fault bears on this step. It may look at state, but not at pixels."""
+
+    @abstractmethod
+    def play(self, model: Model, step: s.Step) -> None:
+        """Do what the driver does with a step that the fault strikes.
+
+        For a read, `model` is a copy that only this read is held to.
+        """
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """How much a model accepts. `sharp` asks for more than the specification does."""
+
+    sharp: bool = False
+    unmasked_blits: bool = True
+    symptoms: tuple[Symptom, ...] = ()
+
+
+class Clearing(NamedTuple):
+    framebuffer: int
+    bits: int
+    depth: float
+    stencil: int
+
+
 class Model:
     """One context. Where the specification allows several results, it holds all of them."""
 
-    def __init__(self, target: Target, buffers: list[DepthBuffer], unmasked_blits: bool = True) -> None:
-        self.target = target
+    def __init__(self, target: Target, buffers: tuple[DepthBuffer, ...], allowance: Allowance) -> None:
+        self.target, self.allowance = target, allowance
         self.state: s.State = {name: value for call in DEFAULTS for name, value in call.sets().items()}
         self.grids = [
-            Grid(x.size, buffer, target.color) for x, buffer in zip(target.images, buffers, strict=True)
+            Grid(x.size, Precision(buffer, allowance.sharp), target.color)
+            for x, buffer in zip(target.images, buffers, strict=True)
         ]
         self.bound = self.bound_for_reading = 0
         self.error: GL | None = None
         self.attribute_stack: list[s.State] = []
-        self.unmasked_blits = unmasked_blits
+        self._symptoms = allowance.symptoms
+        self.notes: dict[Symptom, Any] = {}  # what each symptom has to remember
         self._list: tuple[s.Step, ...] = ()
         self._draws: dict[object, int] = {}
+
+    def before(self, step: s.Step) -> Model:
+        """A copy to look at later. Its pixels stay true only if `step` reads them."""
+        with_pixels = isinstance(step, s.READS)
+        twin = object.__new__(Model)
+        grids = [grid.copy() for grid in self.grids] if with_pixels else self.grids[:]
+        vars(twin).update(
+            vars(self), state=self.state.copy(), grids=grids, attribute_stack=self.attribute_stack[:]
+        )
+        for symptom in self._symptoms if with_pixels else ():
+            if symptom.strikes(twin, step):
+                symptom.play(twin, step)
+        return twin
 
     @property
     def grid(self) -> Grid:
@@ -80,22 +130,48 @@ class Model:
         index = (self.bound + 1) % len(self.grids)
         return index, blit.rect.within(self.grids[index].whole)
 
+    def reported(self, name: GL, getter: s.Getter) -> list[tuple[float, float]]:
+        """The bounds of each value that glGet may give, or none if the specification leaves them open."""
+        values, sharp = self.state.get(name, ()), self.allowance.sharp
+        if name is GL.DEPTH_WRITEMASK:
+            # Sections 2.2.1 and 2.2.2 convert only between types, so a GLboolean may come back as it went in.
+            return [(x != 0, x != 0 if sharp else x) for x in values]
+        return [] if any(map(math.isnan, values)) else [queried(name, x, getter, sharp) for x in values]
+
     def apply(self, step: s.Step) -> None:
+        waiting = self._symptoms
+        symptom = next((x for x in waiting if x.strikes(self, step)), None) if waiting else None
+        if symptom is None or isinstance(step, s.Expectation):
+            self._follow_specification(step)
+            return
+        self._symptoms = tuple(x for x in waiting if x is not symptom)  # so that it can apply steps itself
+        symptom.play(self, step)
+        self._symptoms = waiting
+
+    def apply_as_if(self, step: s.Step, *calls: s.Call) -> None:
+        """Apply a step under the state that `calls` would set, and leave the state as it was."""
+        before = self.state
+        self.state = before | {name: value for call in calls for name, value in call.sets().items()}
+        self.apply(step)
+        self.state = before
+
+    def either(self, first: Callable[[], None], second: Callable[[], None]) -> None:
+        """Allow each pixel to hold what one change or the other leaves there."""
+        before = [grid.copy() for grid in self.grids]
+        first()
+        others, self.grids = self.grids, before
+        second()
+        for grid, other in zip(self.grids, others, strict=True):
+            grid.admit(other)
+
+    def _follow_specification(self, step: s.Step) -> None:
         match step:
             case s.DepthFunc(func) if not GL.NEVER <= func <= GL.ALWAYS:
                 self._record(GL.INVALID_ENUM)
             case s.Clear(bits) if bits & ~(s.EVERYTHING | s.Bit.ACCUM_BUFFER_BIT):
                 self._record(GL.INVALID_VALUE)
-            case s.Clear(bits):
-                (depth,), (stencil,) = self.state[GL.DEPTH_CLEAR_VALUE], self.state[GL.STENCIL_CLEAR_VALUE]
-                self._clear(self.bound, bits, depth, int(stencil))
-            case s.ClearBuffer(depth, stencil_value, named):
-                index = self.bound if named is None else named
-                unspecified = self.grids[index].buffer.is_float and not 0 <= depth <= 1
-                bits = s.DEPTH if stencil_value is None else s.DEPTH | s.STENCIL
-                self._clear(
-                    index, bits, math.nan if unspecified else float(np.float32(depth)), stencil_value or 0
-                )
+            case s.Clear() | s.ClearBuffer():
+                self._clear(*self.clearing(step))
             case s.PushAttrib(bits):
                 saved = [name for bit in bits.members for name in _ATTRIBUTE_GROUPS[bit]]
                 self.attribute_stack.append({name: self.state[name] for name in saved if name in self.state})
@@ -114,14 +190,14 @@ class Model:
             case s.SwapAttachments():
                 self.grids[:2] = self.grids[1], self.grids[0]
             case s.Resize(size):
-                self.grids[self.bound] = Grid(size, self.grid.buffer, self.target.color)
+                self.grids[self.bound] = Grid(size, self.grid.precision, self.target.color)
             case s.Invalidate(color):
                 forget(self.grid.cells, ["color"] if color else ["depth", "stencil"])
             case s.Under(_, steps):
                 for inner in steps:
                     self.apply(inner)
             case s.Upload(depth, rect):
-                write_depth(self.grid.cut(rect), *self._transferred(depth, depth))
+                write_depth(self.grid.cut(rect), *self.grid.precision.transferred(depth, depth))
             case s.DrawPixels() | s.CopyPixels():
                 self._pixel_rectangle(step)
             case s.BetweenBeginEnd():
@@ -147,17 +223,32 @@ class Model:
         rect = rect if rect is grid.whole else rect.within(grid.whole)
         return rect.within(self.box(GL.SCISSOR_BOX)) if self.is_on(GL.SCISSOR_TEST) else rect
 
+    def clearing(self, step: s.Step) -> Clearing:
+        """What a glClear or glClearBuffer asks for. A depth of NaN is unspecified."""
+        if isinstance(step, s.Clear):
+            (depth,), (stencil,) = self.state[GL.DEPTH_CLEAR_VALUE], self.state[GL.STENCIL_CLEAR_VALUE]
+            return Clearing(self.bound, step.bits, depth, int(stencil))
+        assert isinstance(step, s.ClearBuffer)
+        index = self.bound if step.named is None else step.named
+        unspecified = self.grids[index].buffer.is_float and not 0 <= step.depth <= 1
+        depth = math.nan if unspecified else float(np.float32(step.depth))
+        return Clearing(
+            index, s.DEPTH if step.stencil is None else s.DEPTH | s.STENCIL, depth, step.stencil or 0
+        )
+
+    def cleared_cells(self, index: int) -> Iterator[tuple[Grid, Cells]]:
+        if not self.is_on(GL.RASTERIZER_DISCARD):
+            every_layer = self.target.storage == "layered" and index == 0
+            for grid in self.grids if every_layer else [self.grids[index]]:
+                yield grid, grid.cut(self._scissored(grid, grid.whole))
+
     def _clear(self, index: int, bits: int, depth: float, stencil: int) -> None:
-        if self.is_on(GL.RASTERIZER_DISCARD):
-            return
-        every_layer = self.target.storage == "layered" and index == 0
-        for grid in self.grids if every_layer else [self.grids[index]]:
-            cells = grid.cut(self._scissored(grid, grid.whole))
+        for grid, cells in self.cleared_cells(index):
             if bits & s.DEPTH and self.is_on(GL.DEPTH_WRITEMASK):
                 if math.isnan(depth):
                     forget(cells, ["depth"])
                 else:
-                    write_depth(cells, *precision.stored_between(grid.buffer, depth, depth))
+                    write_depth(cells, *grid.precision.cleared(depth))
             if bits & s.STENCIL:
                 write_bits(cells, "stencil", stencil, int(self.state[GL.STENCIL_WRITEMASK][0]))
             if bits & s.COLOR:
@@ -177,7 +268,9 @@ class Model:
                 continue
             cells = grid.cut(part, range(part.x, part.right) if draw.slope else ())
             columns = np.arange(part.x, part.right) + 0.5 - rect.x if draw.slope else 0
-            depth = fragments.fragment_depth(self.state, grid.buffer, draw, columns, self.target.samples > 0)
+            depth = fragments.fragment_depth(
+                self.state, grid.precision, draw, columns, self.target.samples > 0
+            )
             fragments.shade(self.state, grid, cells, depth, color, number, covered)
 
     def _blit(self, blit: s.Blit) -> None:
@@ -188,19 +281,14 @@ class Model:
         cells, incoming = self.grid.paired(source, self._scissored(self.grid, moved), moved[:2])
         planes = [plane for plane, bit in _PLANE_BITS.items() if blit.bits & bit]
         unmasked = self.is_on(GL.DEPTH_WRITEMASK) and self.state[GL.STENCIL_WRITEMASK] == (0xFF,)
-        if self.is_on(GL.RASTERIZER_DISCARD) or not (unmasked or self.unmasked_blits):
+        if self.is_on(GL.RASTERIZER_DISCARD) or not (unmasked or self.allowance.unmasked_blits):
             forget(cells, planes)  # the specifications are silent, or differ between versions
             return
         for plane in planes:
             for field in FIELDS[plane]:
                 cells[field] = incoming[field]
         if "depth" in planes:
-            write_depth(cells, *precision.blitted(self.grid.buffer, cells["low"], cells["high"]))
-
-    def _transferred(self, low: object, high: object) -> precision.Bounds:
-        """Pixel transfers pass through a 32-bit integer or a float on their way to the buffer."""
-        carried = precision.stored(DepthBuffer(32), np.asarray(low), np.asarray(high))
-        return precision.stored(self.grid.buffer, *carried)
+            write_depth(cells, *self.grid.precision.blitted(cells["low"], cells["high"]))
 
     def _pixel_rectangle(self, step: s.DrawPixels | s.CopyPixels) -> None:
         if self.is_on(GL.RASTERIZER_DISCARD):
@@ -209,9 +297,12 @@ class Model:
         if isinstance(step, s.CopyPixels):
             moved = Rect(rect.x + step.shift[0], rect.y + step.shift[1], rect.width, rect.height)
             cells, incoming = grid.paired(grid, self._scissored(grid, moved), step.shift)
-            depth = self._transferred(incoming["low"], incoming["high"])
+            depth = grid.precision.transferred(incoming["low"], incoming["high"])
         else:
-            cells, depth = grid.cut(self._scissored(grid, rect)), self._transferred(step.depth, step.depth)
+            cells, depth = (
+                grid.cut(self._scissored(grid, rect)),
+                grid.precision.transferred(step.depth, step.depth),
+            )
         if isinstance(step, s.CopyPixels) or step.stencil is None:
             fragments.shade(self.state, grid, cells, depth, fragments.pack(s.GREEN))
             return

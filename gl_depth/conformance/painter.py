@@ -43,7 +43,8 @@ def _geometry(draw: Draw, rect: Rect, viewport: Rect) -> tuple[Mode, list[float]
     if draw.primitive == "points":
         mode, places = Mode.POINTS, [(x + 0.5, y) for y in rows for x in range(rect.x, rect.right)]
     elif draw.primitive == "lines":
-        mode, places = Mode.LINES, [(x, y) for y in rows for x in (rect.x, rect.right)]
+        # Inside the diamonds of section 14.5.1. On their corners, a tie would decide the end pixels.
+        mode, places = Mode.LINES, [(x + 0.25, y) for y in rows for x in (rect.x, rect.right)]
     else:
         corners = ((rect.x, rect.y), (rect.right, rect.y), (rect.right, rect.top), (rect.x, rect.top))
         mode, order = _POLYGONS.get(draw.primitive, (Mode.TRIANGLE_FAN, (0, 1, 2, 3)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,15 @@ Bounds = tuple[Floats, Floats]
 
 # The most that one float32 operation moves a result, relative to it.
 ROUNDING = 2.0**-24
-# A rasterised depth is scaled, biased and interpolated in float32: four roundings of values up to 1.
-RASTER_ERROR = 4 * ROUNDING
+# What section 2.3.4.1 asks of any one operation.
+LAWFUL_ROUNDING = 1e-5
 # Vertices may snap to a grid of 1/16 pixel, the coarsest that GL_SUBPIXEL_BITS allows.
 SNAP = 1 / 16
 
 _SMALLEST_NORMAL = 2.0**-126
 _INT_MAX = 2**31 - 1
+# The Khronos CTS accepts this much either way when a normalised value is queried as an integer.
+_INTEGER_SLACK = 1023
 _NORMALISED = (GL.DEPTH_CLEAR_VALUE, GL.DEPTH_RANGE)
 
 
@@ -38,46 +41,75 @@ def as_float32(low: ArrayLike, high: ArrayLike) -> Bounds:
     return down.astype(np.float64), up.astype(np.float64)
 
 
-def _through_float32(low: Floats, high: Floats) -> Bounds:
-    """Allow for a conversion done as a float32 product with a rounded scale. 0 and 1 stay exact."""
-    return np.where(low == 1, 1, low * (1 - 2 * ROUNDING)), np.minimum(high * (1 + 2 * ROUNDING), 1)
+def _widened(low: Any, high: Any, relative: float, absolute: float = 0.0) -> Bounds:
+    """0 and 1 stay exact, as products with them must. So do unknown bounds, and those outside [0, 1]."""
+    down, up = np.maximum(low * (1 - relative) - absolute, 0), np.minimum(high * (1 + relative) + absolute, 1)
+    return np.where((low > 0) & (low < 1), down, low), np.where((high > 0) & (high < 1), up, high)
 
 
-def stored(buffer: DepthBuffer, low: ArrayLike, high: ArrayLike) -> Bounds:
-    """What the buffer may hold after a value between `low` and `high` is written to it."""
-    down, up = as_float32(np.clip(low, 0, 1), np.clip(high, 0, 1))
-    if buffer.is_float or not buffer.bits:
-        return down, up
-    if buffer.bits > 24:  # more steps than a float32 has
-        down, up = _through_float32(down, up)
-    steps = 2.0**buffer.bits - 1
-    return np.floor(down * steps) / steps, np.ceil(up * steps) / steps
+@dataclass(frozen=True)
+class Precision:
+    """What one buffer may do to a depth: by the specification, or if `sharp`, in IEEE single precision."""
+
+    buffer: DepthBuffer
+    sharp: bool = False
+
+    @property
+    def rounding(self) -> float:
+        return ROUNDING if self.sharp else LAWFUL_ROUNDING
+
+    @property
+    def raster_error(self) -> float:
+        """A rasterised depth is divided, scaled, biased and interpolated: four results of up to 1."""
+        return 4 * self.rounding
+
+    def computed(self, low: Any, high: Any) -> Bounds:
+        """What may become of a float that passes through the driver with no arithmetic asked for."""
+        return (low, high) if self.sharp else _widened(low, high, LAWFUL_ROUNDING)
+
+    def stored(self, low: ArrayLike, high: ArrayLike) -> Bounds:
+        """What the buffer may hold after a value between `low` and `high` is written to it."""
+        down, up = as_float32(np.clip(low, 0, 1), np.clip(high, 0, 1))
+        bits = self.buffer.bits
+        if self.buffer.is_float or not bits:
+            return down, up
+        if bits > 24:  # more steps than a float32 has, and than any required fixed-point format
+            down, up = _widened(down, up, 2 * ROUNDING, 0 if self.sharp else 2 * ROUNDING)
+        steps = 2.0**bits - 1
+        return np.floor(down * steps) / steps, np.ceil(up * steps) / steps
+
+    @functools.lru_cache(maxsize=4096)  # noqa: B019
+    def stored_between(self, low: float, high: float) -> Bounds:
+        """`stored` for one value, which nearly every step has, and where numpy is slow."""
+        return self.stored(low, high)
+
+    @functools.lru_cache(maxsize=4096)  # noqa: B019
+    def cleared(self, depth: float) -> Bounds:
+        """Section 2.3.5.2 names the two integers that a fixed-point clear may store."""
+        return self.stored(*(self.computed(depth, depth) if self.buffer.is_float else (depth, depth)))
+
+    def read_back(self, low: Floats, high: Floats) -> Bounds:
+        """What reading or sampling may return as a float32, for a buffer that holds this."""
+        if self.buffer.is_float:
+            return self.computed(low, high)
+        if self.sharp:
+            return _widened(low, high, 2 * ROUNDING)  # a product with a rounded scale
+        return _widened(low, high, LAWFUL_ROUNDING, 2 * ROUNDING * (self.buffer.bits > 24))
+
+    def blitted(self, low: Floats, high: Floats) -> Bounds:
+        """What a blit may leave. Unlike glCopyImageSubData it is not defined as a copy of bits, and drivers
+        do it by sampling and drawing, so it is a read followed by a write."""
+        down, up = self.stored(*self.read_back(low, high))
+        return np.where(low >= 0, down, low), np.where(high <= 1, up, high)
+
+    def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
+        """Pixel transfers pass through a 32-bit integer or a float on their way to the buffer."""
+        carried = Precision(DepthBuffer(32), sharp=True).stored(low, high)
+        return self.stored(*self.computed(*carried))
 
 
 @functools.lru_cache(maxsize=4096)
-def stored_between(buffer: DepthBuffer, low: float, high: float) -> Bounds:
-    """`stored` for one value, which nearly every step has, and where numpy is slow."""
-    return stored(buffer, low, high)
-
-
-def read_back(buffer: DepthBuffer, low: Floats, high: Floats) -> Bounds:
-    """What reading or sampling may return as a float32, for a buffer that holds this."""
-    if buffer.is_float:
-        return low, high
-    down, up = _through_float32(low, high)
-    return down, np.where(np.isfinite(high), up, high)
-
-
-def blitted(buffer: DepthBuffer, low: Floats, high: Floats) -> Bounds:
-    """What a blit may leave. Unlike glCopyImageSubData it is not defined as a copy of bits, and drivers
-    do it by sampling and drawing, so it is a read followed by a write."""
-    down, up = stored(buffer, *read_back(buffer, low, high))
-    known = np.isfinite(low)
-    return np.where(known, down, low), np.where(known, up, high)
-
-
-@functools.lru_cache(maxsize=4096)
-def queried(name: GL, value: Any, getter: Getter) -> tuple[float, float]:
+def queried(name: GL, value: Any, getter: Getter, sharp: bool = False) -> tuple[float, float]:
     """What a glGet of this type may return for one value of state."""
     if getter == "Boolean":
         return (value != 0,) * 2
@@ -85,7 +117,9 @@ def queried(name: GL, value: Any, getter: Getter) -> tuple[float, float]:
         return value, value
     low, high = as_float32(value, value)
     if getter in ("Float", "Double"):
+        low, high = Precision(DepthBuffer(), sharp).computed(low, high)
         return float(low), float(high)
-    low, high = _through_float32(low, high)
+    low, high = _widened(low, high, 2 * ROUNDING)
     # Before OpenGL 4.2 the formula was ((2^32 - 1) f - 1) / 2, which is up to half a step lower.
-    return math.floor(low * (_INT_MAX + 0.5) - 0.5) if low else 0, math.ceil(high * _INT_MAX)
+    least, most = math.floor(low * (_INT_MAX + 0.5) - 0.5) if low else 0, math.ceil(high * _INT_MAX)
+    return (least, most) if sharp else (least - _INTEGER_SLACK, most + _INTEGER_SLACK)

@@ -13,7 +13,23 @@ from typing import Any
 
 from ..errors import LibraryNotFoundError
 
-_VERSIONS = ("1_0", "1_1", "1_2", "1_3", "1_4", "1_5", "2_0", "3_0", "3_1", "3_2", "4_1", "4_3", "4_5")
+_VERSIONS = (
+    "1_0",
+    "1_1",
+    "1_2",
+    "1_3",
+    "1_4",
+    "1_5",
+    "2_0",
+    "3_0",
+    "3_1",
+    "3_2",
+    "4_0",
+    "4_1",
+    "4_2",
+    "4_3",
+    "4_5",
+)
 # ctypes' codes for the scalar types, without PyOpenGL's conversions around them.
 _SCALARS: dict[str, Any] = {
     kind._type_: kind

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from .._driver import Feature
 from .._enums import GL
-from .._formats import matching_format
 from .._shaders import fetch_shader
 from . import steps as s
 from .grid import Grid, Plane
 from .machine import Read
+from .model import Model
 from .target import Rect
 
 if TYPE_CHECKING:
@@ -29,9 +29,13 @@ _IN_THE_WAY = (GL.SCISSOR_TEST, GL.RASTERIZER_DISCARD, GL.BLEND, GL.CULL_FACE)
 class Reader:
     def __init__(self, executor: Executor) -> None:
         self.executor, self.machine, self.gl = executor, executor.machine, executor.gl
-        self.model, self.framebuffers = executor.model, executor.framebuffers
+        self.framebuffers = executor.framebuffers
         self.objects = self.machine.objects()  # copies, which last for one read
         self.is_es = self.machine.driver.api == "es"
+
+    @property
+    def model(self) -> Model:
+        return self.executor.model
 
     def expect(self, index: int, planes: list[Plane], rect: Rect | None = None) -> None:
         grid = self.model.grids[index]
@@ -58,7 +62,7 @@ class Reader:
         target = self.framebuffers.texture_target
         with self._reading(index, disturbs=True):
             self.gl.glBindTexture(target, self.framebuffers.attachments[index].depth)
-            for sample in range(self.model.target.samples or 1):
+            for sample in range(self.machine.samples(self.model.target.samples) or 1):
                 self._sample(self.model.grids[index], "depth", target, sample)
                 what = f"sample {sample} of the " if self.model.target.samples else "sampled "
                 self._compare(index, "depth", rect, _TRANSFERS["color"], what)
@@ -74,7 +78,7 @@ class Reader:
     ) -> None:
         grid = self.model.grids[index]
         what = how + plane + (f" of framebuffer {index}" if len(self.model.grids) > 1 else "")
-        self.machine.expect_pixels(Read(plane, rect or grid.whole, *transfer, what, after_blit), grid)
+        self.machine.expect_pixels(Read(plane, rect or grid.whole, *transfer, what, index, after_blit))
 
     @contextmanager
     def _reading(self, index: int, disturbs: bool) -> Iterator[None]:
@@ -86,7 +90,7 @@ class Reader:
             changes.append((s.Disable(GL.DITHER), s.Enable(GL.DITHER)))
             red, green, blue, alpha = map(int, model.state[GL.COLOR_WRITEMASK])
             changes.append((s.ColorMask((1, 1, 1, 1)), s.ColorMask((red, green, blue, alpha))))
-            if not model.unmasked_blits:
+            if not model.allowance.unmasked_blits:
                 changes.append((s.DepthMask(True), s.DepthMask(model.is_on(GL.DEPTH_WRITEMASK))))
                 changes.append(
                     (s.StencilMask(0xFF), s.StencilMask(int(model.state[GL.STENCIL_WRITEMASK][0])))
@@ -120,7 +124,8 @@ class Reader:
         elif not self.is_es:
             objects.drop_color(copy, self.framebuffers.names[index])
         if planes != ["color"]:
-            format, texture = matching_format(grid.buffer), objects.texture(GL.TEXTURE_2D)
+            format = self.machine.copy_format(self.framebuffers.attachments[index].image)
+            texture = objects.texture(GL.TEXTURE_2D)
             objects.store_texture(GL.TEXTURE_2D, format, size)
             gl.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, format.attachment, GL.TEXTURE_2D, texture, 0)
             bits |= s.DEPTH | (s.STENCIL if "stencil" in planes else 0)

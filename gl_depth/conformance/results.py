@@ -24,7 +24,10 @@ class Evidence:
 
 @dataclass(slots=True)
 class Result:
-    """`known` says that a baseline lists the case; `unexpected` that it makes the run fail."""
+    """`unexpected` says that it makes the run fail, and `known` that a baseline or a known fault excuses it.
+
+    An `advisory` failure is within the specification. `fault` names the known one whose symptom it shows.
+    """
 
     id: str
     rule: str
@@ -38,12 +41,19 @@ class Result:
     shortest_id: str = ""
     stderr: str = ""
     evidence: Evidence | None = None
+    advisory: bool = False
+    fault: str = ""
+
+    @property
+    def breaks_the_rules(self) -> bool:
+        """Whether it is a failure that nothing shipped explains."""
+        return self.status in FAILURES and not self.advisory and not self.fault
 
     @property
     def outcome(self) -> str:
         """The status as people see it, with a baseline taken into account."""
         if self.status in FAILURES and not self.unexpected:
-            return "known"
+            return "advisory" if self.advisory and not self.known else "known"
         return "unexpected pass" if self.status == "pass" and self.unexpected else self.status
 
 

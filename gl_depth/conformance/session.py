@@ -12,9 +12,10 @@ from ..scoped import DepthState
 from . import steps as s
 from .case import Case
 from .executor import Executor, play
+from .forecast import Moment
 from .judge import Mismatch
+from .known import Fault
 from .live import LiveMachine, Unrunnable
-from .machine import place
 from .results import Result
 from .rules import Rule
 from .sequences import shrink
@@ -26,8 +27,9 @@ _SEQUENCES_PER_CONTEXT = 100
 class Session:
     """Cases share a context, which is reset after each, unless they ask for an untouched one."""
 
-    def __init__(self, source: Source, shrink_seconds: float = 5.0) -> None:
+    def __init__(self, source: Source, shrink_seconds: float = 5.0, judges_pixels: bool = True) -> None:
         self._source, self._shrink_seconds = source, shrink_seconds
+        self._judges_pixels = judges_pixels
         self._shared: LiveMachine | None = None
         self._sequences = 0
 
@@ -39,7 +41,7 @@ class Session:
     def machine(self, api: Api) -> LiveMachine:
         if self._shared and (self._shared.driver.api != api or self._sequences >= _SEQUENCES_PER_CONTEXT):
             self.close()
-        self._shared = self._shared or LiveMachine(self._source, api, Surface())
+        self._shared = self._shared or LiveMachine(self._source, api, Surface(), self._judges_pixels)
         return self._shared
 
     def run(self, case: Case) -> Result:
@@ -47,9 +49,9 @@ class Session:
         result = self._attempt(case)
         if case.rule is Rule.SEQUENCES_MATCH_MODEL:
             self._sequences += 1
-            if result.status == "fail":
-                shortest = shrink(case, lambda x: self._attempt(x).status == "fail", self._shrink_seconds)
-                if (shorter := self._attempt(shortest)).status == "fail":
+            if result.breaks_the_rules:
+                shortest = shrink(case, lambda x: self._attempt(x).breaks_the_rules, self._shrink_seconds)
+                if (shorter := self._attempt(shortest)).breaks_the_rules:
                     result = replace(shorter, id=case.id, shortest_id=shortest.id)
         result.seconds = time.perf_counter() - started
         return result
@@ -68,8 +70,14 @@ class Session:
         except Unrunnable as reason:
             result.status, result.message = "skip", str(reason)
         except (Mismatch, GLDepthError) as error:
-            result.status, result.message = "fail", f"At {place(*machine.position)}: {error}"
-            result.steps, result.evidence = case.describe(), getattr(error, "evidence", None)
+            _fail(result, case, _last_moment(executors), error)
+        else:
+            assert machine.judge
+            if machine.judge.excused:
+                _fail(result, case, *machine.judge.excused)
+                symptoms = machine.judge.allowance.symptoms
+                result.fault = next((x.name for x in symptoms if isinstance(x, Fault)), "")
+                result.advisory = not symptoms
         if machine is not shared:
             machine.close()
         elif executors:
@@ -81,11 +89,20 @@ class Session:
 
     def _own_machine(self, api: Api, surface: Surface) -> LiveMachine:
         try:
-            return LiveMachine(self._source, api, surface)
+            return LiveMachine(self._source, api, surface, self._judges_pixels)
         except GLDepthError as error:
             if surface.samples:
                 raise Unrunnable(f"no multisampled window starts: {error}") from None
             raise
+
+
+def _last_moment(executors: list[Executor]) -> Moment | None:
+    return max((x.moment for x in executors if x.moment), key=lambda moment: moment.index, default=None)
+
+
+def _fail(result: Result, case: Case, moment: Moment | None, error: Exception) -> None:
+    result.status, result.message = "fail", f"At {moment.place if moment else 'set-up'}: {error}"
+    result.steps, result.evidence = case.describe(), getattr(error, "evidence", None)
 
 
 def _require_features(case: Case, driver: Driver) -> None:

@@ -118,7 +118,7 @@ class DepthMask(Call):
     flag: bool | int
 
     def sets(self) -> State:
-        return {GL.DEPTH_WRITEMASK: (self.flag != 0,)}
+        return {GL.DEPTH_WRITEMASK: (self.flag,)}
 
 
 @dataclass(frozen=True)
@@ -540,3 +540,11 @@ class ExpectState(Expectation):
 @dataclass(frozen=True)
 class ExpectError(Expectation):
     error: GL | None
+
+
+@dataclass(frozen=True)
+class ExpectEverything(Expectation):
+    """The state, and every pixel of every framebuffer. The suite adds it to the end of each case."""
+
+
+READS = (ExpectDepth, ExpectColor, ExpectStencil, ExpectEverything)

@@ -50,6 +50,7 @@ class DriverChoice:
     device: int | None = None
     library_dir: Path | None = None
     timeout: float = 60.0
+    judges_pixels: bool = True
 
     def __post_init__(self) -> None:
         if self.device is not None and self.backend not in ("auto", "egl"):
@@ -200,7 +201,14 @@ class Worker:
         choice, api, started = self.choice, api_of(case_id), time.perf_counter()
         try:
             if api != self._api:
-                opening = (choice.backend, choice.device, self.source, api, choice.timeout)
+                opening = (
+                    choice.backend,
+                    choice.device,
+                    self.source,
+                    api,
+                    choice.timeout,
+                    choice.judges_pixels,
+                )
                 self._ask(choice.timeout + _START_SECONDS, "open", *opening)
                 self._api = api
             result: Result = self._ask(choice.timeout, "run", case_id)

@@ -23,7 +23,15 @@ class _Requests:
     def __init__(self) -> None:
         self._session: Session | None = None
 
-    def open(self, backend: Backend, device: int | None, source_name: str, api: Api, timeout: float) -> None:
+    def open(
+        self,
+        backend: Backend,
+        device: int | None,
+        source_name: str,
+        api: Api,
+        timeout: float,
+        judges_pixels: bool,
+    ) -> None:
         def named(source: Source) -> Source:
             if source.name != source_name:
                 raise NoContextError(f"the run is on {source_name}")
@@ -31,7 +39,7 @@ class _Requests:
 
         if self._session is None:
             source = first_that_starts(named, backend, device, source_name)
-            self._session = Session(source, shrink_seconds=timeout / 4)
+            self._session = Session(source, timeout / 4, judges_pixels)
         self._session.machine(api)
         # Import PyOpenGL and build the cases now, outside the first case's time.
         prototype("glClear")

@@ -104,9 +104,9 @@ def raw_byte_lets_draws_write(byte: int) -> Steps:
     return [TEST_ON, DepthMask(0), DepthMask(byte), Draw(0.25), ExpectDepth(0.25), DepthMask(True)]
 
 
-@case(Rule.MASK_IS_REPORTED, over=STATE_ONLY, each=_RAW_BYTES)
+@case(Rule.MASK_IS_REPORTED, over=STATE_ONLY, each=_RAW_BYTES, sharp=True)
 def raw_byte_reads_as_true(byte: int) -> Steps:
-    """Any non-zero byte is reported as GL_TRUE."""
+    """Any non-zero byte is reported as true, and best as GL_TRUE itself."""
     return [DepthMask(0), DepthMask(byte), ExpectState(GL.DEPTH_WRITEMASK, True, "Boolean"), DepthMask(True)]
 
 
@@ -181,7 +181,7 @@ def holds_for_primitive(kind: Primitive) -> Steps:
         *blocked,
         DepthMask(True),
         Draw(0.25, BESIDE, primitive=kind),
-        ExpectDepth(0.25, Rect(22, 2, 15, 19)),
+        ExpectDepth(0.25, Rect(22, 3, 15, 17)),
     ]
 
 

@@ -49,6 +49,7 @@ from .common import (
     KEY_FORMATS,
     ONE_FORMAT,
     OVERWRITE,
+    PACKED_FORMATS,
     TEST_ON,
     TEXTURES,
     WINDOW,
@@ -112,6 +113,13 @@ _ORDERS: dict[str, Steps] = {
 def unflushed(steps: Steps) -> Steps:
     """Each command uses the state of its own time, though the driver may run it later."""
     return [*steps, ExpectDepth(0.25, INNER)]
+
+
+@case(Rule.COMMANDS_KEEP_ORDER, over=PACKED_FORMATS)
+def same_stencil_clear_after_whole_clear() -> Steps:
+    """A scissored clear of depth and stencil is not skipped as a repeat after a whole clear."""
+    partial = scissored(INNER, ClearBuffer(0.25, 0x11))
+    return [*partial, Clear(DEPTH | STENCIL), *partial, ExpectDepth(0.25, INNER)]
 
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=KEY_FORMATS + WINDOW)

@@ -6,18 +6,33 @@ from collections.abc import Callable
 from ..._enums import GL
 from ..case import case
 from ..rules import Rule
-from ..steps import BLUE, GREEN, DepthFunc, DepthMask, Draw, ExpectColor, ExpectDepth, Shader, Steps
+from ..steps import (
+    BLUE,
+    GREEN,
+    ClearDepth,
+    DepthFunc,
+    DepthMask,
+    Draw,
+    ExpectColor,
+    ExpectDepth,
+    ExpectState,
+    Getter,
+    Shader,
+    Steps,
+)
 from ..target import Rect, Target
 from .common import (
     BESIDE,
     CLEAR_FORMS,
     DEPTH_FORMATS,
+    GETTERS,
     INNER,
     KEY_FORMATS,
     LEFT,
     MULTISAMPLED,
     OVERWRITE,
     RIGHT,
+    STATE_ONLY,
     TEST_ON,
     TEXTURES,
     WINDOW,
@@ -98,6 +113,37 @@ def test_tells_neighbours_apart(target: Target) -> Steps:
         Draw(0.25 + sign * apart, rect, shader="writes-depth") for sign, rect in ((-1, LEFT), (1, RIGHT))
     )
     return [*clear_to(0.25), TEST_ON, nearer, farther, ExpectColor(GREEN, LEFT), ExpectColor(BLUE, RIGHT)]
+
+
+@case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
+def test_sees_the_low_bits(target: Target) -> Steps:
+    """Near 0, where no lawful error reaches, the test separates depths that are a few steps apart."""
+    depth, apart = 2.0**-10, 2.0 ** (-14 if target.format == "d16" else -21)
+    drawn = [
+        Draw(depth + sign * apart, rect, shader="writes-depth") for sign, rect in ((-1, LEFT), (1, RIGHT))
+    ]
+    return [*clear_to(depth), TEST_ON, *drawn, ExpectColor(GREEN, LEFT), ExpectColor(BLUE, RIGHT)]
+
+
+@case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
+def clear_near_one_is_not_one(target: Target) -> Steps:
+    """The test, which no read can blur, finds a clear a few steps short of 1 to be less than 1."""
+    depth = 1 - 2.0 ** (-14 if target.format in ("d16", "d32f", "d32fs8") else -20)
+    return [
+        *clear_to(depth),
+        TEST_ON,
+        DepthFunc(GL.GREATER),
+        Draw(1.0, shader="writes-depth"),
+        ExpectColor(GREEN),
+    ]
+
+
+@case(Rule.DEPTH_KEEPS_PRECISION, over=STATE_ONLY, each={x: GETTERS[x] for x in GETTERS if x != "boolean"})
+def queried_value(getter: Getter) -> Steps:
+    """A query of the clear value keeps every bit of a float32."""
+    return [
+        x for depth in _BUSY for x in (ClearDepth(depth), ExpectState(GL.DEPTH_CLEAR_VALUE, depth, getter))
+    ]
 
 
 @case(Rule.READS_MATCH_BUFFER, over=TEXTURES + MULTISAMPLED[6:])

@@ -20,7 +20,7 @@ from ..steps import (
     Step,
     Steps,
 )
-from ..target import Rect
+from ..target import Rect, Target
 from .common import (
     BESIDE,
     DEPTH_FORMATS,
@@ -113,9 +113,10 @@ def offset_follows_slope() -> Steps:
 
 
 @case(Rule.OFFSET_MOVES_DEPTH, over=DEPTH_FORMATS)
-def offset_units_pick_the_winner() -> Steps:
+def offset_units_pick_the_winner(target: Target) -> Steps:
     """Negative units bring a polygon in front of the depth that it would have had, positive ones behind."""
-    nearer = [PolygonOffset(0.0, -8192.0), Draw(START_DEPTH, LEFT)]
-    farther = [PolygonOffset(0.0, 8192.0), Draw(START_DEPTH, RIGHT)]
+    units = 2.0 ** (21 if target.format == "d32" else 13)  # enough of the least unit to outweigh rounding
+    nearer = [PolygonOffset(0.0, -units), Draw(START_DEPTH, LEFT)]
+    farther = [PolygonOffset(0.0, units), Draw(START_DEPTH, RIGHT)]
     drawn = [TEST_ON, Enable(GL.POLYGON_OFFSET_FILL), *nearer, *farther]
     return [*drawn, ExpectColor(GREEN, LEFT), ExpectColor(START_COLOR, RIGHT)]

@@ -15,6 +15,7 @@ _MOST_LISTED = 3
 _TOTALS = {
     "passed": ("pass", "unexpected pass"),
     "known": ("known",),
+    "advisory": ("advisory",),
     "failed": FAILURES,
     "skipped": ("skip",),
 }

@@ -15,7 +15,7 @@ from ..usage import printable
 from . import wording
 
 # Worst first. Rules and their results are both sorted by it.
-_OUTCOMES = ("crash", "timeout", "fail", "unexpected pass", "known", "skip", "pass")
+_OUTCOMES = ("crash", "timeout", "fail", "unexpected pass", "known", "advisory", "skip", "pass")
 _LONGEST_SIDE = 240
 
 
@@ -40,7 +40,8 @@ def render(report: Report) -> str:
     for result in sorted(report.results, key=_severity):
         by_rule.setdefault(result.rule, []).append(result)
     rules = sorted(
-        (rule for rule in Rule if rule.slug in by_rule), key=lambda x: min(_severity(by_rule[x.slug][0]), 5)
+        (rule for rule in Rule if rule.slug in by_rule),
+        key=lambda x: min(_severity(by_rule[x.slug][0]), _OUTCOMES.index("skip")),
     )
     groups = [(rule, by_rule[rule.slug], Counter(x.outcome for x in by_rule[rule.slug])) for rule in rules]
     environment = Environment(

@@ -21,6 +21,8 @@ _OPTIONAL = {
     "steps": list,
     "shortest_id": str,
     "stderr": str,
+    "advisory": bool,
+    "fault": str,
 }
 _IDENTITY = {
     "api": str,
@@ -72,7 +74,9 @@ def _result(data: Any, place: str) -> Result:
     values = _fields(data, _REQUIRED, place, required=True) | _fields(data, _OPTIONAL, place)
     if values["status"] not in STATUSES:
         raise _Malformed(f"{place} has the unknown status {values['status'][:40]!r}")
-    values.setdefault("unexpected", values["status"] in FAILURES and not values["known"])
+    values.setdefault(
+        "unexpected", values["status"] in FAILURES and not values["known"] and not values.get("advisory")
+    )
     return Result(**{**values, "steps": tuple(map(str, values.get("steps", ())))})
 
 

@@ -8,7 +8,7 @@ from ..results import Report
 from ..usage import printable
 from .wording import explain
 
-# A known fault is a skip, as pytest reports an expected failure.
+# A known fault or an advisory is a skip, as pytest reports an expected failure.
 _TAGS = {
     "fail": "failure",
     "unexpected pass": "failure",
@@ -16,6 +16,7 @@ _TAGS = {
     "timeout": "error",
     "skip": "skipped",
     "known": "skipped",
+    "advisory": "skipped",
 }
 
 
@@ -41,7 +42,8 @@ def render(report: Report) -> str:
         group = ".".join(result.id.split("/")[:2])
         case = SubElement(suite, "testcase", classname=group, name=result.id, time=f"{result.seconds:.4f}")
         if tag:
-            message = f"Known fault. {result.reason}" if result.outcome == "known" else result.message
+            excuses = {"known": f"Known fault. {result.reason}", "advisory": f"Advisory. {result.message}"}
+            message = excuses.get(result.outcome, result.message)
             detail = SubElement(case, tag, message=printable(message), type=result.outcome)
             detail.text = None if result.status == "skip" else explain(result)
         if result.stderr:

@@ -89,8 +89,8 @@ class Terminal:
             )
             self.say(indent(reason, "  "))
         self.say()
-        if fixed := sum(x.known and x.outcome == "pass" for x in report.results):
-            self.say(f"{fixed} passed that fail on other releases of this driver.")
+        if advice := [x.id for x in report.results if x.outcome == "advisory"]:
+            self.say(f"{len(advice)} advisory, such as {advice[0]}: lawful, but less exact than it could be.")
         for why, count in Counter(x.message for x in report.results if x.status == "skip").most_common():
             self.say(f"{count} skipped: {why}", "dim")
         style = "bold green" if report.verdict == "pass" else "bold red"

@@ -13,8 +13,10 @@ _COUNTED = {
     "timeout": "timed out",
     "unexpected pass": "passed unexpectedly",
     "known": "known",
+    "advisory": "advisory",
     "skip": "skipped",
 }
+ADVISORY = "Advisory: the specification allows this, but a more exact driver does better."
 VERDICTS = {
     "pass": "Nothing unexpected",
     "fail": "Unexpected results",
@@ -38,6 +40,8 @@ def explain(result: Result) -> str:
     """Which rule broke, what was expected and seen, and how to see it again."""
     rule = RULES[result.rule]
     lines = [f"Rule {rule.slug}: {rule.text} ({rule.citation})", result.message]
+    if result.advisory:
+        lines.append(ADVISORY)
     if result.shortest_id:
         lines.append(f"Shortest form: {', '.join(result.steps)}")
     if result.stderr:

@@ -17,10 +17,11 @@ from ..._enums import GL
 from ..._formats import FORMATS, DepthBuffer
 from ..._objects import Objects
 from ..case import Case
-from ..grid import Grid
+from ..forecast import Moment, forecast
 from ..judge import allowed
-from ..machine import Machine, Read, place
-from ..steps import Bits, Getter, Step
+from ..machine import Machine, Read
+from ..model import Allowance
+from ..steps import Bits, Getter
 from ..target import Image
 from .languages import Language
 
@@ -96,7 +97,7 @@ class Transcript(Machine):
     def __init__(self, script: Script, case: Case, number: int = 0) -> None:
         super().__init__()
         self.gl = self._script = script
-        self._case, self._number = case, number
+        self._case, self._number, self._place = case, number, ""
         is_ancient = case.api == "compat" and case.needs() <= {Feature.COMPATIBILITY, Feature.DESKTOP}
         self.driver = Driver(case.api, "", "", "", (1, 1) if is_ancient else (4, 6), frozenset())
         self.make_current()
@@ -110,9 +111,15 @@ class Transcript(Machine):
     def second_context(self) -> Machine:
         return Transcript(self._script, self._case, 1)
 
-    def announce(self, what: str, step: Step | None = None) -> None:
-        self._script.lines.append("")
-        self._script.call("at", place(what, step))
+    def foresee(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Moment]:
+        return forecast(case, buffers, Allowance(case.sharp, self.driver.has(Feature.UNMASKED_BLITS)))
+
+    def announce(self, moment: Moment) -> None:
+        self._model = moment.model
+        if moment.place != self._place:
+            self._place = moment.place
+            self._script.lines.append("")
+            self._script.call("at", moment.place)
 
     def describe(self, image: Image, samples: int) -> DepthBuffer:
         if image.format is None:
@@ -130,9 +137,10 @@ class Transcript(Machine):
         self._script.call("expect_depth_bits", _Code("answer.Integer[0]"), buffer.bits, least)
         return buffer
 
-    def expect_pixels(self, read: Read, grid: Grid) -> None:
+    def expect_pixels(self, read: Read) -> None:
+        grid = self._model.grids[read.framebuffer]
         self._script.call("read_pixels", read.what, *read.rect, read.layout, read.kind)
-        first, second = allowed(read, grid)
+        first, second = allowed(read, self._model)
         uniform = (first == first[0, 0]).all() and (second == second[0, 0]).all()
         for cell, block in [((0, 0), read.rect)] if uniform else grid.blocks(read.rect):
             if read.plane == "depth" and math.isfinite(first[cell]):
@@ -140,10 +148,10 @@ class Transcript(Machine):
             elif read.plane != "depth" and second[cell]:
                 self._script.call("expect_bits", *block, _Code(hex(first[cell])), _Code(hex(second[cell])))
 
-    def expect_state(self, name: GL, getter: Getter, bounds: list[tuple[float, float]]) -> None:
+    def expect_state(self, name: GL, getter: Getter) -> None:
         getattr(self.gl, f"glGet{getter}v")(name, _Code(f"answer.{getter}"))
-        for index, (low, high) in enumerate(bounds):
+        for index, (low, high) in enumerate(self._model.reported(name, getter)):
             self._script.call("expect_value", repr(name), _Code(f"answer.{getter}[{index}]"), low, high)
 
-    def expect_error(self, error: GL | None) -> None:
-        self._script.call("expect_error", error or 0)
+    def expect_error(self) -> None:
+        self._script.call("expect_error", self._model.error or 0)
