@@ -77,7 +77,7 @@ class MultisampleScissor(Fault):
 
 class ShaderDepthUnclamped(Fault):
     """gl_FragDepth outside [0, 1] is not clamped.
-    It wraps in a fixed-point buffer, and is stored as it is in a float one."""
+    It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
 
     name = "softpipe-shader-depth-unclamped"
     section = "15.2.3"
@@ -95,12 +95,12 @@ class ShaderDepthUnclamped(Fault):
         if model.grid.buffer.is_float:
             write_depth(cells, step.z, step.z)
         else:
-            forget(cells, ["depth"])
+            forget(cells, ["depth", "stencil"])
 
 
 class OldShaderDepthUnclamped(ShaderDepthUnclamped):
     """gl_FragDepth outside [0, 1] is not clamped.
-    It wraps in a fixed-point buffer, and is stored as it is in a float one."""
+    It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
 
     name = "llvmpipe-shader-depth-unclamped"
     confirmed = "Mesa 20.3.5"
