@@ -9,9 +9,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-from gl_depth.conformance import catalog, known
+from gl_depth.conformance.cases import catalog
+from gl_depth.conformance.playback.repro import reproducer
 from gl_depth.conformance.reports import json_report
-from gl_depth.conformance.repro import reproducer
+from gl_depth.conformance.verdicts import known
 
 path, version, *flags = sys.argv[1:]
 report = json_report.read(Path(path))

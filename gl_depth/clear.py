@@ -5,17 +5,17 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING
 
-from ._driver import current_driver
-from ._enums import GL
-from ._formats import require_complete
-from ._loader import native
-from ._overrides import Overrides
+from ._driver.enums import GL
+from ._driver.features import current_driver
+from ._driver.formats import require_complete
+from ._driver.loader import native
+from ._driver.overrides import Overrides
 from .errors import BlockedClearWarning
 from .scoped import depth_state
 from .state import get_depth_mask
 
 if TYPE_CHECKING:
-    from ._arguments import Number
+    from ._driver.arguments import Number
 
 
 def clear_depth_buffer(value: Number | None = None, *, force: bool = False) -> None:

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from ctypes import byref, c_ubyte
 from dataclasses import dataclass
 
-from ._driver import Driver, Feature, current_driver, integer, integers
-from ._enums import GL
-from ._formats import bound_buffer, require_complete
-from ._loader import native
+from ._driver.enums import GL
+from ._driver.features import Driver, Feature, current_driver, integer, integers
+from ._driver.formats import bound_buffer, require_complete
+from ._driver.loader import native
 from .errors import FramebufferError
 from .scoped import DepthFunc, DepthState
 

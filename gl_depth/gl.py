@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from ctypes import ArgumentError, c_double, c_float, c_int
 
-from ._arguments import as_flag, as_float, as_int
-from ._loader import native, shortcut
+from ._driver.arguments import as_flag, as_float, as_int
+from ._driver.loader import native, shortcut
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any, Final, Literal, overload
 
-    from ._arguments import Number
+    from ._driver.arguments import Number
 
 GL_FALSE: Final = 0
 GL_TRUE: Final = 1

@@ -8,7 +8,7 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import as_float
+from ._driver.arguments import as_float
 
 
 @overload

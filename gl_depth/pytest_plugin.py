@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from .conformance.probe import Probe
-    from .conformance.worker import Worker
+    from .conformance.running.probe import Probe
+    from .conformance.running.worker import Worker
     from .context import HeadlessContext
 
 
@@ -41,7 +41,7 @@ def assert_depth() -> Callable[..., None]:
 
 @pytest.fixture(scope="session")
 def _gl_depth_driver() -> Iterator[tuple[Worker, Probe]]:
-    from .conformance.worker import DriverChoice, Worker
+    from .conformance.running.worker import DriverChoice, Worker
 
     with closing(Worker(DriverChoice())) as worker:
         yield worker, worker.probe()
@@ -52,8 +52,9 @@ def conformance_tests(*patterns: str, strict: bool = False) -> Callable[..., Non
 
     Assign it to a name that starts with `test_`. Unless `strict`, known faults and advisories are xfails.
     """
-    from .conformance import baseline, catalog
+    from .conformance.cases import catalog
     from .conformance.reports.wording import explain
+    from .conformance.verdicts import baseline
 
     @pytest.mark.parametrize("case_id", catalog.select(patterns))
     def test(case_id: str, _gl_depth_driver: tuple[Worker, Probe]) -> None:

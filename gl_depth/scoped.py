@@ -10,14 +10,14 @@ from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from . import gl
-from ._arguments import as_depth, as_flag, as_int
-from ._driver import current_driver
-from ._enums import GL
-from ._loader import native
+from ._driver.arguments import as_depth, as_flag, as_int
+from ._driver.enums import GL
+from ._driver.features import current_driver
+from ._driver.loader import native
 from .state import require_context, set_clear_depth
 
 if TYPE_CHECKING:
-    from ._arguments import Number
+    from ._driver.arguments import Number
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -8,20 +8,20 @@ from __future__ import annotations
 
 from ctypes import c_int
 
-from ._arguments import as_depth, as_flag
-from ._loader import LIBRARY_VARIABLE, active, native
+from ._driver.arguments import as_depth, as_flag
+from ._driver.loader import LIBRARY_VARIABLE, active, native
 from .errors import GLDepthError, InvalidOperationError, NoContextError
 from .gl import _GL_VERSION, GL_DEPTH_CLEAR_VALUE, GL_DEPTH_WRITEMASK, glGet
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ._arguments import Number
+    from ._driver.arguments import Number
 
 _OneInt = c_int * 1
 
 
 def _why_unanswered() -> GLDepthError:
-    from ._window_system import current
+    from ._driver.window_system import current
 
     if current() is None:
         return NoContextError(

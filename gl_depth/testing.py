@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._driver import current_driver
-from ._enums import GL
-from ._formats import bound_buffer
-from .conformance.precision import Precision
+from ._driver.enums import GL
+from ._driver.features import current_driver
+from ._driver.formats import bound_buffer
+from .conformance.oracle.precision import Precision
 from .readback import read_depth
 
 _MAP_ROWS, _MAP_COLUMNS = 16, 64

@@ -1,8 +1,8 @@
 import os
 import subprocess
-from pathlib import Path
 
 import pytest
+from helpers import SUPPORT
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["pytester"]
@@ -30,7 +30,7 @@ def api(request):
 
 def _shared_library(factory, name, *flags):
     output = factory.mktemp("libraries") / f"lib{name}.so"
-    source = Path(__file__).with_name(f"{name}.c")
+    source = SUPPORT / f"{name}.c"
     subprocess.run(["cc", "-shared", "-fPIC", source, "-o", output, "-Wl,--no-as-needed", *flags], check=True)
     return str(output)
 
@@ -49,7 +49,7 @@ def fake_platform(tmp_path_factory):
 
 @pytest.fixture
 def session():
-    from gl_depth.conformance.session import Session
+    from gl_depth.conformance.running.session import Session
     from gl_depth.context.selection import first_that_starts
 
     session = Session(first_that_starts(lambda source: source, "egl", None, "EGL"))

@@ -6,10 +6,10 @@ from contextlib import closing
 import pytest
 
 import gl_depth as g
-from gl_depth import _loader
-from gl_depth._driver import Feature, current_driver, integer
-from gl_depth._enums import GL
-from gl_depth._formats import DepthBuffer, bound_buffer
+from gl_depth._driver import loader
+from gl_depth._driver.enums import GL
+from gl_depth._driver.features import Feature, current_driver, integer
+from gl_depth._driver.formats import DepthBuffer, bound_buffer
 from gl_depth.context import _win32, glfw_window, versions, wgl
 from gl_depth.context.base import Surface
 from gl_depth.context.lifetime import Context
@@ -29,8 +29,8 @@ def context(backend):
 
 
 def test_calls_go_through_opengl32(context, backend):
-    assert (context.backend, _loader.active().name) == (backend, "opengl32.dll")
-    assert isinstance(_loader.active().handle, ctypes.WinDLL)
+    assert (context.backend, loader.active().name) == (backend, "opengl32.dll")
+    assert isinstance(loader.active().handle, ctypes.WinDLL)
     assert (g.glDepthMask(False), g.glClearDepth(2.0)) == (None, None)
     assert (g.glGet(g.GL_DEPTH_WRITEMASK), g.glGet(g.GL_DEPTH_CLEAR_VALUE)) == (False, 1.0)
     g.glDepthMask(256)
@@ -55,11 +55,11 @@ def test_functions_that_opengl32_does_not_export(context):
 
 
 def test_between_begin_and_end(context):
-    _loader.native.glBegin(0)
+    loader.native.glBegin(0)
     g.glDepthMask(False)
     with pytest.raises(g.InvalidOperationError):
         g.set_depth_mask(False)
-    _loader.native.glEnd()
+    loader.native.glEnd()
     assert (g.glGetError(), g.get_depth_mask()) == (g.GL_INVALID_OPERATION, True)
 
 
@@ -120,11 +120,11 @@ def test_without_a_gpu_driver_auto_ends_at_wgl(unaccelerate, monkeypatch):
     def refuse(*_):
         raise g.NoContextError("The driver does not appear to support OpenGL")
 
-    address = _loader.Library.address
+    address = loader.Library.address
     unaccelerate(lambda _: True)
     monkeypatch.setattr(glfw_window, "_window", refuse)
     monkeypatch.setattr(
-        _loader.Library, "address", lambda x, name: None if "wgl" in name else address(x, name)
+        loader.Library, "address", lambda x, name: None if "wgl" in name else address(x, name)
     )
     with g.headless_context("compat") as context:
         g.clear_depth_buffer(0.25)
@@ -141,9 +141,9 @@ def test_an_exact_size_does_not_draw_wgl_away_from_the_gpu(unaccelerate):
 
 def test_asking_whether_a_library_is_loaded_does_not_load_it():
     with pytest.raises(OSError, match="not loaded"):
-        _loader.open_file("glu32.dll", only_if_loaded=True)
-    _loader.open_file("glu32.dll")
-    assert _loader.open_file("glu32.dll", only_if_loaded=True).gluErrorString
+        loader.open_file("glu32.dll", only_if_loaded=True)
+    loader.open_file("glu32.dll")
+    assert loader.open_file("glu32.dll", only_if_loaded=True).gluErrorString
 
 
 def test_no_context():

@@ -7,7 +7,7 @@ from ctypes import Structure, byref, c_int, c_ubyte, c_uint, c_ushort, c_void_p,
 from functools import cache
 from typing import Any
 
-from .. import _loader
+from .._driver import loader
 from ..errors import NoContextError
 
 _CS_OWNDC = 0x20
@@ -45,7 +45,7 @@ class _WindowClass(Structure):
 
 @cache
 def _function(library: str, name: str, restype: Any = c_int) -> Any:
-    return _loader.export(_loader.open_file(f"{library}.dll"), name, restype)
+    return loader.export(loader.open_file(f"{library}.dll"), name, restype)
 
 
 def _handle(library: str, name: str, *args: Any) -> c_void_p:

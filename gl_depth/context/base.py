@@ -7,9 +7,9 @@ from ctypes import Array, c_int
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from .._driver import Api
-from .._formats import FORMATS, DepthBuffer
-from .._loader import Library
+from .._driver.features import Api
+from .._driver.formats import FORMATS, DepthBuffer
+from .._driver.loader import Library
 
 Backend = Literal["auto", "egl", "glfw", "osmesa", "wgl", "cgl"]
 BACKENDS: tuple[Backend, ...] = ("auto", "egl", "glfw", "osmesa", "wgl", "cgl")

@@ -6,8 +6,8 @@ from ctypes import byref, c_char_p, c_int, c_void_p
 from functools import partial
 from typing import Any
 
-from .. import _loader
-from .._driver import Api
+from .._driver import loader
+from .._driver.features import Api
 from ..errors import NoContextError
 from .base import NativeContext, Source, Surface
 
@@ -25,7 +25,7 @@ _EXPORTS = [
 
 
 def sources() -> list[Source]:
-    if _loader.SYSTEM != "macos":
+    if loader.SYSTEM != "macos":
         raise NoContextError("CGL exists only on macOS. Use the auto backend.")
     # Two sources, or a GPU with an older version would lose to the software renderer.
     return [
@@ -37,15 +37,15 @@ def sources() -> list[Source]:
 def _create(flags: tuple[int, ...], api: Api, surface: Surface) -> NativeContext:
     if api == "es":
         raise NoContextError("it has no OpenGL ES")
-    library = _loader.system_library()
-    _loader.require_exports(library.handle, *_EXPORTS)
+    library = loader.system_library()
+    loader.require_exports(library.handle, *_EXPORTS)
 
     def call(name: str, *args: Any) -> int:
-        return int(_loader.export(library.handle, name, c_int)(*args))
+        return int(loader.export(library.handle, name, c_int)(*args))
 
     def check(name: str, error: int) -> None:
         if error:
-            reason = _loader.export(library.handle, "CGLErrorString", c_char_p)(error) or b""
+            reason = loader.export(library.handle, "CGLErrorString", c_char_p)(error) or b""
             raise NoContextError(f"{name} failed ({error}: {reason.decode(errors='replace')})")
 
     pixel_format, context = c_void_p(), c_void_p()

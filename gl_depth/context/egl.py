@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from .. import _loader
-from .._driver import Api, Version
+from .._driver import loader
+from .._driver.features import Api, Version
 from ..errors import NoContextError
 from .base import NativeContext, PixelFormat, Source, Surface, attribute_list
 from .versions import ANY_VERSION, newest
@@ -63,20 +63,20 @@ class _Egl:
     """Calls by name. Handles go in and out as c_void_p, so no call needs a prototype."""
 
     def __init__(self) -> None:
-        self.handle = _loader.load("egl")
-        _loader.require_exports(self.handle, *_EXPORTS.split())
+        self.handle = loader.load("egl")
+        loader.require_exports(self.handle, *_EXPORTS.split())
         self.extensions = self.text("eglQueryString", None, _EXTENSIONS).split()
 
     def call(self, name: str, *args: Any, restype: Any = c_uint) -> Any:
         # Extensions come from eglGetProcAddress, which need not know the core functions before EGL 1.5.
         if name.endswith("EXT"):
-            address = _loader.export(self.handle, "eglGetProcAddress")(name.encode())
+            address = loader.export(self.handle, "eglGetProcAddress")(name.encode())
             if not address:
                 return None
             function: Any = self.handle._FuncPtr(address)
             function.restype = restype
             return function(*args)
-        return _loader.export(self.handle, name, restype)(*args)
+        return loader.export(self.handle, name, restype)(*args)
 
     def text(self, name: str, *args: Any) -> str:
         return (self.call(name, *args, restype=c_char_p) or b"").decode(errors="replace")
@@ -129,7 +129,7 @@ def sources() -> list[Source]:
         source(f"EGL device {x.index} ({x.name})", platform(_PLATFORM_DEVICE, x.handle, {}), x.index)
         for x in sorted(devices(), key=lambda device: device.software != want_software)
     ]
-    if "EGL_ANGLE_platform_angle_vulkan" in egl.extensions and _loader.SYSTEM == "unix":
+    if "EGL_ANGLE_platform_angle_vulkan" in egl.extensions and loader.SYSTEM == "unix":
         found.append(
             source("EGL on ANGLE", platform(_PLATFORM_ANGLE, None, _ANGLE_ON_VULKAN_WITHOUT_DISPLAY))
         )
@@ -172,7 +172,7 @@ def _choose_config(egl: _Egl, display: c_void_p, api: Api, surface: Surface) -> 
 
 
 def _create(egl: _Egl, get_display: Callable[[], c_void_p], api: Api, surface: Surface) -> NativeContext:
-    library = _loader.system_library()
+    library = loader.system_library()
     display = get_display()
     # Never terminated: EGL gives everyone in the process this same display, and does not count its users.
     egl.require("eglInitialize", display, None, None)

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from .. import _loader
-from .._driver import Api, Version
+from .._driver import loader
+from .._driver.features import Api, Version
 from ..errors import LibraryNotFoundError, NoContextError
 from .base import NativeContext, Source, Surface
 from .versions import ANY_VERSION, newest
@@ -57,7 +57,7 @@ def _hints(glfw: Any, api: Api, surface: Surface, version: Version) -> dict[int,
     }
     if api == "core":
         hints[glfw.OPENGL_PROFILE] = glfw.OPENGL_CORE_PROFILE
-        hints[glfw.OPENGL_FORWARD_COMPAT] = _loader.SYSTEM == "macos"  # its only kind of core context
+        hints[glfw.OPENGL_FORWARD_COMPAT] = loader.SYSTEM == "macos"  # its only kind of core context
     elif api == "compat" and version != ANY_VERSION:
         hints[glfw.OPENGL_PROFILE] = glfw.OPENGL_COMPAT_PROFILE
     return hints
@@ -80,13 +80,13 @@ def _window(glfw: Any, api: Api, surface: Surface, version: Version) -> Any:
 
 
 def _cocoa_would_abort() -> bool:
-    return _loader.SYSTEM == "macos" and threading.current_thread() is not threading.main_thread()
+    return loader.SYSTEM == "macos" and threading.current_thread() is not threading.main_thread()
 
 
 def _create(api: Api, surface: Surface) -> NativeContext:
     if _cocoa_would_abort():
         raise NoContextError("macOS allows windows only on the main thread. Use that, or the cgl backend.")
-    library = _loader.system_library()  # first, so that on Windows glfw finds this opengl32 loaded
+    library = loader.system_library()  # first, so that on Windows glfw finds this opengl32 loaded
     try:
         import glfw
 

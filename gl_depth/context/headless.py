@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
-from .._arguments import as_int
-from .._driver import APIS, Api, Driver, Feature, integer
-from .._enums import GL
-from .._formats import FORMATS, DepthBuffer, Format, FormatName, bound_buffer
-from .._loader import native
-from .._objects import Objects, Size
+from .._driver.arguments import as_int
+from .._driver.enums import GL
+from .._driver.features import APIS, Api, Driver, Feature, integer
+from .._driver.formats import FORMATS, DepthBuffer, Format, FormatName, bound_buffer
+from .._driver.loader import native
+from .._driver.objects import Objects, Size
 from ..errors import UnsupportedError
 from .base import Backend, Surface
 from .lifetime import Context

@@ -5,9 +5,9 @@ from __future__ import annotations
 import sys
 from typing import ClassVar
 
-from .. import _loader, _window_system
-from .._driver import Api, Driver, current_driver
-from .._enums import GL
+from .._driver import loader, window_system
+from .._driver.enums import GL
+from .._driver.features import Api, Driver, current_driver
 from ..errors import NoContextError
 from .base import Source, Surface
 from .glfw_window import remember_window
@@ -23,17 +23,17 @@ class _AppContext:
     """The app's own current context, or its lack of one."""
 
     def __init__(self) -> None:
-        self._context = _window_system.current()
+        self._context = window_system.current()
         self._restore_window = remember_window()
-        self._library = _loader.activate(None)
+        self._library = loader.activate(None)
 
     def make_current(self) -> None:
-        _window_system.release()
+        window_system.release()
         self._restore_window()
-        _window_system.release()
+        window_system.release()
         if self._context:
             self._context.restore()
-        _loader.activate(self._library)
+        loader.activate(self._library)
         _tell_pyopengl("make_current", self._context.handle if self._context else None)
 
 
@@ -46,7 +46,7 @@ class Context:
         self.source = source
         self._previous: Context | _AppContext = self._current() or _AppContext()
         self._handle: int | None = None
-        _window_system.release()
+        window_system.release()
         try:
             self._native = source.create(api, surface)
         except BaseException:
@@ -61,10 +61,10 @@ class Context:
             raise
 
     def _identify(self, api: Api) -> Driver:
-        if _loader.native.glGetString(GL.VERSION) is None:
+        if loader.native.glGetString(GL.VERSION) is None:
             raise NoContextError(
                 f"calls through {self._native.library.name} do not reach its context; "
-                f"name the right library in {_loader.LIBRARY_VARIABLE}"
+                f"name the right library in {loader.LIBRARY_VARIABLE}"
             )
         driver = current_driver()
         if driver.api != api:
@@ -73,16 +73,16 @@ class Context:
 
     @classmethod
     def _current(cls) -> Context | None:
-        current = _window_system.current()
+        current = window_system.current()
         return next((x for x in cls._open if current and x._handle == current.handle), None)
 
     def make_current(self) -> None:
         if self not in self._open:
             raise NoContextError("This context is closed. Use it inside its `with` block.")
-        _window_system.release()
-        _loader.activate(self._native.library)
+        window_system.release()
+        loader.activate(self._native.library)
         self._native.make_current()
-        current = _window_system.current()
+        current = window_system.current()
         self._handle = current.handle if current else None
         _tell_pyopengl("make_current", self._handle)
 
@@ -96,7 +96,7 @@ class Context:
         for other in self._open:
             if other._previous is self:
                 other._previous = self._previous
-        _window_system.release()
+        window_system.release()
         self._native.destroy()
         _tell_pyopengl("forget_context", self._handle)
         (successor or self._previous).make_current()

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ctypes import c_ubyte, c_void_p, create_string_buffer
 
-from .. import _loader
-from .._driver import Api, Version
-from .._enums import GL
+from .._driver import loader
+from .._driver.enums import GL
+from .._driver.features import Api, Version
 from ..errors import NoContextError
 from .base import NativeContext, Source, Surface, attribute_list
 from .versions import newest
@@ -34,9 +34,9 @@ def _create(api: Api, surface: Surface) -> NativeContext:
     if api == "es":
         raise NoContextError("it has no OpenGL ES")
     # libGL does not reach these contexts, so every GL call has to go through libOSMesa.
-    osmesa = _loader.load("osmesa")
-    _loader.require_exports(osmesa, *_EXPORTS)
-    library = _loader.Library(osmesa)
+    osmesa = loader.load("osmesa")
+    loader.require_exports(osmesa, *_EXPORTS)
+    library = loader.Library(osmesa)
 
     def create(version: Version) -> c_void_p:
         wanted = {
@@ -46,7 +46,7 @@ def _create(api: Api, surface: Surface) -> NativeContext:
             _MAJOR_VERSION: version[0],
             _MINOR_VERSION: version[1],
         }
-        if made := _loader.export(osmesa, "OSMesaCreateContextAttribs")(attribute_list(wanted), None):
+        if made := loader.export(osmesa, "OSMesaCreateContextAttribs")(attribute_list(wanted), None):
             return c_void_p(made)
         raise NoContextError("OSMesaCreateContextAttribs failed")
 
@@ -54,7 +54,7 @@ def _create(api: Api, surface: Surface) -> NativeContext:
     pixels = create_string_buffer(4 * surface.size[0] * surface.size[1])
 
     def make_current() -> None:
-        bind = _loader.export(osmesa, "OSMesaMakeCurrent", c_ubyte)
+        bind = loader.export(osmesa, "OSMesaMakeCurrent", c_ubyte)
         if not bind(context, pixels, GL.UNSIGNED_BYTE, *surface.size):
             raise NoContextError("OSMesaMakeCurrent failed")
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from typing import TypeVar
 
-from .. import _loader
+from .._driver import loader
 from ..errors import GLDepthError, LibraryNotFoundError, NoContextError
 from . import cgl, egl, glfw_window, osmesa, wgl
 from .base import BACKENDS, Backend, Source
@@ -26,16 +26,16 @@ _USUAL_ORDER = {"unix": ["egl", "glfw"], "windows": ["glfw", "wgl"], "macos": ["
 
 def _automatic_order() -> list[str]:
     # With a driver folder, falling back to the system's driver would check the wrong one.
-    if _loader.in_folder("egl"):
+    if loader.in_folder("egl"):
         return ["egl"]
-    if _loader.in_folder("gl"):
-        return _USUAL_ORDER[_loader.SYSTEM]
-    if _loader.in_folder("osmesa") or os.environ.get("PYOPENGL_PLATFORM") == "osmesa":
+    if loader.in_folder("gl"):
+        return _USUAL_ORDER[loader.SYSTEM]
+    if loader.in_folder("osmesa") or os.environ.get("PYOPENGL_PLATFORM") == "osmesa":
         return ["osmesa"]
-    is_named = _loader.SYSTEM == "unix" and os.environ.get(_loader.LIBRARY_VARIABLE)
-    if is_named and hasattr(_loader.system_library().handle, "OSMesaMakeCurrent"):
+    is_named = loader.SYSTEM == "unix" and os.environ.get(loader.LIBRARY_VARIABLE)
+    if is_named and hasattr(loader.system_library().handle, "OSMesaMakeCurrent"):
         return ["osmesa"]
-    return _USUAL_ORDER[_loader.SYSTEM]
+    return _USUAL_ORDER[loader.SYSTEM]
 
 
 def first_that_starts(start: Callable[[Source], T], backend: Backend, device: int | None, wanted: str) -> T:
@@ -57,10 +57,10 @@ def first_that_starts(start: Callable[[Source], T], backend: Backend, device: in
                 return start(source)
             except GLDepthError as error:
                 failures.append((source.name, error))
-    advice = _loader.INSTALL_ADVICE[_loader.SYSTEM]
+    advice = loader.INSTALL_ADVICE[loader.SYSTEM]
     tried = "".join(f"\n  {name}: {str(error).replace(advice, '').strip()}" for name, error in failures)
     no_library = all(isinstance(error, LibraryNotFoundError) for _, error in failures)
-    if "glfw" in names and _loader.SYSTEM == "unix":
+    if "glfw" in names and loader.SYSTEM == "unix":
         advice += " glfw also needs a display: without one, run under xvfb-run."
     raise (LibraryNotFoundError if no_library else NoContextError)(
         f"Could not start {wanted}. Tried:{tried}\n{advice}"

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from .._driver import Api, Version
+from .._driver.features import Api, Version
 from ..errors import NoContextError
 from .base import Surface
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from .. import _loader
-from .._driver import Api, Version
+from .._driver import loader
+from .._driver.features import Api, Version
 from ..errors import NoContextError, UnsupportedError
 from ._win32 import Window
 from .base import NativeContext, PixelFormat, Source, Surface, attribute_list
@@ -56,19 +56,19 @@ class _Abilities:
 
 
 def sources() -> list[Source]:
-    if _loader.SYSTEM != "windows":
+    if loader.SYSTEM != "windows":
         raise NoContextError("WGL exists only on Windows. Use the auto backend.")
     return [Source("wgl", "hidden WGL window", _create)]
 
 
 def _plain_context(wgl: CDLL, window: Window) -> c_void_p:
-    if context := _loader.export(wgl, "wglCreateContext")(window.dc):
+    if context := loader.export(wgl, "wglCreateContext")(window.dc):
         return c_void_p(context)
     raise NoContextError("wglCreateContext failed")
 
 
 def _make_current(wgl: CDLL, window: Window, context: c_void_p) -> None:
-    if not _loader.export(wgl, "wglMakeCurrent", c_int)(window.dc, context):
+    if not loader.export(wgl, "wglMakeCurrent", c_int)(window.dc, context):
         raise NoContextError("wglMakeCurrent failed")
 
 
@@ -84,7 +84,7 @@ def _offers(window: Window) -> list[_Offer]:
     return found
 
 
-def _extensions(library: _loader.Library, window: Window) -> set[str]:
+def _extensions(library: loader.Library, window: Window) -> set[str]:
     try:
         text = library.function("wglGetExtensionsStringARB", c_char_p, ())(window.dc)
     except UnsupportedError:
@@ -92,7 +92,7 @@ def _extensions(library: _loader.Library, window: Window) -> set[str]:
     return set((text or b"").decode(errors="replace").split())
 
 
-def _with_samples(library: _loader.Library, window: Window, offers: list[_Offer]) -> list[_Offer]:
+def _with_samples(library: loader.Library, window: Window, offers: list[_Offer]) -> list[_Offer]:
     """A descriptor tells neither the samples nor whether colour is floating-point."""
     ask, found = library.function("wglGetPixelFormatAttribivARB", c_int, ()), []
     questions = (c_int * 2)(_PIXEL_TYPE_ARB, _SAMPLES_ARB)
@@ -107,7 +107,7 @@ def _with_samples(library: _loader.Library, window: Window, offers: list[_Offer]
 @cache
 def _abilities(path: str) -> _Abilities:
     """WGL tells of its extensions only to a context, whose window can then have no other format."""
-    library = _loader.Library(wgl := _loader.open_file(path))
+    library = loader.Library(wgl := loader.open_file(path))
     with closing(Window((1, 1))) as window, ExitStack() as undo:
         offers = _offers(window)
         window.set_format(min(offers, key=lambda offer: offer.rank(Surface())).index)
@@ -129,9 +129,9 @@ def _nearest_format(path: str, surface: Surface) -> int:
 
 
 def _create(api: Api, surface: Surface) -> NativeContext:
-    library = _loader.system_library()  # first, so that gdi32 finds this opengl32 loaded
+    library = loader.system_library()  # first, so that gdi32 finds this opengl32 loaded
     wgl = library.handle
-    _loader.require_exports(wgl, *_EXPORTS)
+    loader.require_exports(wgl, *_EXPORTS)
     abilities = _abilities(library.name)
 
     def create(version: Version) -> c_void_p:

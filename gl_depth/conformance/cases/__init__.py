@@ -1,5 +1,1 @@
-"""The named cases, one module for each topic. Importing a module registers its cases."""
-
-from . import blit, clear, context, errors, legacy, mask, order, precision, range, test
-
-__all__ = ["blit", "clear", "context", "errors", "legacy", "mask", "order", "precision", "range", "test"]
+"""The cases themselves, and the catalogue that finds them by id."""

@@ -6,8 +6,8 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ..results import FAILURES, Report
-from ..usage import printable
+from gl_depth.conformance.user_input import printable
+from gl_depth.conformance.verdicts.results import FAILURES, Report
 
 Row = tuple[str, ...]
 _ABSENT = "-"

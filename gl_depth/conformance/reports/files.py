@@ -6,7 +6,7 @@ import os
 import shutil
 from pathlib import Path
 
-from ..usage import UsageError
+from gl_depth.conformance.user_input import UsageError
 
 
 def _refusal(path: Path, why: str | None) -> UsageError:

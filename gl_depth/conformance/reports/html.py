@@ -9,9 +9,10 @@ from collections import Counter
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from PIL import Image
 
-from ..results import Evidence, Report, Result
-from ..rules import Rule
-from ..usage import printable
+from gl_depth.conformance.language.rules import Rule
+from gl_depth.conformance.user_input import printable
+from gl_depth.conformance.verdicts.results import Evidence, Report, Result
+
 from . import wording
 
 # Worst first. Rules and their results are both sorted by it.

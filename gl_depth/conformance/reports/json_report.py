@@ -7,9 +7,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ... import __version__
-from ..results import FAILURES, STATUSES, Identity, Report, Result
-from ..usage import UsageError, read_text
+from gl_depth import __version__
+from gl_depth.conformance.user_input import UsageError, read_text
+from gl_depth.conformance.verdicts.results import FAILURES, STATUSES, Identity, Report, Result
 
 SCHEMA_VERSION = 1
 

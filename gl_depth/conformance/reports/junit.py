@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from ..results import Report
-from ..usage import printable
+from gl_depth.conformance.user_input import printable
+from gl_depth.conformance.verdicts.results import Report
+
 from .wording import explain
 
 # A known fault or an advisory is a skip, as pytest reports an expected failure.

@@ -12,8 +12,9 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 from rich.text import Text
 
-from ..results import Identity, Report, Result
-from ..usage import printable
+from gl_depth.conformance.user_input import printable
+from gl_depth.conformance.verdicts.results import Identity, Report, Result
+
 from .wording import VERDICTS, explain, tally
 
 _MOST_EXPLAINED = 25

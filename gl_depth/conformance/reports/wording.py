@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..results import Report, Result
-from ..rules import RULES
-from ..usage import printable
+from gl_depth.conformance.language.rules import RULES
+from gl_depth.conformance.user_input import printable
+from gl_depth.conformance.verdicts.results import Report, Result
 
 _COUNTED = {
     "pass": "passed",

@@ -1,0 +1,140 @@
+"""The size and the real depth format of the read framebuffer, wherever something can tell them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from ctypes import CDLL, byref, c_int, c_uint, c_void_p
+from typing import Any
+
+from .enums import GL
+from .error_flags import own_errors, reports_errors, take_errors
+from .features import Driver, Feature, integer
+from .formats import attachment_parameter
+from .loader import already_loaded, export, native
+from .overrides import Overrides
+
+_EGL_READ, _EGL_SIZE = 0x305A, (0x3057, 0x3056)
+_GLX_SIZE = (0x801D, 0x801E)
+_OSMESA_SIZE = (0x20, 0x21)
+
+# What to ask a renderbuffer, and what to ask a texture.
+Questions = tuple[tuple[GL, ...], tuple[GL, ...]]
+_SIZE: Questions = (GL.RENDERBUFFER_WIDTH, GL.RENDERBUFFER_HEIGHT), (GL.TEXTURE_WIDTH, GL.TEXTURE_HEIGHT)
+_FORMAT: Questions = (GL.RENDERBUFFER_INTERNAL_FORMAT,), (GL.TEXTURE_INTERNAL_FORMAT,)
+
+_TEXTURE_BINDINGS = {
+    GL.TEXTURE_2D: GL.TEXTURE_BINDING_2D,
+    GL.TEXTURE_2D_MULTISAMPLE: GL.TEXTURE_BINDING_2D_MULTISAMPLE,
+    GL.TEXTURE_2D_ARRAY: GL.TEXTURE_BINDING_2D_ARRAY,
+    GL.TEXTURE_CUBE_MAP: GL.TEXTURE_BINDING_CUBE_MAP,
+    GL.TEXTURE_RECTANGLE: GL.TEXTURE_BINDING_RECTANGLE,
+    GL.TEXTURE_2D_MULTISAMPLE_ARRAY: GL.TEXTURE_BINDING_2D_MULTISAMPLE_ARRAY,
+    GL.TEXTURE_CUBE_MAP_ARRAY: GL.TEXTURE_BINDING_CUBE_MAP_ARRAY,
+}
+
+
+def reads_window(driver: Driver) -> bool:
+    return not (driver.has(Feature.FRAMEBUFFERS) and integer(GL.READ_FRAMEBUFFER_BINDING))
+
+
+def depth_internal_format(driver: Driver) -> int | None:
+    """The format that the app gave the depth attachment. The reported bits may be those of wider storage."""
+    answers = [] if reads_window(driver) else _ask_attachments(driver, [GL.DEPTH_ATTACHMENT], _FORMAT)
+    return answers[0][0] if answers else None
+
+
+def size_limits(driver: Driver) -> list[list[int]]:
+    """Each width and height that bounds the framebuffer, which ends where its smallest attachment does."""
+    if reads_window(driver):
+        sizes = [_window_size()]
+    else:
+        colors = range(GL.COLOR_ATTACHMENT0, GL.COLOR_ATTACHMENT0 + integer(GL.MAX_COLOR_ATTACHMENTS))
+        sizes = _ask_attachments(driver, [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT, *colors], _SIZE)
+    return [size for size in sizes if size and all(size)]
+
+
+def _ask(getter: Callable[..., Any], leading: tuple[Any, ...], questions: tuple[int, ...]) -> list[int]:
+    answers = []
+    for question in questions:
+        getter(*leading, question, byref(value := c_int()))
+        answers.append(value.value)
+    return answers
+
+
+def _ask_attachments(driver: Driver, attachments: list[int], questions: Questions) -> list[list[int]]:
+    """The answers of each image that can be asked. This runs for every read, and most slots are empty."""
+    describe, target = native.glGetFramebufferAttachmentParameteriv, GL.READ_FRAMEBUFFER
+    kind_query, kind_address = GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, byref(kind := c_int())
+    renderbuffers, textures = set(), set()
+    for attachment in attachments:
+        describe(target, attachment, kind_query, kind_address)
+        if not kind.value:
+            continue
+        name = attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)
+        if kind.value == GL.RENDERBUFFER:
+            renderbuffers.add(name)
+        else:
+            textures.add(
+                (name, attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL))
+            )
+    # An object that was deleted lives on in the framebuffer, but its name no longer reaches it.
+    answers = [
+        _ask_renderbuffer(driver, x, questions[0]) for x in renderbuffers if native.glIsRenderbuffer(x)
+    ]
+    answers += [
+        _ask_texture(driver, x, level, questions[1]) for x, level in textures if native.glIsTexture(x)
+    ]
+    return [answer for answer in answers if answer]
+
+
+def _ask_renderbuffer(driver: Driver, name: int, questions: tuple[GL, ...]) -> list[int]:
+    if driver.has(Feature.NAMED_FRAMEBUFFERS):
+        return _ask(native.glGetNamedRenderbufferParameteriv, (name,), questions)
+    with Overrides(driver) as overrides:
+        overrides.set(GL.RENDERBUFFER_BINDING, name, native.glBindRenderbuffer, GL.RENDERBUFFER)
+        return _ask(native.glGetRenderbufferParameteriv, (GL.RENDERBUFFER,), questions)
+
+
+def _ask_texture(driver: Driver, name: int, level: int, questions: tuple[GL, ...]) -> list[int]:
+    if driver.has(Feature.NAMED_FRAMEBUFFERS):
+        return _ask(native.glGetTextureLevelParameteriv, (name, level), questions)
+    if (driver.api == "es" and driver.number < (3, 1)) or not reports_errors(driver):
+        return []
+    if is_compiling_list(driver):
+        return []
+    # Nothing tells a texture's target, except that it can be bound to no other.
+    with own_errors(driver):
+        for target, binding in _TEXTURE_BINDINGS.items():
+            with Overrides(driver) as overrides:
+                overrides.set(binding, name, native.glBindTexture, target)
+                if not take_errors():
+                    image = GL.TEXTURE_CUBE_MAP_POSITIVE_X if target is GL.TEXTURE_CUBE_MAP else target
+                    return _ask(native.glGetTexLevelParameteriv, (image, level), questions)
+            take_errors()  # from restoring a target that this context lacks
+    return []
+
+
+def is_compiling_list(driver: Driver) -> bool:
+    """Whether bindings would be recorded in a display list, and not made."""
+    return driver.api == "compat" and integer(GL.LIST_INDEX) != 0 and integer(GL.LIST_MODE) == GL.COMPILE
+
+
+def _window_size() -> list[int]:
+    egl = _library_with("egl", "eglQuerySurface")
+    if egl and (surface := export(egl, "eglGetCurrentSurface")(_EGL_READ)):
+        handles = c_void_p(export(egl, "eglGetCurrentDisplay")()), c_void_p(surface)
+        return _ask(export(egl, "eglQuerySurface", c_uint), handles, _EGL_SIZE)
+    glx = _library_with("glx", "glXQueryDrawable")
+    if glx and (drawable := export(glx, "glXGetCurrentReadDrawable")()):
+        handles = c_void_p(export(glx, "glXGetCurrentDisplay")()), c_void_p(drawable)
+        return _ask(export(glx, "glXQueryDrawable", None), handles, _GLX_SIZE)
+    # Last, because it shares its thread state with Mesa's EGL and GLX.
+    osmesa = _library_with("osmesa", "OSMesaGetIntegerv")
+    if osmesa and export(osmesa, "OSMesaGetCurrentContext")():
+        return _ask(export(osmesa, "OSMesaGetIntegerv", None), (), _OSMESA_SIZE)
+    return []
+
+
+def _library_with(kind: str, function: str) -> CDLL | None:
+    library = already_loaded(kind)
+    return library if hasattr(library, function) else None

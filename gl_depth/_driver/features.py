@@ -1,0 +1,153 @@
+"""What the current context is and what it can do."""
+
+from __future__ import annotations
+
+import functools
+import re
+from ctypes import byref, c_float, c_int
+from dataclasses import dataclass
+from enum import Enum
+from typing import Literal
+
+from ..state import require_context
+from .enums import GL
+from .loader import native
+
+Api = Literal["compat", "core", "es"]
+APIS: tuple[Api, ...] = ("compat", "core", "es")
+Version = tuple[int, int]
+
+_FORWARD_COMPATIBLE_BIT = _CORE_PROFILE_BIT = 0x1
+_SOFTWARE = re.compile(
+    r"llvmpipe|softpipe|lavapipe|swrast|swiftshader|software|offscreen|\bswr\b|\bwarp\b"
+    r"|gdi generic|basic render|mesa x11",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class _Availability:
+    title: str
+    gl: Version | None = None
+    es: Version | None = None
+    extensions: str = ""
+    apis: tuple[Api, ...] = APIS
+
+
+class Feature(Enum):
+    """Something that a context has from a GL version, an ES version or one of some extensions."""
+
+    COMPATIBILITY = _Availability("the compatibility profile", (1, 0), apis=("compat",))
+    DESKTOP = _Availability("desktop GL", (1, 0), apis=("compat", "core"))
+    FRAMEBUFFERS = _Availability("framebuffer objects", (3, 0), (3, 0), "ARB_framebuffer_object")
+    GL3 = _Availability("OpenGL 3", (3, 0), (3, 0))
+    PACK_BUFFERS = _Availability("pixel buffers", (2, 1), (3, 0), "ARB_pixel_buffer_object")
+    FLOAT_DEPTH = _Availability("float depth buffers", (3, 0), (3, 0), "ARB_depth_buffer_float")
+    FLOAT_SETTERS = _Availability("glClearDepthf and glDepthRangef", (4, 1), (2, 0), "ARB_ES2_compatibility")
+    SHADER_BITS = _Availability("floatBitsToUint", (3, 3), (3, 0))
+    INTEGER64 = _Availability("glGetInteger64v", (3, 2), (3, 0), "ARB_sync")
+    INSTANCING = _Availability("instanced draws", (3, 1), (3, 0))
+    LAYERED = _Availability("layered attachments", (3, 2), (3, 2))
+    MULTISAMPLE_TEXTURES = _Availability("multisample textures", (3, 2), (3, 1))
+    STENCIL_TEXTURES = _Availability("stencil sampling", (4, 3), (3, 1))
+    EARLY_TESTS = _Availability("early fragment tests", (4, 2), (3, 1))
+    DEPTH_CLAMP = _Availability("depth clamp", (3, 2), None, "ARB_depth_clamp EXT_depth_clamp")
+    CLIP_CONTROL = _Availability("clip control", (4, 5), None, "ARB_clip_control EXT_clip_control")
+    INVALIDATE = _Availability("glInvalidateFramebuffer", (4, 3), (3, 0), "ARB_invalidate_subdata")
+    NAMED_FRAMEBUFFERS = _Availability(
+        "direct state access", (4, 5), None, "ARB_direct_state_access", ("compat", "core")
+    )
+    VIEWPORT_ARRAY = _Availability("viewport arrays", (4, 1), None, "ARB_viewport_array", ("compat", "core"))
+    UNMASKED_BLITS = _Availability("blits that are specified to ignore masks", (4, 2), (3, 0))
+
+    def __str__(self) -> str:
+        return self.value.title
+
+
+@dataclass(frozen=True)
+class Driver:
+    """The identity of a context, none of which changes during its life."""
+
+    api: Api
+    vendor: str
+    renderer: str
+    version: str
+    number: Version
+    extensions: frozenset[str]
+
+    @property
+    def software(self) -> bool:
+        return bool(_SOFTWARE.search(self.renderer))
+
+    @functools.cached_property
+    def _features(self) -> tuple[Feature, ...]:
+        def offered(source: _Availability) -> bool:
+            since = source.es if self.api == "es" else source.gl
+            in_version = since is not None and self.number >= since
+            return self.api in source.apis and (in_version or self.has_extension(*source.extensions.split()))
+
+        return tuple(feature for feature in Feature if offered(feature.value))
+
+    def has(self, feature: Feature) -> bool:
+        return feature in self._features
+
+    @property
+    def viewport_array_suffix(self) -> str | None:
+        """How the functions that set one viewport of several end, or None if there is only one."""
+        if self.api == "es":
+            return next((x for x in ("OES", "NV") if self.has_extension(f"{x}_viewport_array")), None)
+        return "" if self.has(Feature.VIEWPORT_ARRAY) else None
+
+    def has_extension(self, *names: str) -> bool:
+        return any(f"GL_{name}" in self.extensions for name in names)
+
+
+def integers(pname: int, count: int) -> list[int]:
+    native.glGetIntegerv(pname, values := (c_int * count)())
+    return list(values)
+
+
+def integer(pname: int) -> int:
+    native.glGetIntegerv(pname, byref(value := c_int()))
+    return value.value
+
+
+def floats(pname: int, count: int) -> list[float]:
+    native.glGetFloatv(pname, values := (c_float * count)())
+    return list(values)
+
+
+def _text(raw: bytes | None) -> str:
+    return (raw or b"").decode(errors="replace")
+
+
+@functools.lru_cache(maxsize=16)
+def _number(version: bytes) -> Version:
+    digits = re.search(rb"(\d+)\.(\d+)", version)
+    return (int(digits[1]), int(digits[2])) if digits else (1, 0)
+
+
+def current_driver() -> Driver:
+    """Identify the current context, with queries that record no GL error on any version."""
+    version = require_context()
+    number, is_es = _number(version), version.startswith(b"OpenGL ES")
+    has_flags = not is_es and number >= (3, 0)
+    is_core = (has_flags and integer(GL.CONTEXT_FLAGS) & _FORWARD_COMPATIBLE_BIT) or (
+        has_flags and number >= (3, 2) and integer(GL.CONTEXT_PROFILE_MASK) & _CORE_PROFILE_BIT
+    )
+    listing = integer(GL.NUM_EXTENSIONS) if number >= (3, 0) else native.glGetString(GL.EXTENSIONS)
+    api = "es" if is_es else "core" if is_core else "compat"
+    return _describe(api, version, native.glGetString(GL.RENDERER), listing)
+
+
+@functools.lru_cache(maxsize=16)
+def _describe(api: Api, version: bytes, renderer: bytes | None, listing: int | bytes | None) -> Driver:
+    """Listing the extensions takes hundreds of calls, so it is done once for each kind of context."""
+    if isinstance(listing, int):
+        extensions = frozenset(_text(native.glGetStringi(GL.EXTENSIONS, index)) for index in range(listing))
+    else:
+        extensions = frozenset(_text(listing).split())
+    if api == "compat" and _number(version) == (3, 1) and "GL_ARB_compatibility" not in extensions:
+        api = "core"
+    vendor = _text(native.glGetString(GL.VENDOR))
+    return Driver(api, vendor, _text(renderer), _text(version), _number(version), extensions)

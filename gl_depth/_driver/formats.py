@@ -1,0 +1,110 @@
+"""The depth formats, and what a framebuffer's depth buffer really is."""
+
+from __future__ import annotations
+
+from ctypes import byref, c_int
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from ..errors import FramebufferError
+from .enums import GL
+from .features import Driver, Feature, integer
+from .loader import native
+
+FormatName = Literal["d16", "d24", "d32", "d32f", "d24s8", "d32fs8"]
+
+
+@dataclass(frozen=True)
+class DepthBuffer:
+    """The precision of a depth buffer. No bits means that there is none."""
+
+    bits: int = 0
+    is_float: bool = False
+    stencil_bits: int = 0
+
+
+@dataclass(frozen=True)
+class Format:
+    buffer: DepthBuffer
+    internal: GL
+    transfer_type: GL
+    needs: Feature = Feature.FRAMEBUFFERS
+
+    @property
+    def attachment(self) -> GL:
+        return GL.DEPTH_STENCIL_ATTACHMENT if self.buffer.stencil_bits else GL.DEPTH_ATTACHMENT
+
+    @property
+    def layout(self) -> GL:
+        return GL.DEPTH_STENCIL if self.buffer.stencil_bits else GL.DEPTH_COMPONENT
+
+
+FORMATS: dict[FormatName, Format] = {
+    "d16": Format(DepthBuffer(16), GL.DEPTH_COMPONENT16, GL.UNSIGNED_SHORT),
+    "d24": Format(DepthBuffer(24), GL.DEPTH_COMPONENT24, GL.UNSIGNED_INT),
+    "d32": Format(DepthBuffer(32), GL.DEPTH_COMPONENT32, GL.UNSIGNED_INT, Feature.DESKTOP),
+    "d32f": Format(DepthBuffer(32, True), GL.DEPTH_COMPONENT32F, GL.FLOAT, Feature.FLOAT_DEPTH),
+    "d24s8": Format(DepthBuffer(24, False, 8), GL.DEPTH24_STENCIL8, GL.UNSIGNED_INT_24_8),
+    "d32fs8": Format(
+        DepthBuffer(32, True, 8), GL.DEPTH32F_STENCIL8, GL.FLOAT_32_UNSIGNED_INT_24_8_REV, Feature.FLOAT_DEPTH
+    ),
+}
+
+
+_UNSIZED = [
+    replace(FORMATS["d24"], internal=GL.DEPTH_COMPONENT),
+    replace(FORMATS["d24s8"], internal=GL.DEPTH_STENCIL),
+]
+_UNCLAMPED = [
+    replace(FORMATS["d32f"], internal=GL.DEPTH_COMPONENT32F_NV),
+    replace(FORMATS["d32fs8"], internal=GL.DEPTH32F_STENCIL8_NV),
+]
+
+
+def copy_formats(driver: Driver, buffer: DepthBuffer, internal: int | None) -> list[Format]:
+    """The formats to offer a blit from `buffer`, likeliest first. `internal` is its own, where known."""
+
+    def rank(format: Format) -> tuple[bool, bool, bool, int]:
+        has = format.buffer
+        return (
+            format.internal != internal,
+            (has.bits, has.is_float) != (buffer.bits, buffer.is_float),
+            bool(has.stencil_bits) != bool(buffer.stencil_bits),
+            -has.bits,  # a driver that converts instead of refusing then loses nothing
+        )
+
+    offered = [x for x in FORMATS.values() if driver.has(x.needs)] + _UNSIZED
+    return sorted(offered + (_UNCLAMPED if driver.has_extension("NV_depth_buffer_float") else []), key=rank)
+
+
+def require_complete(driver: Driver, target: GL) -> None:
+    if driver.has(Feature.FRAMEBUFFERS):
+        status = native.glCheckFramebufferStatus(target)
+        if status != GL.FRAMEBUFFER_COMPLETE:
+            raise FramebufferError(
+                f"The {'read' if target is GL.READ_FRAMEBUFFER else 'draw'} framebuffer is incomplete "
+                f"(status {status:#06x}). Bind a framebuffer whose attachments all have storage."
+            )
+
+
+def attachment_parameter(target: GL, attachment: int, pname: GL) -> int:
+    value = c_int()
+    native.glGetFramebufferAttachmentParameteriv(target, attachment, pname, byref(value))
+    return value.value
+
+
+def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:
+    """Describe the depth buffer of the complete framebuffer that is bound to `target`."""
+    binding = GL.READ_FRAMEBUFFER_BINDING if target is GL.READ_FRAMEBUFFER else GL.DRAW_FRAMEBUFFER_BINDING
+    is_object = driver.has(Feature.FRAMEBUFFERS) and integer(binding)
+    if not is_object and not driver.has(Feature.GL3):
+        return DepthBuffer(integer(GL.DEPTH_BITS), False, integer(GL.STENCIL_BITS))
+    depth, stencil = (GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT) if is_object else (GL.DEPTH, GL.STENCIL)
+
+    def ask(attachment: GL, *questions: GL) -> list[int]:
+        # Any other question about a missing attachment is a GL error.
+        present = attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE)
+        return [present and attachment_parameter(target, attachment, question) for question in questions]
+
+    bits, kind = ask(depth, GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE, GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE)
+    return DepthBuffer(bits, kind == GL.FLOAT, *ask(stencil, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE))

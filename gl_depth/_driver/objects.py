@@ -1,0 +1,98 @@
+"""Makes the few GL objects that rendering and reading depth need, and deletes them again."""
+
+from __future__ import annotations
+
+from ctypes import byref, c_char_p, c_int, c_uint, create_string_buffer
+from typing import Any
+
+from ..errors import UnsupportedError
+from .enums import GL
+from .formats import Format
+
+Size = tuple[int, int]
+
+
+class Objects:
+    """Each method leaves what it made bound."""
+
+    def __init__(self, gl: Any) -> None:
+        self.gl = gl
+        self._made: list[tuple[str, int]] = []
+
+    def generate(self, kind: str) -> int:
+        name = c_uint()
+        getattr(self.gl, f"glGen{kind}s")(1, byref(name))
+        self._made.append((kind, name.value))
+        return name.value
+
+    def delete(self) -> None:
+        while self._made:
+            kind, name = self._made.pop()
+            if kind == "Program":
+                self.gl.glDeleteProgram(name)
+            else:
+                getattr(self.gl, f"glDelete{kind}s")(1, byref(c_uint(name)))
+
+    def framebuffer(self, target: GL = GL.FRAMEBUFFER) -> int:
+        name = self.generate("Framebuffer")
+        self.gl.glBindFramebuffer(target, name)
+        return name
+
+    def renderbuffer(self, internal: GL, size: Size, samples: int = 0) -> int:
+        name = self.generate("Renderbuffer")
+        self.store_renderbuffer(name, internal, size, samples)
+        return name
+
+    def store_renderbuffer(self, name: int, internal: GL, size: Size, samples: int) -> None:
+        self.gl.glBindRenderbuffer(GL.RENDERBUFFER, name)
+        if samples:
+            self.gl.glRenderbufferStorageMultisample(GL.RENDERBUFFER, samples, internal, *size)
+        else:
+            self.gl.glRenderbufferStorage(GL.RENDERBUFFER, internal, *size)
+
+    def attach(self, attachment: GL, renderbuffer: int) -> None:
+        self.gl.glFramebufferRenderbuffer(GL.DRAW_FRAMEBUFFER, attachment, GL.RENDERBUFFER, renderbuffer)
+
+    def drop_color(self, framebuffer: int, read_framebuffer: int) -> None:
+        """Before GL 4.1, a framebuffer whose draw or read buffer is absent is incomplete."""
+        self.gl.glDrawBuffer(GL.NONE)
+        self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, framebuffer)
+        self.gl.glReadBuffer(GL.NONE)
+        self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, read_framebuffer)
+
+    def texture(self, target: GL) -> int:
+        name = self.generate("Texture")
+        self.gl.glBindTexture(target, name)
+        if target is not GL.TEXTURE_2D_MULTISAMPLE:
+            self.gl.glTexParameteri(target, GL.TEXTURE_MIN_FILTER, GL.NEAREST)
+            self.gl.glTexParameteri(target, GL.TEXTURE_MAG_FILTER, GL.NEAREST)
+        return name
+
+    def store_texture(self, target: GL, format: Format, size: Size, level: int = 0) -> None:
+        self.gl.glTexImage2D(
+            target, level, format.internal, *size, 0, format.layout, format.transfer_type, None
+        )
+
+    def program(self, vertex: str, fragment: str) -> int:
+        gl = self.gl
+        program: int = gl.glCreateProgram()
+        self._made.append(("Program", program))
+        log = create_string_buffer(2048)
+        for stage, source in ((GL.VERTEX_SHADER, vertex), (GL.FRAGMENT_SHADER, fragment)):
+            shader = gl.glCreateShader(stage)
+            gl.glShaderSource(shader, 1, byref(c_char_p(source.encode())), None)
+            gl.glCompileShader(shader)
+            if not log.value:
+                gl.glGetShaderInfoLog(shader, len(log), None, log)
+            gl.glAttachShader(program, shader)
+            gl.glDeleteShader(shader)
+        gl.glBindAttribLocation(program, 0, b"position")
+        gl.glLinkProgram(program)
+        linked = c_int()
+        gl.glGetProgramiv(program, GL.LINK_STATUS, byref(linked))
+        if not linked.value:
+            if not log.value:
+                gl.glGetProgramInfoLog(program, len(log), None, log)
+            reason = log.value.decode(errors="replace").strip()
+            raise UnsupportedError(f"The driver rejected a valid shader ({reason}). Update the driver.")
+        return program

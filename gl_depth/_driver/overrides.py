@@ -1,0 +1,73 @@
+"""Changes to an app's GL state that are undone at the end of a `with` block."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from ctypes import c_float
+from typing import Any
+
+from .enums import GL
+from .features import Driver, Feature, floats, integer, integers
+from .loader import native
+
+
+class Overrides(ExitStack):
+    """Indexed state is changed at index 0 alone, since the plain setters overwrite every index."""
+
+    def __init__(self, driver: Driver) -> None:
+        super().__init__()
+        self.driver = driver
+
+    def keep(self, query: GL, setter: Callable[..., Any], *leading: int) -> None:
+        """Restore this piece of state later, whatever happens to it meanwhile."""
+        self.callback(setter, *leading, integer(query))
+
+    def set(self, query: GL, value: int, setter: Callable[..., Any], *leading: int) -> None:
+        if (before := integer(query)) != value:
+            self.callback(setter, *leading, before)
+            setter(*leading, value)
+
+    def disable(self, *capabilities: GL) -> None:
+        for capability in capabilities:
+            if not integer(capability):
+                continue
+            ending, index = self._first_index(capability)
+            self.callback(getattr(native, f"glEnable{ending}"), capability, *index)
+            getattr(native, f"glDisable{ending}")(capability, *index)
+
+    def reach_every_pixel(self) -> None:
+        self.disable(GL.SCISSOR_TEST)
+        if self.driver.has(Feature.GL3):
+            self.disable(GL.RASTERIZER_DISCARD)
+
+    def write_every_channel(self) -> None:
+        ending, index = self._first_index(GL.BLEND)
+        color_mask = getattr(native, f"glColorMask{ending}")
+        self.callback(color_mask, *index, *integers(GL.COLOR_WRITEMASK, 4))
+        color_mask(*index, 1, 1, 1, 1)
+
+    def viewport(self, width: int, height: int) -> None:
+        if (suffix := self.driver.viewport_array_suffix) is None:
+            self.callback(native.glViewport, *integers(GL.VIEWPORT, 4))
+            native.glViewport(0, 0, width, height)
+        else:
+            viewport = getattr(native, f"glViewportIndexedfv{suffix}")
+            self.callback(viewport, 0, (c_float * 4)(*floats(GL.VIEWPORT, 4)))
+            viewport(0, (c_float * 4)(0, 0, width, height))
+
+    def _first_index(self, capability: GL) -> tuple[str, tuple[int, ...]]:
+        """The ending of the setter's name, and its index argument if it takes one."""
+        suffix = self._indexed_suffix(capability)
+        return ("", ()) if suffix is None else (f"i{suffix}", (0,))
+
+    def _indexed_suffix(self, capability: GL) -> str | None:
+        """How the functions that set one index of `capability` end, or None if it has no indices."""
+        driver = self.driver
+        if capability is GL.BLEND:
+            if driver.number >= ((3, 2) if driver.api == "es" else (3, 0)):
+                return ""
+            return next(
+                (x for x in ("OES", "EXT") if driver.has_extension(f"{x}_draw_buffers_indexed")), None
+            )
+        return driver.viewport_array_suffix if capability is GL.SCISSOR_TEST else None

@@ -1,0 +1,5 @@
+"""The named cases, one module for each topic. Importing a module registers its cases."""
+
+from . import blit, clear, context, errors, legacy, mask, order, precision, range, test
+
+__all__ = ["blit", "clear", "context", "errors", "legacy", "mask", "order", "precision", "range", "test"]

@@ -1,0 +1,65 @@
+"""glBlitFramebuffer. The source is framebuffer 1."""
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language.case import START_DEPTH, case
+from gl_depth.conformance.language.rules import Rule
+from gl_depth.conformance.language.steps import (
+    COLOR,
+    DEPTH,
+    STENCIL,
+    Bind,
+    Blit,
+    Clear,
+    DepthFunc,
+    DepthMask,
+    DepthRange,
+    Draw,
+    ExpectDepth,
+    Steps,
+    UnmaskedBlit,
+)
+from gl_depth.conformance.language.target import Rect, Target
+
+from .vocabulary import DEPTH_FORMATS, INNER, KEY_FORMATS, LEFT, RIGHT, TEST_ON, TEXTURES, clear_to, scissored
+
+_SOURCE = START_DEPTH - 1 / 16
+_TARGETS = [*DEPTH_FORMATS, *TEXTURES, Target("d24s8", "mip"), Target("d32f", "layer")]
+
+
+@case(Rule.BLIT_IGNORES_MASK, over=_TARGETS)
+def ignores_mask(target: Target) -> Steps:
+    """A blit copies depth with writes off, and leaves them off."""
+    blitted = [DepthMask(False), UnmaskedBlit(target.whole), ExpectDepth(_SOURCE)]
+    return [*blitted, *clear_to(0.25), ExpectDepth(_SOURCE)]
+
+
+@case(Rule.BLIT_IGNORES_MASK, over=_TARGETS)
+def obeys_scissor(target: Target) -> Steps:
+    """A blit writes only inside the scissor box."""
+    return [*scissored(INNER, Blit(target.whole)), ExpectDepth(_SOURCE, INNER)]
+
+
+@case(Rule.BLIT_IGNORES_MASK, over=DEPTH_FORMATS)
+def ignores_test_and_range() -> Steps:
+    """A moved blit copies drawn and cleared depth unchanged, and no stencil or colour with it."""
+    source = [Bind(1), Clear(STENCIL | COLOR), *clear_to(0.3), TEST_ON, Draw(0.125, INNER), Bind(0)]
+    blitted = [DepthFunc(GL.NEVER), DepthRange(0.5, 0.75), Blit(LEFT, (17, 2))]
+    return [*source, *blitted, ExpectDepth(0.125, Rect(20, 7, 13, 11))]
+
+
+@case(Rule.BLIT_IGNORES_MASK, over=KEY_FORMATS)
+def copies_named_buffers_only() -> Steps:
+    """A blit of colour and stencil leaves depth alone."""
+    return [Blit(LEFT, bits=COLOR), Blit(RIGHT, bits=COLOR | STENCIL), ExpectDepth(START_DEPTH)]
+
+
+@case(
+    Rule.BLIT_IGNORES_MASK,
+    over=KEY_FORMATS,
+    each={"flipped": (1, True, Rect(2, 8, 5, 3)), "enlarged": (2, False, Rect(2, 1, 10, 6))},
+)
+def maps_the_rectangle(mapping: tuple[int, bool, Rect]) -> Steps:
+    """Depth is flipped and enlarged as the two rectangles say."""
+    zoom, flipped, corner = mapping
+    source = [Bind(1), *scissored(Rect(0, 0, 5, 3), *clear_to(0.25)), Bind(0)]
+    return [*source, Blit(Rect(0, 0, 16, 10), (2, 1), DEPTH, zoom, flipped), ExpectDepth(0.25, corner)]

@@ -1,0 +1,123 @@
+"""The depth range, depth clamp, clip control and polygon offset."""
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language.case import START_COLOR, START_DEPTH, case
+from gl_depth.conformance.language.rules import Rule
+from gl_depth.conformance.language.steps import (
+    GREEN,
+    ClipControl,
+    DepthMask,
+    DepthRange,
+    DepthRangef,
+    DepthRangeIndexed,
+    Draw,
+    Enable,
+    ExpectColor,
+    ExpectDepth,
+    ExpectState,
+    Getter,
+    PolygonOffset,
+    Step,
+    Steps,
+)
+from gl_depth.conformance.language.target import Rect, Target
+
+from .vocabulary import (
+    BESIDE,
+    DEPTH_FORMATS,
+    GETTERS,
+    INNER,
+    KEY_FORMATS,
+    LEFT,
+    OVERWRITE,
+    RIGHT,
+    STATE_ONLY,
+    TEST_ON,
+    WINDOW,
+)
+
+# The range that is set, and where it puts a z of 0.25.
+_RANGES = {
+    "narrow": (DepthRange(0.25, 0.75), 0.375),
+    "reversed": (DepthRange(1.0, 0.0), 0.75),
+    "collapsed": (DepthRange(0.5, 0.5), 0.5),
+    "outside": (DepthRange(-1.0, 3.0), 0.25),
+    "rangef": (DepthRangef(0.5, 0.0), 0.375),
+    "indexed": (DepthRangeIndexed(0.5, 1.0), 0.625),
+    "rangef-outside": (DepthRangef(2.0, -2.0), 0.75),
+}
+
+
+@case(Rule.RANGE_MAPS_DEPTH, over=STATE_ONLY, untouched=True)
+def starts_at_zero_to_one() -> Steps:
+    """A new context has the range 0 to 1."""
+    return [ExpectState(GL.DEPTH_RANGE, (0.0, 1.0))]
+
+
+@case(Rule.RANGE_MAPS_DEPTH, over=STATE_ONLY, each=GETTERS)
+def is_reported(getter: Getter) -> Steps:
+    """The query gives near and far in order, reversed or not."""
+    reversed_range = [DepthRange(1.0, 0.0), ExpectState(GL.DEPTH_RANGE, (1.0, 0.0), getter)]
+    return [DepthRange(0.25, 0.7), ExpectState(GL.DEPTH_RANGE, (0.25, 0.7), getter), *reversed_range]
+
+
+@case(Rule.RANGE_MAPS_DEPTH, over=KEY_FORMATS + WINDOW, each=_RANGES)
+def maps_depth(mapping: tuple[Step, float]) -> Steps:
+    """A new range moves the next draw's depth, and not the last one's."""
+    call, depth = mapping
+    return [*OVERWRITE, Draw(0.25, LEFT), call, Draw(0.25, RIGHT), ExpectDepth(depth, RIGHT)]
+
+
+@case(Rule.RANGE_MAPS_DEPTH, over=KEY_FORMATS)
+def spares_shader_depth() -> Steps:
+    """The range does not apply to gl_FragDepth."""
+    return [*OVERWRITE, DepthRange(0.5, 0.75), Draw(0.25, shader="writes-depth"), ExpectDepth(0.25)]
+
+
+@case(Rule.RANGE_MAPS_DEPTH, over=KEY_FORMATS)
+def clip_control_acts_at_once() -> Steps:
+    """glClipControl changes the very next draw, without a glDepthRange after it."""
+    changed = [ClipControl(GL.ZERO_TO_ONE), Draw(0.75, INNER), Draw(0.25, INNER)]
+    back = [ClipControl(GL.NEGATIVE_ONE_TO_ONE), Draw(0.875, BESIDE)]
+    return [*OVERWRITE, Draw(0.75), *changed, *back, ExpectDepth(0.5, INNER), ExpectDepth(0.875, BESIDE)]
+
+
+@case(
+    Rule.DEPTH_IS_CLAMPED,
+    over=KEY_FORMATS,
+    each={"full": (0.0, 1.0), "narrow": (0.25, 0.75), "reversed": (0.75, 0.25)},
+)
+def clamp_limits_to_range(ends: tuple[float, float]) -> Steps:
+    """Geometry beyond either plane is drawn at that plane's end of the range, if the mask allows."""
+    clamped = [*OVERWRITE, Enable(GL.DEPTH_CLAMP), DepthRange(*ends), Draw(-0.25, INNER), Draw(1.25, BESIDE)]
+    return [*clamped, DepthMask(False), Draw(2.0), ExpectDepth(ends[0], INNER), ExpectDepth(ends[1], BESIDE)]
+
+
+@case(Rule.DEPTH_IS_CLAMPED, over=DEPTH_FORMATS)
+def shader_depth_is_clamped() -> Steps:
+    """gl_FragDepth outside [0, 1] is clamped, on float buffers too."""
+    drawn = [Draw(-0.5, LEFT, shader="writes-depth"), Draw(1.5, RIGHT, shader="writes-depth")]
+    return [*OVERWRITE, *drawn, ExpectDepth(0.0, LEFT), ExpectDepth(1.0, RIGHT)]
+
+
+@case(Rule.OFFSET_MOVES_DEPTH, over=KEY_FORMATS + WINDOW)
+def offset_follows_slope() -> Steps:
+    """The factor adds that many times the slope, and only while the offset is enabled."""
+    plain = [*OVERWRITE, PolygonOffset(4.0, 0.0), Draw(0.25, LEFT, slope=1 / 256)]
+    moved = [Enable(GL.POLYGON_OFFSET_FILL), Draw(0.25, RIGHT, slope=1 / 256)]
+    return [
+        *plain,
+        *moved,
+        ExpectDepth(0.25 + 0.5 / 256, Rect(0, 0, 1, 24)),
+        ExpectDepth(0.25 + 4.5 / 256, Rect(20, 0, 1, 24)),
+    ]
+
+
+@case(Rule.OFFSET_MOVES_DEPTH, over=DEPTH_FORMATS)
+def offset_units_pick_the_winner(target: Target) -> Steps:
+    """Negative units bring a polygon in front of the depth that it would have had, positive ones behind."""
+    units = 2.0 ** (21 if target.format == "d32" else 13)  # enough of the least unit to outweigh rounding
+    nearer = [PolygonOffset(0.0, -units), Draw(START_DEPTH, LEFT)]
+    farther = [PolygonOffset(0.0, units), Draw(START_DEPTH, RIGHT)]
+    drawn = [TEST_ON, Enable(GL.POLYGON_OFFSET_FILL), *nearer, *farther]
+    return [*drawn, ExpectColor(GREEN, LEFT), ExpectColor(START_COLOR, RIGHT)]

@@ -1,0 +1,104 @@
+"""A case, and the decorator that makes cases from a list of steps."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from gl_depth._driver.features import APIS, Api, Feature
+
+from . import steps as s
+from .rules import Rule
+from .target import Target
+
+# Every framebuffer starts with this, unless its case asks for an untouched context.
+START_DEPTH, START_COLOR, START_STENCIL = 0.625, s.BLUE, 0x5A
+# What glClear then writes until a case says otherwise, so that a stray clear shows.
+CLEAR_COLOR, CLEAR_STENCIL = s.RED, 0xC3
+
+
+@dataclass(frozen=True)
+class Case:
+    id: str
+    api: Api
+    rule: Rule
+    summary: str
+    target: Target
+    steps: tuple[s.Step, ...]
+    untouched: bool = False
+    sharp: bool = False
+
+    def every_step(self) -> Iterator[s.Step]:
+        return (part for step in self.steps for part in step.parts())
+
+    def needs(self) -> set[Feature]:
+        return self.target.needs().union(*(step.needs() for step in self.every_step()))
+
+    @property
+    def needs_own_context(self) -> bool:
+        multisampled_window = self.target.storage == "window" and self.target.samples > 0
+        return (
+            self.untouched or multisampled_window or any(isinstance(x, s.SwitchContext) for x in self.steps)
+        )
+
+    def describe(self) -> tuple[str, ...]:
+        return tuple(map(str, self.steps))
+
+
+def fill(target: Target) -> s.Steps:
+    """Steps that give every framebuffer known contents, each with a depth of its own."""
+    count = len(target.images)
+    if not count:
+        return []
+    steps: s.Steps = [s.ClearColor(START_COLOR), s.ClearStencil(START_STENCIL)]
+    for index in range(count):
+        steps += [s.Bind(index)] if index else []
+        steps += [s.ClearDepth(START_DEPTH - index / 16), s.Clear(s.EVERYTHING)]
+    steps += [s.Bind(0)] if count > 1 else []
+    return [*steps, s.ClearColor(CLEAR_COLOR), s.ClearStencil(CLEAR_STENCIL), s.ClearDepth(1.0)]
+
+
+Recipe = Callable[..., s.Steps]
+RECIPES: list[Callable[[], Iterator[Case]]] = []
+
+
+def case(
+    rule: Rule,
+    *,
+    over: Sequence[Target],
+    each: Mapping[str, Any] | None = None,
+    untouched: bool = False,
+    sharp: bool = False,
+) -> Callable[[Recipe], Recipe]:
+    """Register a case for every target in `over`, every value in `each`, and every API that has its steps.
+
+    The function's name goes into the id and its docstring is the summary. It receives the value from
+    `each` first, and the target if it has a parameter of that name. With `untouched`, the case gets a
+    new context and uninitialised framebuffers. A `sharp` case, as all on precision are, also gives advice
+    on what the specification allows but a good driver does not do.
+    """
+    sharp = sharp or rule.topic == "precision"
+
+    def register(recipe: Recipe) -> Recipe:
+        def expand() -> Iterator[Case]:
+            name, summary = recipe.__name__.replace("_", "-"), inspect.getdoc(recipe) or ""
+            wants_target = "target" in inspect.signature(recipe).parameters
+            for label, value in (each or {"": None}).items():
+                for target in over:
+                    steps = recipe(*([value] if each else []), **({"target": target} if wants_target else {}))
+                    uses_second = any(isinstance(x, (s.Bind, s.Blit, s.SwapAttachments)) for x in steps)
+                    if uses_second and len(target.images) == 1:
+                        target = replace(target, other=target.format)
+                    variant = "-".join(filter(None, (label, target.label)))
+                    path = "/".join(filter(None, (rule.topic, name, variant)))
+                    steps = steps if untouched else fill(target) + steps
+                    shared = Case(path, "compat", rule, summary, target, tuple(steps), untouched, sharp)
+                    apis = set(APIS).intersection(*(feature.value.apis for feature in shared.needs()))
+                    yield from (replace(shared, id=f"{api}/{path}", api=api) for api in APIS if api in apis)
+
+        RECIPES.append(expand)
+        return recipe
+
+    return register

@@ -1,0 +1,1 @@
+"""What the specification allows after each step. It never calls GL."""

@@ -1,0 +1,85 @@
+"""Plays a whole case on the model ahead of the driver, and keeps what was allowed at each step."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gl_depth._driver.formats import DepthBuffer
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.target import Rect
+
+from .model import DEPTH_DEFAULTS, Allowance, Model
+
+_REMEMBERED = 64
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A step, and the model of its context just before it. `number` is None for the suite's own steps."""
+
+    step: s.Step
+    model: Model
+    context: int
+    number: int | None
+    index: int
+
+    @property
+    def place(self) -> str:
+        if self.number:
+            return f"step {self.number}, {self.step}"
+        where = f", in context {self.context}" if self.context else ""
+        if isinstance(self.step, (s.Viewport, s.Scissor)):
+            return f"set-up{where}"
+        is_audit = isinstance(self.step, (s.ExpectError, s.ExpectEverything))
+        return f"the end{where}" if is_audit else f"the return to default state, after the end{where}"
+
+
+_recent: dict[object, tuple[Case, list[Moment]]] = {}
+
+
+def forecast(case: Case, buffers: tuple[DepthBuffer, ...], allowance: Allowance) -> list[Moment]:
+    """The case's steps, with the set-up of each context before them and its audit after them."""
+    # A case's APIs share their steps. Equal ones are not enough: True equals 1, and 0.0 equals -0.0.
+    key = id(case.steps), case.target, buffers, allowance
+    if key not in _recent:
+        if len(_recent) == _REMEMBERED:
+            del _recent[next(iter(_recent))]
+        _recent[key] = case, _play(case, buffers, allowance)  # holding the case keeps the id taken
+    return _recent[key][1]
+
+
+def _play(case: Case, buffers: tuple[DepthBuffer, ...], allowance: Allowance) -> list[Moment]:
+    target = case.target
+    moments: list[Moment] = []
+    models: list[Model] = []
+
+    def take(step: s.Step, context: int, number: int | None = None) -> None:
+        model = models[context]
+        before = model.before(step)
+        moments.append(Moment(step, before, context, number, len(moments)))
+        model.apply(step)
+
+    def start() -> None:
+        models.append(Model(target, buffers, allowance))
+        if target.images:
+            largest = Rect(0, 0, *max(image.size for image in target.images))
+            take(s.Viewport(largest), len(models) - 1)
+            take(s.Scissor(largest), len(models) - 1)
+
+    start()
+    context = 0
+    for number, step in enumerate(case.steps, 1):
+        if not isinstance(step, s.SwitchContext):
+            take(step, context, number)
+        elif (context := step.context) == len(models):
+            start()
+    for context in range(len(models)):
+        take(s.ExpectError(None), context)
+        take(s.ExpectEverything(), context)
+        take(s.ExpectError(None), context)
+        # A driver that drops these calls must fail this case, not the next one in its context.
+        for call in DEPTH_DEFAULTS:
+            take(call, context)
+            take(s.ExpectState(next(iter(call.sets()))), context)
+    return moments

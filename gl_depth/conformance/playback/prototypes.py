@@ -1,0 +1,66 @@
+"""Prototypes of the GL functions that the suite draws with, taken from PyOpenGL.
+
+Only the prototypes: PyOpenGL's own calls go to a library of its choosing, which may not be the driver
+under test, and they consume the errors that cases have to see.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+from importlib import import_module
+from typing import Any
+
+from gl_depth.errors import LibraryNotFoundError
+
+_VERSIONS = (
+    "1_0",
+    "1_1",
+    "1_2",
+    "1_3",
+    "1_4",
+    "1_5",
+    "2_0",
+    "3_0",
+    "3_1",
+    "3_2",
+    "4_0",
+    "4_1",
+    "4_2",
+    "4_3",
+    "4_5",
+)
+# ctypes' codes for the scalar types, without PyOpenGL's conversions around them.
+_SCALARS: dict[str, Any] = {
+    kind._type_: kind
+    for kind in (
+        ctypes.c_ubyte,
+        ctypes.c_int,
+        ctypes.c_uint,
+        ctypes.c_float,
+        ctypes.c_double,
+        ctypes.c_ssize_t,
+        ctypes.c_size_t,
+    )
+}
+
+
+def _plain(kind: Any) -> Any:
+    code = getattr(kind, "_type_", None)
+    return _SCALARS.get(code, ctypes.c_void_p) if isinstance(code, str) else ctypes.c_void_p
+
+
+@functools.cache
+def prototype(name: str) -> tuple[Any, tuple[Any, ...]]:
+    """The result type and the argument types of `name`, with every pointer a c_void_p."""
+    for version in _VERSIONS:
+        try:
+            module = import_module(f"OpenGL.raw.GL.VERSION.GL_{version}")
+        except (ImportError, AttributeError, OSError) as error:  # how it reports a missing library
+            raise LibraryNotFoundError(
+                f"PyOpenGL could not start ({error}). It needs a GL library: on Debian and Ubuntu, "
+                "`apt-get install libgl1`. Check PYOPENGL_PLATFORM too, if it is set."
+            ) from None
+        if (function := getattr(module, name.removesuffix("EXT"), None)) is not None:
+            return function.restype and _plain(function.restype), tuple(map(_plain, function.argtypes))
+    raise AttributeError(name)

@@ -1,0 +1,87 @@
+"""What the executor plays a case on: a live driver, or a transcript that becomes a reproducer."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.features import Driver
+from gl_depth._driver.formats import FORMATS, DepthBuffer, Format
+from gl_depth._driver.objects import Objects
+from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.steps import Getter
+from gl_depth.conformance.language.target import Image, Rect
+from gl_depth.conformance.oracle.forecast import Moment
+from gl_depth.conformance.oracle.grid import Plane
+
+
+@dataclass(frozen=True)
+class Read:
+    """One glReadPixels of four bytes a pixel, and the plane that it shows."""
+
+    plane: Plane
+    rect: Rect
+    layout: GL
+    kind: GL
+    what: str
+    framebuffer: int = 0
+    after_blit: bool = False
+    mask: int = 0xFFFFFFFF
+
+
+class Machine(ABC):
+    """One context."""
+
+    gl: Any
+    driver: Driver
+
+    def __init__(self) -> None:
+        self._programs: dict[tuple[str, str], int] = {}
+
+    def program(self, vertex: str, fragment: str) -> int:
+        """Programs outlive a case, because compiling them takes most of a software driver's time."""
+        if (vertex, fragment) not in self._programs:
+            self._programs[vertex, fragment] = self.objects().program(vertex, fragment)
+        return self._programs[vertex, fragment]
+
+    @abstractmethod
+    def objects(self) -> Objects: ...
+
+    @abstractmethod
+    def make_current(self) -> None: ...
+
+    @abstractmethod
+    def second_context(self) -> Machine:
+        """A new context, already current."""
+
+    @abstractmethod
+    def foresee(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Moment]:
+        """Begin a case whose framebuffers have been made, and return what there is to play."""
+
+    @abstractmethod
+    def announce(self, moment: Moment) -> None:
+        """Say which step the calls and expectations that follow belong to."""
+
+    def samples(self, asked: int) -> int:
+        """How many samples the bound multisample texture has, which may be more than were asked for."""
+        return asked
+
+    def copy_format(self, image: Image) -> Format:
+        """What `image` can be blitted to. The sizes that a driver reports do not tell."""
+        assert image.format
+        return FORMATS[image.format]
+
+    @abstractmethod
+    def describe(self, image: Image, samples: int) -> DepthBuffer:
+        """The depth buffer of the framebuffer just made for `image`."""
+
+    @abstractmethod
+    def expect_pixels(self, read: Read) -> None: ...
+
+    @abstractmethod
+    def expect_state(self, name: GL, getter: Getter) -> None: ...
+
+    @abstractmethod
+    def expect_error(self) -> None: ...

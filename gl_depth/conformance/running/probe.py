@@ -1,0 +1,77 @@
+"""Finds the driver that a run will use, and describes it. Runs in a worker."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from dataclasses import dataclass, field
+
+from gl_depth._driver import loader
+from gl_depth._driver.enums import GL
+from gl_depth._driver.features import APIS, Api, Driver, Feature
+from gl_depth._driver.formats import FORMATS, DepthBuffer, bound_buffer
+from gl_depth._driver.objects import Objects
+from gl_depth.conformance.verdicts.results import Identity
+from gl_depth.context import egl
+from gl_depth.context.base import Backend, Source, Surface
+from gl_depth.context.headless import bind_framebuffer
+from gl_depth.context.lifetime import Context
+from gl_depth.context.selection import first_that_starts
+from gl_depth.errors import GLDepthError, LibraryNotFoundError, NoContextError, UnsupportedError
+
+
+@dataclass
+class Probe:
+    source: str
+    drivers: list[Identity] = field(default_factory=list)
+    unavailable: dict[str, str] = field(default_factory=dict)
+    formats: dict[str, dict[str, DepthBuffer]] = field(default_factory=dict)
+
+
+def probe(backend: Backend, device: int | None, apis: tuple[Api, ...], with_formats: bool) -> Probe:
+    """Settle on one source for all APIs, so that a run never mixes a GPU with a software fall-back."""
+
+    def try_source(source: Source) -> Probe:
+        found = Probe(source.name)
+        for api in apis:
+            try:
+                context = Context(source, api, Surface())
+            except LibraryNotFoundError:
+                raise
+            except GLDepthError as error:
+                found.unavailable[api] = str(error)
+                continue
+            with closing(context):
+                driver = context.driver
+                names = (driver.vendor, driver.renderer, driver.version)
+                found.drivers.append(
+                    Identity(api, *names, driver.software, source.name, loader.active().name)
+                )
+                if with_formats:
+                    found.formats[api] = _formats(driver)
+        if not found.drivers:
+            raise NoContextError("; ".join(dict.fromkeys(found.unavailable.values())))
+        return found
+
+    wanted = "any OpenGL context" if apis == APIS else f"an OpenGL {' or '.join(apis)} context"
+    return first_that_starts(try_source, backend, device, wanted)
+
+
+def _formats(driver: Driver) -> dict[str, DepthBuffer]:
+    if not driver.has(Feature.FRAMEBUFFERS):
+        return {"window only": bound_buffer(driver, GL.DRAW_FRAMEBUFFER)}
+    found: dict[str, DepthBuffer] = {}
+    for name, format in FORMATS.items():
+        if driver.has(format.needs):
+            try:
+                bind_framebuffer(driver, Objects(loader.native), format, (4, 4), 0)
+            except UnsupportedError:
+                continue
+            found[name] = bound_buffer(driver, GL.DRAW_FRAMEBUFFER)
+    return found
+
+
+def device_names() -> list[str]:
+    try:
+        return [f"{device.index}: {device.name}" for device in egl.devices()]
+    except LibraryNotFoundError:
+        return []

@@ -1,0 +1,233 @@
+"""Talks to one worker process, which may crash or hang at any time."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import IO, TYPE_CHECKING, Any
+
+from gl_depth._driver.features import APIS, Api
+from gl_depth._driver.loader import FOLDER_VARIABLE
+from gl_depth.conformance.cases.catalog import api_of, find
+from gl_depth.conformance.user_input import UsageError
+from gl_depth.conformance.verdicts.results import Result, Status
+from gl_depth.context.base import Backend
+from gl_depth.errors import GLDepthError, NoContextError
+
+if TYPE_CHECKING:
+    from .probe import Probe
+
+# The worker imports what this process imported, and nothing from the current directory.
+_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__package__}.worker_main import main; main()"
+_START_SECONDS = 20  # on top of the time-out, for Python and the driver to load
+_MOST_STDERR = 16_384
+_DRIVER_FILES = (
+    "*EGL*",
+    "*GLES*",
+    "libGL*",
+    "libOpenGL*",
+    "*OSMesa*",
+    "osmesa*",
+    "opengl32*",
+    "*gallium*",
+    "*_dri.*",
+)
+
+
+@dataclass(frozen=True)
+class DriverChoice:
+    backend: Backend = "auto"
+    device: int | None = None
+    library_dir: Path | None = None
+    timeout: float = 60.0
+    judges_pixels: bool = True
+
+    def __post_init__(self) -> None:
+        if self.device is not None and self.backend not in ("auto", "egl"):
+            raise UsageError(
+                f"Only EGL has devices to choose from. Drop --device, or --backend {self.backend}."
+            )
+        folder = self.library_dir
+        if folder and not (folder.is_dir() and any(any(folder.glob(name)) for name in _DRIVER_FILES)):
+            raise UsageError(
+                f"{folder} is not a folder with a GL driver in it. Name the one that holds libEGL, "
+                "libGLESv2, libGL, libOSMesa or opengl32.dll."
+            )
+
+    def environment(self) -> dict[str, str]:
+        environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
+        if self.library_dir:
+            folder = str(self.library_dir.resolve())
+            environment[FOLDER_VARIABLE] = folder
+            search = {"win32": "PATH", "darwin": "DYLD_LIBRARY_PATH"}.get(sys.platform, "LD_LIBRARY_PATH")
+            environment[search] = os.pathsep.join(filter(None, (folder, environment.get(search))))
+            for drivers in (self.library_dir / "dri", self.library_dir):  # a Mesa build, not the system's
+                if any(drivers.glob("*_dri.so")):
+                    environment["LIBGL_DRIVERS_PATH"] = str(drivers.resolve())
+        return environment
+
+
+class _Died(Exception):
+    def __init__(self, status: Status, message: str, stderr: str) -> None:
+        self.status, self.message, self.stderr = status, message, stderr
+
+
+class _Process:
+    def __init__(self, environment: dict[str, str]) -> None:
+        self._stderr = tempfile.TemporaryFile()  # noqa: SIM115
+        self._stderr_seen = 0
+        self._replies: SimpleQueue[Any] = SimpleQueue()
+        # In a group of its own, so that Ctrl-C reaches only us and is not mistaken for a crash.
+        self.popen = subprocess.Popen(
+            [sys.executable, "-c", _BOOT, *sys.path],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._stderr,
+            env=environment,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        threading.Thread(target=self._listen, args=(self.popen.stdout,), daemon=True).start()
+
+    def _listen(self, stream: IO[bytes]) -> None:
+        with stream, suppress(Exception):  # a dying process can cut a reply anywhere
+            while True:
+                self._replies.put(pickle.load(stream))
+        self._replies.put(EOFError)
+
+    def ask(self, seconds: float, name: str, *arguments: Any) -> Any:
+        assert self.popen.stdin
+        self._stderr_seen = os.fstat(self._stderr.fileno()).st_size
+        with suppress(OSError):  # its death shows as the end of its replies
+            pickle.dump((name, arguments), self.popen.stdin)
+            self.popen.stdin.flush()
+        try:
+            reply = self._replies.get(timeout=seconds)
+        except Empty:
+            raise _Died(
+                "timeout", f"The driver gave no answer in {seconds:g} s.", self.new_stderr()
+            ) from None
+        if reply is EOFError:
+            with suppress(subprocess.TimeoutExpired):
+                self.popen.wait(5)
+            raise _Died("crash", f"The process died ({_cause(self.popen.returncode)}).", self.new_stderr())
+        if isinstance(reply, GLDepthError):
+            raise reply
+        return reply
+
+    def new_stderr(self) -> str:
+        """The end of what the process has printed since the last request."""
+        self._stderr.seek(max(self._stderr_seen, os.fstat(self._stderr.fileno()).st_size - _MOST_STDERR))
+        return self._stderr.read().decode(errors="replace").strip()
+
+    def close(self) -> None:
+        self.popen.kill()
+        with suppress(subprocess.TimeoutExpired):  # a process stuck in the kernel's driver cannot die
+            self.popen.wait(5)
+        assert self.popen.stdin
+        with suppress(OSError):
+            self.popen.stdin.close()
+        self._stderr.close()
+
+
+def _cause(code: int | None) -> str:
+    with suppress(ValueError):
+        if code and code < 0:
+            return signal.Signals(-code).name
+    return f"exit code {code:#x}" if code and code > 255 else f"exit code {code}"
+
+
+class Worker:
+    """Starts a process when it needs one, so that a crash or a hang costs only one case."""
+
+    def __init__(self, choice: DriverChoice, source: str = "") -> None:
+        self.choice, self.source = choice, source
+        self._process: _Process | None = None
+        self._api: Api | None = None
+        self._interrupted = False
+
+    def close(self) -> None:
+        if self._process:
+            self._process.close()
+        self._process = self._api = None
+
+    def interrupt(self) -> None:
+        """From another thread, end the case in progress."""
+        self._interrupted = True
+        if process := self._process:
+            process.popen.kill()
+
+    def _ask(self, seconds: float, name: str, *arguments: Any) -> Any:
+        self._process = self._process or _Process(self.choice.environment())
+        if self._interrupted:
+            self._process.popen.kill()
+        try:
+            return self._process.ask(seconds, name, *arguments)
+        except _Died:
+            self.close()
+            raise
+
+    def _ask_at_start(self, name: str, *arguments: Any) -> Any:
+        try:
+            return self._ask(self.choice.timeout + _START_SECONDS, name, *arguments)
+        except _Died as death:
+            printed = f"\nIt printed:\n{death.stderr}" if death.stderr else ""
+            raise NoContextError(
+                f"The driver does not start. {death.message} Try another --backend or --device.{printed}"
+            ) from None
+
+    def devices(self) -> list[str]:
+        names: list[str] = self._ask_at_start("devices")
+        return names
+
+    def probe(self, apis: tuple[Api, ...] = APIS, with_formats: bool = False) -> Probe:
+        found: Probe = self._ask_at_start(
+            "probe", self.choice.backend, self.choice.device, apis, with_formats
+        )
+        self.source = found.source
+        return found
+
+    def run(self, case_id: str) -> Result:
+        choice, api, started = self.choice, api_of(case_id), time.perf_counter()
+        try:
+            if api != self._api:
+                opening = (
+                    choice.backend,
+                    choice.device,
+                    self.source,
+                    api,
+                    choice.timeout,
+                    choice.judges_pixels,
+                )
+                self._ask(choice.timeout + _START_SECONDS, "open", *opening)
+                self._api = api
+            result: Result = self._ask(choice.timeout, "run", case_id)
+        except _Died as error:
+            death = error
+        except NoContextError as error:  # it started before, so an earlier case has taken the device down
+            self.close()
+            death = _Died("crash", str(error), "")
+        else:
+            if result.status == "fail" and self._process:
+                result.stderr = self._process.new_stderr()
+            return result
+        case, seconds = find(case_id), time.perf_counter() - started
+        return Result(
+            case_id,
+            case.rule.slug,
+            death.status,
+            death.message,
+            seconds=seconds,
+            steps=case.describe(),
+            stderr=death.stderr,
+        )

@@ -1,0 +1,53 @@
+"""What an entry in the list says: which drivers have the fault, and exactly what it does."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+import re
+from typing import ClassVar
+
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.forecast import Moment
+from gl_depth.conformance.oracle.model import Symptom
+
+FAULTS: dict[str, Fault] = {}
+
+
+class Fault(Symptom):
+    """Subclass it to list a fault. The docstring says what goes wrong, its first sentence in one line."""
+
+    name: ClassVar[str]
+    section: ClassVar[str]
+    example: ClassVar[str]
+    confirmed: ClassVar[str]
+    renderer: ClassVar[str] = ""
+    version: ClassVar[str] = r"\bMesa\b"
+    # The nearest Mesa releases, before and after, that are known to be free of it.
+    absent_in: ClassVar[tuple[int, int] | None] = None
+    fixed_in: ClassVar[tuple[int, int] | None] = None
+
+    def __init_subclass__(cls) -> None:
+        FAULTS[cls.name] = cls()
+
+    @property
+    def reason(self) -> str:
+        return " ".join((inspect.getdoc(self) or "").split())
+
+    def may_show(self, moments: list[Moment]) -> bool:
+        """A quick test, which spares most failures a forecast for each known fault."""
+        nested = (s.Under, s.NewList, s.CallList)
+        return any(isinstance(x.step, nested) or self.strikes(x.model, x.step) for x in moments)
+
+    def affects(self, renderer: str, version: str) -> bool:
+        release = re.search(r"\bMesa (\d+)\.(\d+)", version)
+        if release and not (self.absent_in or (0, 0)) < (int(release[1]), int(release[2])) < (
+            self.fixed_in or (9999, 0)
+        ):
+            return False
+        return bool(re.search(self.renderer, renderer) and re.search(self.version, version))
+
+
+@functools.cache
+def affecting(renderer: str, version: str) -> tuple[Fault, ...]:
+    return tuple(fault for fault in FAULTS.values() if fault.affects(renderer, version))

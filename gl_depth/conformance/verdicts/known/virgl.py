@@ -1,0 +1,73 @@
+"""Faults in virgl, the driver of virtual machines. All were seen with llvmpipe as the host's driver."""
+
+from __future__ import annotations
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.model import Model
+
+from .faults import Fault
+
+_OVER_LLVMPIPE = r"^virgl \(LLVMPIPE\b"
+_LOW_BYTE = 256 / 0xFFFFFF
+
+
+class LosesLowByte(Fault):
+    """Reading or uploading GL_DEPTH_COMPONENT24 loses the lowest 8 bits, so 1 reads as 0.9999848.
+    The buffer itself keeps them, as sampling shows."""
+
+    name = "virgl-d24-transfers-lose-8-bits"
+    section = "2.3.5, 18.2"
+    example = "core/clear/first-clear/default-d24"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        transfers = isinstance(step, (s.Upload, s.DrawPixels, s.CopyPixels, *s.READS))
+        return transfers and any(x.buffer.bits == 24 and not x.buffer.stencil_bits for x in model.grids)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        if not isinstance(step, s.Expectation):
+            model.apply(step)
+        if not getattr(step, "sampled", False):
+            for grid in model.grids:
+                if grid.buffer.bits == 24 and not grid.buffer.stencil_bits:
+                    low = grid.cells["low"]
+                    low[low > 0] = (low[low > 0] - _LOW_BYTE).clip(0)
+
+
+class SamplesZero(Fault):
+    """After a renderbuffer is allocated, a program that was sampling a depth texture sees 0 instead.
+    The fault is in virglrenderer 0.10.4 and gone in 1.3.0, but no GL string names the server's release."""
+
+    name = "virgl-samples-zero"
+    section = "11.1.3.5"
+    example = "core/precision/whole-clear-as-sampled/busy-d16-texture"
+    confirmed = "Mesa 25.0.7 with virglrenderer 0.10.4"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        each_sample = model.target.samples > 0 and model.target.storage == "texture"
+        return getattr(step, "sampled", False) or (each_sample and isinstance(step, s.ExpectEverything))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        for grid in model.grids:
+            grid.cells["low"] = grid.cells["low"].clip(max=0)
+
+
+class SkipsStencilClear(Fault):
+    """A scissored stencil clear does nothing when it repeats the last one's value after a whole clear."""
+
+    name = "virgl-skips-stencil-clear"
+    section = "17.4.3"
+    example = "core/order/same-stencil-clear-after-whole-clear/d32fs8"
+    confirmed = "Mesa 26.2.6"
+    renderer = _OVER_LLVMPIPE
+    absent_in = 25, 0
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        # The first of the two may belong to an earlier case, so any could be the second.
+        return isinstance(step, (s.Clear, s.ClearBuffer)) and model.is_on(GL.SCISSOR_TEST)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.either(lambda: model.apply(step), lambda: model.apply_as_if(step, s.StencilMask(0)))
