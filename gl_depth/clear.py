@@ -5,11 +5,11 @@ from __future__ import annotations
 import warnings
 from typing import TYPE_CHECKING
 
+from ._driver.depth_buffer import require_complete
 from ._driver.enums import GL
-from ._driver.features import current_driver
-from ._driver.formats import require_complete
 from ._driver.loader import native
 from ._driver.overrides import Overrides
+from ._driver.queries import current_driver
 from .errors import BlockedClearWarning
 from .scoped import depth_state
 from .state import get_depth_mask

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from ctypes import byref, c_ubyte
 from dataclasses import dataclass
 
+from ._driver.depth_buffer import bound_buffer, require_complete
 from ._driver.enums import GL
-from ._driver.features import Driver, Feature, current_driver, integer, integers
-from ._driver.formats import bound_buffer, require_complete
+from ._driver.features import Driver, Feature
 from ._driver.loader import native
+from ._driver.queries import current_driver, integer, integers
 from .errors import FramebufferError
 from .scoped import DepthFunc, DepthState
 

@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 
 from ._driver.arguments import as_int
 from ._driver.attachments import depth_internal_format, is_compiling_list, reads_window, size_limits
+from ._driver.depth_buffer import bound_buffer, require_complete
 from ._driver.enums import GL
 from ._driver.error_flags import own_errors, take_errors
-from ._driver.features import Driver, Feature, current_driver, floats, integer, integers
-from ._driver.formats import DepthBuffer, Format, bound_buffer, copy_formats, require_complete
+from ._driver.features import Driver, Feature
+from ._driver.formats import DepthBuffer, Format, copy_formats
 from ._driver.loader import native
 from ._driver.overrides import Overrides
+from ._driver.queries import current_driver, floats, integer, integers
 from ._driver.read_paths import Region, copy_to_texture, sample_to_color, scratch_objects
 from .errors import FramebufferError, UnsupportedError
 

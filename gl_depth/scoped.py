@@ -10,11 +10,12 @@ from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
 
 from . import gl
+from ._driver.answering import require_context
 from ._driver.arguments import as_depth, as_flag, as_int
 from ._driver.enums import GL
-from ._driver.features import current_driver
 from ._driver.loader import native
-from .state import require_context, set_clear_depth
+from ._driver.queries import current_driver
+from .state import set_clear_depth
 
 if TYPE_CHECKING:
     from ._driver.arguments import Number

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from ctypes import c_int
 
+from ._driver.answering import GL_VERSION, require_context, why_unanswered
 from ._driver.arguments import as_depth, as_flag
-from ._driver.loader import LIBRARY_VARIABLE, active, native
-from .errors import GLDepthError, InvalidOperationError, NoContextError
-from .gl import _GL_VERSION, GL_DEPTH_CLEAR_VALUE, GL_DEPTH_WRITEMASK, glGet
+from ._driver.loader import native
+from .gl import GL_DEPTH_CLEAR_VALUE, GL_DEPTH_WRITEMASK, glGet
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,33 +20,11 @@ if TYPE_CHECKING:
 _OneInt = c_int * 1
 
 
-def _why_unanswered() -> GLDepthError:
-    from ._driver.window_system import current
-
-    if current() is None:
-        return NoContextError(
-            "No OpenGL context is current on this thread. Make your window's context current first, "
-            "or use `with gl_depth.headless_context():`."
-        )
-    return InvalidOperationError(
-        "OpenGL refuses this call between glBegin and glEnd: move it outside them. If it is outside, "
-        f"the current context is not served by {active().name}: name its library in {LIBRARY_VARIABLE}."
-    )
-
-
-def require_context() -> bytes:
-    """Return GL_VERSION, or raise if the driver cannot take a call now."""
-    version: bytes | None = native.glGetString(_GL_VERSION)
-    if version is None:
-        raise _why_unanswered()
-    return version
-
-
 def set_depth_mask(flag: Number) -> None:
     """Enable depth writes if `flag` is non-zero, and disable them if it is zero."""
     enabled = flag if isinstance(flag, int) else as_flag(flag)
-    if native.glGetString(_GL_VERSION) is None:
-        raise _why_unanswered()
+    if native.glGetString(GL_VERSION) is None:
+        raise why_unanswered()
     native.glDepthMask(1 if enabled else 0)
 
 

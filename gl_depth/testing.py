@@ -7,9 +7,9 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._driver.depth_buffer import bound_buffer
 from ._driver.enums import GL
-from ._driver.features import current_driver
-from ._driver.formats import bound_buffer
+from ._driver.queries import current_driver
 from .conformance.oracle.precision import Precision
 from .readback import read_depth
 

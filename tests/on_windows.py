@@ -7,9 +7,11 @@ import pytest
 
 import gl_depth as g
 from gl_depth._driver import loader
+from gl_depth._driver.depth_buffer import bound_buffer
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import Feature, current_driver, integer
-from gl_depth._driver.formats import DepthBuffer, bound_buffer
+from gl_depth._driver.features import Feature
+from gl_depth._driver.formats import DepthBuffer
+from gl_depth._driver.queries import current_driver, integer
 from gl_depth.context import _win32, glfw_window, versions, wgl
 from gl_depth.context.base import Surface
 from gl_depth.context.lifetime import Context

@@ -6,12 +6,13 @@ from collections.abc import Callable
 from ctypes import CDLL, byref, c_int, c_uint, c_void_p
 from typing import Any
 
+from .depth_buffer import attachment_parameter
 from .enums import GL
 from .error_flags import own_errors, reports_errors, take_errors
-from .features import Driver, Feature, integer
-from .formats import attachment_parameter
+from .features import Driver, Feature
 from .loader import already_loaded, export, native
 from .overrides import Overrides
+from .queries import integer
 
 _EGL_READ, _EGL_SIZE = 0x305A, (0x3057, 0x3056)
 _GLX_SIZE = (0x801D, 0x801E)

@@ -8,10 +8,11 @@ from ctypes import byref, c_int
 
 from ..errors import GLDepthError
 from .enums import GL
-from .features import Driver, integer
+from .features import Driver
 from .loader import native
 from .objects import Objects
 from .overrides import Overrides
+from .queries import integer
 
 _NO_ERROR_CONTEXT_BIT = 0x8
 _MOST_FLAGS = 8  # one for each error code; a lost context may never run out of errors

@@ -7,9 +7,7 @@ from typing import Any
 
 from ..errors import UnsupportedError
 from .enums import GL
-from .formats import Format
-
-Size = tuple[int, int]
+from .formats import Format, Size
 
 
 class Objects:

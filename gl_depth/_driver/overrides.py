@@ -8,8 +8,9 @@ from ctypes import c_float
 from typing import Any
 
 from .enums import GL
-from .features import Driver, Feature, floats, integer, integers
+from .features import Driver, Feature
 from .loader import native
+from .queries import floats, integer, integers
 
 
 class Overrides(ExitStack):

@@ -8,11 +8,12 @@ from ctypes import byref, c_int
 from ..errors import UnsupportedError
 from .enums import GL
 from .error_flags import take_errors
-from .features import Feature, integer
+from .features import Feature
 from .formats import Format
 from .loader import native
 from .objects import Objects
 from .overrides import Overrides
+from .queries import integer
 from .shaders import COVER_VIEWPORT, fetch_shader, header
 
 Region = tuple[int, int, int, int]

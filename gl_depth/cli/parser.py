@@ -1,22 +1,18 @@
-"""The `gl-depth` command: its arguments and its exit codes."""
+"""The command's arguments."""
 
 from __future__ import annotations
 
 import argparse
-import io
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 
 from .. import __version__
 from .._driver.features import APIS
 from ..conformance import user_input
 from ..context.base import BACKENDS
-from ..errors import GLDepthError
-
-EXIT_UNUSABLE, EXIT_INTERRUPTED = 2, 130
 
 _EXIT_CODES = """\
 exit codes: 0 nothing unexpected; 1 an unexpected failure, crash or time-out;
@@ -165,31 +161,3 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     add("--all", action="store_true", help="give every differing case its own line")
     add("--exit-code", action="store_true", help="exit 1 if the reports differ")
     return parser, commands
-
-
-def _parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser, commands = build_parser()
-    if argv and argv[0] in commands:  # so that patterns may stand on both sides of an option
-        return commands[argv[0]].parse_intermixed_args(argv[1:], argparse.Namespace(command=argv[0]))
-    return parser.parse_args(argv)
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
-    try:
-        options = _parse(sys.argv[1:] if argv is None else argv)
-        from ..commands import COMMANDS  # numpy and the cases are not needed for --help
-
-        code = COMMANDS[options.command](options)
-        sys.stdout.flush()
-        return code
-    except BrokenPipeError:  # as in `gl-depth list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except (GLDepthError, OSError) as error:
-        message = user_input.printable(str(error), keep="\n")
-        print(f"gl-depth: {message}", file=sys.stderr)
-        return EXIT_UNUSABLE
-    except KeyboardInterrupt:
-        return EXIT_INTERRUPTED

@@ -7,11 +7,13 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 
 from .._driver.arguments import as_int
+from .._driver.depth_buffer import bound_buffer
 from .._driver.enums import GL
-from .._driver.features import APIS, Api, Driver, Feature, integer
-from .._driver.formats import FORMATS, DepthBuffer, Format, FormatName, bound_buffer
+from .._driver.features import APIS, Api, Driver, Feature
+from .._driver.formats import FORMATS, DepthBuffer, Format, FormatName, Size
 from .._driver.loader import native
-from .._driver.objects import Objects, Size
+from .._driver.objects import Objects
+from .._driver.queries import integer
 from ..errors import UnsupportedError
 from .base import Backend, Surface
 from .lifetime import Context

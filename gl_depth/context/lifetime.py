@@ -7,7 +7,8 @@ from typing import ClassVar
 
 from .._driver import loader, window_system
 from .._driver.enums import GL
-from .._driver.features import Api, Driver, current_driver
+from .._driver.features import Api, Driver
+from .._driver.queries import current_driver
 from ..errors import NoContextError
 from .base import Source, Surface
 from .glfw_window import remember_window

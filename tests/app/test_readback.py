@@ -8,8 +8,8 @@ from helpers import OPENGL_1_1, python
 from OpenGL import GL
 
 import gl_depth as g
-from gl_depth._driver.features import integers
 from gl_depth._driver.loader import native
+from gl_depth._driver.queries import integers
 
 WIDTH, HEIGHT = 13, 37
 PICTURE = np.full((HEIGHT, WIDTH), 0.75, np.float32)

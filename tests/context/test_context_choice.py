@@ -6,9 +6,10 @@ from contextlib import closing
 import pytest
 from helpers import SUPPORT, cli, python
 
+from gl_depth._driver.depth_buffer import bound_buffer
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import integer
-from gl_depth._driver.formats import DepthBuffer, bound_buffer
+from gl_depth._driver.formats import DepthBuffer
+from gl_depth._driver.queries import integer
 from gl_depth.context import egl, osmesa
 from gl_depth.context.base import PixelFormat, Surface
 from gl_depth.context.lifetime import Context

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from gl_depth._driver.features import Feature
-from gl_depth._driver.formats import FORMATS, FormatName
-from gl_depth._driver.objects import Size
+from gl_depth._driver.formats import FORMATS, FormatName, Size
 
 Storage = Literal["renderbuffer", "texture", "mip", "layer", "face", "layered", "window", "none"]
 DEFAULT_SIZE = (40, 24)

@@ -13,7 +13,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gl_depth._driver.objects import Size
+from gl_depth._driver.formats import Size
 from gl_depth.conformance.language.target import Rect
 
 from .precision import Precision

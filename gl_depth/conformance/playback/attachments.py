@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FORMATS, DepthBuffer, Format
-from gl_depth._driver.objects import Objects, Size
+from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, Size
+from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.target import Image, Target
 
 from .receiver import Machine

@@ -11,22 +11,25 @@ import numpy as np
 
 from gl_depth import gl as drop_in
 from gl_depth._driver import loader
+from gl_depth._driver.depth_buffer import bound_buffer
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import Api, Feature, integer, integers
-from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, bound_buffer, copy_formats
+from gl_depth._driver.features import Api, Feature
+from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, copy_formats
 from gl_depth._driver.objects import Objects
+from gl_depth._driver.queries import integer, integers
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.steps import COLOR, DEPTH, STENCIL, Getter
 from gl_depth.conformance.language.target import Image, Rect
 from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.model import Model
+from gl_depth.conformance.oracle.reads import Read
 from gl_depth.conformance.verdicts.comparison import Mismatch, check_pixels, check_state
 from gl_depth.conformance.verdicts.judge import Judge
 from gl_depth.context.base import Source, Surface
 from gl_depth.context.lifetime import Context
 
 from .prototypes import prototype
-from .receiver import Machine, Read
+from .receiver import Machine
 
 QUERY_TYPES: dict[Getter, Any] = {
     "Boolean": c_ubyte,

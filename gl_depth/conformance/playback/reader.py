@@ -13,8 +13,7 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import Grid, Plane
 from gl_depth.conformance.oracle.model import Model
-
-from .receiver import Read
+from gl_depth.conformance.oracle.reads import Read
 
 if TYPE_CHECKING:
     from .player import Executor

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import Any
 
 from gl_depth._driver.enums import GL
@@ -12,23 +11,9 @@ from gl_depth._driver.formats import FORMATS, DepthBuffer, Format
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.steps import Getter
-from gl_depth.conformance.language.target import Image, Rect
+from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.oracle.forecast import Moment
-from gl_depth.conformance.oracle.grid import Plane
-
-
-@dataclass(frozen=True)
-class Read:
-    """One glReadPixels of four bytes a pixel, and the plane that it shows."""
-
-    plane: Plane
-    rect: Rect
-    layout: GL
-    kind: GL
-    what: str
-    framebuffer: int = 0
-    after_blit: bool = False
-    mask: int = 0xFFFFFFFF
+from gl_depth.conformance.oracle.reads import Read
 
 
 class Machine(ABC):

@@ -6,9 +6,10 @@ from contextlib import closing
 from dataclasses import dataclass, field
 
 from gl_depth._driver import loader
+from gl_depth._driver.depth_buffer import bound_buffer
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import APIS, Api, Driver, Feature
-from gl_depth._driver.formats import FORMATS, DepthBuffer, bound_buffer
+from gl_depth._driver.formats import FORMATS, DepthBuffer
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.verdicts.results import Identity
 from gl_depth.context import egl

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from typing import Any
 
 import numpy as np
@@ -12,8 +11,7 @@ from gl_depth._driver.enums import GL
 from gl_depth.conformance.language.steps import Getter
 from gl_depth.conformance.oracle.grid import ALL_BITS, Plane
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import Bounds, Precision
-from gl_depth.conformance.playback.receiver import Read
+from gl_depth.conformance.oracle.reads import Read, allowed
 
 from .results import Evidence
 
@@ -27,23 +25,6 @@ class Mismatch(Exception):
     def __init__(self, message: str, evidence: Evidence | None = None) -> None:
         super().__init__(message)
         self.evidence = evidence
-
-
-def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
-    """For each cell that is read: the least and greatest depth, or the bits and which of them are known."""
-    grid = model.grids[read.framebuffer]
-    cells, plane = grid.cut(read.rect), read.plane
-    if plane == "depth":
-        held = np.stack((cells["low"], cells["high"]))
-        return _readable(grid.precision, read.after_blit, held.shape, held.tobytes())
-    known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane] & read.mask)
-    return cells[plane] & known, known
-
-
-@functools.lru_cache(maxsize=512)  # the same few contents are read thousands of times
-def _readable(precision: Precision, after_blit: bool, shape: tuple[int, ...], bounds: bytes) -> Bounds:
-    low, high = np.frombuffer(bounds).reshape(shape)
-    return precision.read_back(*(precision.blitted(low, high) if after_blit else (low, high)))
 
 
 def _wrong(plane: Plane, first: Any, second: Any, least: Any, most: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from gl_depth._driver.enums import GL, Named
 from gl_depth._driver.features import Feature
-from gl_depth._driver.objects import Size
+from gl_depth._driver.formats import Size
 from gl_depth.conformance.language.target import Rect
 
 from .distractions import Setting

@@ -21,8 +21,8 @@ from gl_depth.conformance.language.steps import Bits, Getter
 from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.oracle.forecast import Moment, forecast
 from gl_depth.conformance.oracle.model import Allowance
-from gl_depth.conformance.playback.receiver import Machine, Read
-from gl_depth.conformance.verdicts.comparison import allowed
+from gl_depth.conformance.oracle.reads import Read, allowed
+from gl_depth.conformance.playback.receiver import Machine
 
 from .languages import Language
 
