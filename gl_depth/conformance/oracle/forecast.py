@@ -9,6 +9,7 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.target import Rect
 
+from . import steps as _registered  # noqa: F401
 from .model import DEPTH_DEFAULTS, Allowance, Model
 
 _REMEMBERED = 64

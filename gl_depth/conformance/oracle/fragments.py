@@ -31,7 +31,7 @@ def pack(color: tuple[float, ...]) -> int:
 
 
 def clip_z(draw: Draw, column: float) -> float:
-    """The clip-space z that the executor sends for a vertex this far from the draw's left edge."""
+    """The clip-space z that playback sends for a vertex this far from the draw's left edge."""
     if draw.shader == "writes-depth":
         return 0.5  # inside the volume under either clip control
     return float(np.float32(2 * (draw.z + draw.slope * column) - 1))

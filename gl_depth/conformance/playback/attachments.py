@@ -9,7 +9,7 @@ from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, Size
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.target import Image, Target
 
-from .receiver import Machine
+from .receiver import Receiver
 
 _FACES = (
     GL.TEXTURE_CUBE_MAP_POSITIVE_X,
@@ -29,9 +29,9 @@ class Attachments:
 
 
 class Framebuffers:
-    def __init__(self, machine: Machine, objects: Objects, target: Target) -> None:
-        self.gl, self.objects, self.target = machine.gl, objects, target
-        self.is_es = machine.driver.api == "es"
+    def __init__(self, receiver: Receiver, objects: Objects, target: Target) -> None:
+        self.gl, self.objects, self.target = receiver.gl, objects, target
+        self.is_es = receiver.driver.api == "es"
         self.texture_target = GL.TEXTURE_2D_MULTISAMPLE if target.samples else GL.TEXTURE_2D
         self.names: list[int] = []
         self.attachments: list[Attachments] = []
@@ -46,7 +46,7 @@ class Framebuffers:
                 color = objects.renderbuffer(GL.RGBA8, image.size, target.samples) if target.color else 0
                 self.attachments.append(Attachments(image, shared or self._depth_image(image), color))
                 self._attach(self.names[-1], self.attachments[-1])
-            self.buffers.append(machine.describe(image, target.samples))
+            self.buffers.append(receiver.describe(image, target.samples))
         if len(self.names) > 1:
             self.gl.glBindFramebuffer(GL.FRAMEBUFFER, self.names[0])
 

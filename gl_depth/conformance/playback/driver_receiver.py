@@ -1,4 +1,4 @@
-"""The machine that is a real context."""
+"""The receiver that is a real context."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ from gl_depth.context.base import Source, Surface
 from gl_depth.context.lifetime import Context
 
 from .prototypes import prototype
-from .receiver import Machine
+from .receiver import Receiver
 
 QUERY_TYPES: dict[Getter, Any] = {
     "Boolean": c_ubyte,
@@ -61,7 +61,7 @@ class _Calls:
         (drop_in if isinstance(flag, bool) else loader.native).glDepthMask(flag)
 
 
-class LiveMachine(Machine):
+class DriverReceiver(Receiver):
     def __init__(self, source: Source, api: Api, surface: Surface, judges_pixels: bool = True) -> None:
         super().__init__()
         self.context = Context(source, api, surface)
@@ -71,7 +71,7 @@ class LiveMachine(Machine):
         self._judges_pixels = judges_pixels
         self._window_format: Format | None = None
         self._window_lacks_alpha = False
-        self._second: LiveMachine | None = None
+        self._second: DriverReceiver | None = None
         self._surface = surface
 
     def close(self) -> None:
@@ -85,8 +85,10 @@ class LiveMachine(Machine):
     def make_current(self) -> None:
         self.context.make_current()
 
-    def second_context(self) -> Machine:
-        self._second = LiveMachine(self.context.source, self.driver.api, self._surface, self._judges_pixels)
+    def second_context(self) -> Receiver:
+        self._second = DriverReceiver(
+            self.context.source, self.driver.api, self._surface, self._judges_pixels
+        )
         self._second.judge = self.judge
         return self._second
 

@@ -12,7 +12,7 @@ from gl_depth.conformance.language.steps import GREEN, CopyPixels, Draw, DrawPix
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.fragments import clip_z
 
-from .receiver import Machine
+from .receiver import Receiver
 
 _VERTEX = """\
 in vec3 position;
@@ -60,10 +60,10 @@ def _geometry(draw: Draw, rect: Rect, viewport: Rect) -> tuple[Mode, list[float]
 class Painter:
     """Draws without touching the viewport or any depth state, since that could wake a stale driver."""
 
-    def __init__(self, machine: Machine, objects: Objects, prefer_fixed_function: bool) -> None:
-        self.machine, self.gl, self.objects = machine, machine.gl, objects
-        self._fixed_function = machine.driver.api == "compat" and (
-            prefer_fixed_function or not machine.driver.has(Feature.GL3)
+    def __init__(self, receiver: Receiver, objects: Objects, prefer_fixed_function: bool) -> None:
+        self.receiver, self.gl, self.objects = receiver, receiver.gl, objects
+        self._fixed_function = receiver.driver.api == "compat" and (
+            prefer_fixed_function or not receiver.driver.has(Feature.GL3)
         )
         self._program = 0
         self._has_arrays = False
@@ -74,8 +74,8 @@ class Painter:
             self._program = program
 
     def use_shader(self, fragment: str, desktop: int = 130, es: int = 300) -> int:
-        version = header(self.machine.driver, desktop, es)
-        self.use(program := self.machine.program(version + _VERTEX, version + fragment))
+        version = header(self.receiver.driver, desktop, es)
+        self.use(program := self.receiver.program(version + _VERTEX, version + fragment))
         return program
 
     def draw(self, draw: Draw, rect: Rect, viewport: Rect) -> None:

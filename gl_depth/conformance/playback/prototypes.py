@@ -13,23 +13,7 @@ from typing import Any
 
 from gl_depth.errors import LibraryNotFoundError
 
-_VERSIONS = (
-    "1_0",
-    "1_1",
-    "1_2",
-    "1_3",
-    "1_4",
-    "1_5",
-    "2_0",
-    "3_0",
-    "3_1",
-    "3_2",
-    "4_0",
-    "4_1",
-    "4_2",
-    "4_3",
-    "4_5",
-)
+_VERSIONS = [f"{major}_{minor}" for major, last in enumerate((5, 1, 3, 6), 1) for minor in range(last + 1)]
 # ctypes' codes for the scalar types, without PyOpenGL's conversions around them.
 _SCALARS: dict[str, Any] = {
     kind._type_: kind

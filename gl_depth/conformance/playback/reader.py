@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
@@ -15,8 +14,7 @@ from gl_depth.conformance.oracle.grid import Grid, Plane
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.reads import Read
 
-if TYPE_CHECKING:
-    from .player import Executor
+from .stage import Stage
 
 _TRANSFERS = {
     "depth": (GL.DEPTH_COMPONENT, GL.FLOAT),
@@ -27,19 +25,19 @@ _IN_THE_WAY = (GL.SCISSOR_TEST, GL.RASTERIZER_DISCARD, GL.BLEND, GL.CULL_FACE)
 
 
 class Reader:
-    def __init__(self, executor: Executor) -> None:
-        self.executor, self.machine, self.gl = executor, executor.machine, executor.gl
-        self.framebuffers = executor.framebuffers
-        self.objects = self.machine.objects()  # copies, which last for one read
-        self.is_es = self.machine.driver.api == "es"
+    def __init__(self, stage: Stage) -> None:
+        self.stage, self.receiver, self.gl = stage, stage.receiver, stage.gl
+        self.framebuffers = stage.framebuffers
+        self.objects = self.receiver.objects()  # copies, which last for one read
+        self.is_es = self.receiver.driver.api == "es"
 
     @property
     def model(self) -> Model:
-        return self.executor.model
+        return self.stage.model
 
     def expect(self, index: int, planes: list[Plane], rect: Rect | None = None) -> None:
         grid = self.model.grids[index]
-        if self.is_es and not self.machine.driver.has(Feature.STENCIL_TEXTURES):
+        if self.is_es and not self.receiver.driver.has(Feature.STENCIL_TEXTURES):
             planes = [plane for plane in planes if plane != "stencil"]
         is_window = self.framebuffers.attachments[index].image.storage == "window"
         unresolved = self.model.target.samples and not is_window
@@ -62,7 +60,7 @@ class Reader:
         target = self.framebuffers.texture_target
         with self._reading(index, disturbs=True):
             self.gl.glBindTexture(target, self.framebuffers.attachments[index].depth)
-            for sample in range(self.machine.samples(self.model.target.samples) or 1):
+            for sample in range(self.receiver.samples(self.model.target.samples) or 1):
                 self._sample(self.model.grids[index], "depth", target, sample)
                 what = f"sample {sample} of the " if self.model.target.samples else "sampled "
                 self._compare(index, "depth", rect, _TRANSFERS["color"], what)
@@ -78,12 +76,12 @@ class Reader:
     ) -> None:
         grid = self.model.grids[index]
         what = how + plane + (f" of framebuffer {index}" if len(self.model.grids) > 1 else "")
-        self.machine.expect_pixels(Read(plane, rect or grid.whole, *transfer, what, index, after_blit))
+        self.receiver.expect_pixels(Read(plane, rect or grid.whole, *transfer, what, index, after_blit))
 
     @contextmanager
     def _reading(self, index: int, disturbs: bool) -> Iterator[None]:
         """Bind for reading, and if the read will copy or draw, move the case's state out of its way."""
-        model, executor = self.model, self.executor
+        model, stage = self.model, self.stage
         changes: list[tuple[s.Call, s.Call]] = []
         if disturbs:
             changes = [(s.Disable(x), s.Enable(x)) for x in _IN_THE_WAY if model.is_on(x)]
@@ -101,7 +99,7 @@ class Reader:
             )
             changes = [(change, undo) for change, undo in changes if change != undo]
         for change, _ in changes:
-            executor.call(change)
+            stage.call(change)
         if index != model.bound_for_reading:
             self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, self.framebuffers.names[index])
         try:
@@ -109,9 +107,9 @@ class Reader:
         finally:
             self.objects.delete()
         for _, undo in changes:
-            executor.call(undo)
+            stage.call(undo)
         if disturbs or index != model.bound_for_reading:
-            executor.rebind()
+            stage.rebind()
 
     def _copy(self, index: int, planes: list[Plane]) -> None:
         """Blit to a new single-sample framebuffer, which cannot hold the result of an earlier read."""
@@ -124,7 +122,7 @@ class Reader:
         elif not self.is_es:
             objects.drop_color(copy, self.framebuffers.names[index])
         if planes != ["color"]:
-            format = self.machine.copy_format(self.framebuffers.attachments[index].image)
+            format = self.receiver.copy_format(self.framebuffers.attachments[index].image)
             texture = objects.texture(GL.TEXTURE_2D)
             objects.store_texture(GL.TEXTURE_2D, format, size)
             gl.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, format.attachment, GL.TEXTURE_2D, texture, 0)
@@ -134,7 +132,7 @@ class Reader:
 
     def _sample(self, grid: Grid, plane: Plane, target: GL, sample: int = 0) -> None:
         """Draw the bits of the bound texture into a new colour buffer."""
-        gl, painter = self.gl, self.executor.painter
+        gl, painter = self.gl, self.stage.painter
         self.objects.framebuffer()
         self.objects.attach(GL.COLOR_ATTACHMENT0, self.objects.renderbuffer(GL.RGBA8, grid.whole[2:]))
         if plane == "stencil":

@@ -1,4 +1,4 @@
-"""What the executor plays a case on: a live driver, or a transcript that becomes a reproducer."""
+"""What receives a case's GL calls: a driver, or a transcript that becomes a reproducer."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.reads import Read
 
 
-class Machine(ABC):
+class Receiver(ABC):
     """One context."""
 
     gl: Any
@@ -38,7 +38,7 @@ class Machine(ABC):
     def make_current(self) -> None: ...
 
     @abstractmethod
-    def second_context(self) -> Machine:
+    def second_context(self) -> Receiver:
         """A new context, already current."""
 
     @abstractmethod

@@ -11,8 +11,9 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.oracle.forecast import Moment
-from gl_depth.conformance.playback.driver_receiver import LiveMachine, Unrunnable
-from gl_depth.conformance.playback.player import Executor, play
+from gl_depth.conformance.playback.driver_receiver import DriverReceiver, Unrunnable
+from gl_depth.conformance.playback.player import play
+from gl_depth.conformance.playback.stage import Stage
 from gl_depth.conformance.verdicts.comparison import Mismatch
 from gl_depth.conformance.verdicts.known import Fault
 from gl_depth.conformance.verdicts.results import Result
@@ -30,7 +31,7 @@ class Session:
     def __init__(self, source: Source, shrink_seconds: float = 5.0, judges_pixels: bool = True) -> None:
         self._source, self._shrink_seconds = source, shrink_seconds
         self._judges_pixels = judges_pixels
-        self._shared: LiveMachine | None = None
+        self._shared: DriverReceiver | None = None
         self._sequences = 0
 
     def close(self) -> None:
@@ -38,10 +39,10 @@ class Session:
             self._shared.close()
         self._shared, self._sequences = None, 0
 
-    def machine(self, api: Api) -> LiveMachine:
+    def receiver(self, api: Api) -> DriverReceiver:
         if self._shared and (self._shared.driver.api != api or self._sequences >= _SEQUENCES_PER_CONTEXT):
             self.close()
-        self._shared = self._shared or LiveMachine(self._source, api, Surface(), self._judges_pixels)
+        self._shared = self._shared or DriverReceiver(self._source, api, Surface(), self._judges_pixels)
         return self._shared
 
     def run(self, case: Case) -> Result:
@@ -58,46 +59,46 @@ class Session:
 
     def _attempt(self, case: Case) -> Result:
         result = Result(case.id, case.rule.slug, "pass")
-        machine = shared = self.machine(case.api)
-        executors: list[Executor] = []
+        receiver = shared = self.receiver(case.api)
+        stages: list[Stage] = []
         try:
-            _require_features(case, machine.driver)
-            machine.require_room(case.target.images, case.target.samples)
-            if case.needs_own_context or _trips_over_deleted_images(case, machine.driver):
+            _require_features(case, receiver.driver)
+            receiver.require_room(case.target.images, case.target.samples)
+            if case.needs_own_context or _trips_over_deleted_images(case, receiver.driver):
                 samples = case.target.samples if case.target.storage == "window" else 0
-                machine = self._own_machine(case.api, Surface(samples=samples))
-            play(case, machine, executors)
+                receiver = self._own_receiver(case.api, Surface(samples=samples))
+            play(case, receiver, stages)
         except Unrunnable as reason:
             result.status, result.message = "skip", str(reason)
         except (Mismatch, GLDepthError) as error:
-            _fail(result, case, _last_moment(executors), error)
+            _fail(result, case, _last_moment(stages), error)
         else:
-            assert machine.judge
-            if machine.judge.excused:
-                _fail(result, case, *machine.judge.excused)
-                symptoms = machine.judge.allowance.symptoms
+            assert receiver.judge
+            if receiver.judge.excused:
+                _fail(result, case, *receiver.judge.excused)
+                symptoms = receiver.judge.allowance.symptoms
                 result.fault = next((x.name for x in symptoms if isinstance(x, Fault)), "")
                 result.advisory = not symptoms
-        if machine is not shared:
-            machine.close()
-        elif executors:
-            executors[0].close()
-            machine.take_errors()
+        if receiver is not shared:
+            receiver.close()
+        elif stages:
+            stages[0].close()
+            receiver.take_errors()
             if result.status == "fail" and not _is_at_defaults():
                 self.close()  # the driver is stuck, and would take later cases down with it
         return result
 
-    def _own_machine(self, api: Api, surface: Surface) -> LiveMachine:
+    def _own_receiver(self, api: Api, surface: Surface) -> DriverReceiver:
         try:
-            return LiveMachine(self._source, api, surface, self._judges_pixels)
+            return DriverReceiver(self._source, api, surface, self._judges_pixels)
         except GLDepthError as error:
             if surface.samples:
                 raise Unrunnable(f"no multisampled window starts: {error}") from None
             raise
 
 
-def _last_moment(executors: list[Executor]) -> Moment | None:
-    return max((x.moment for x in executors if x.moment), key=lambda moment: moment.index, default=None)
+def _last_moment(stages: list[Stage]) -> Moment | None:
+    return max((x.moment for x in stages if x.moment), key=lambda moment: moment.index, default=None)
 
 
 def _fail(result: Result, case: Case, moment: Moment | None, error: Exception) -> None:

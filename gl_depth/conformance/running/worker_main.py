@@ -41,7 +41,7 @@ class _Requests:
         if self._session is None:
             source = first_that_starts(named, backend, device, source_name)
             self._session = Session(source, timeout / 4, judges_pixels)
-        self._session.machine(api)
+        self._session.receiver(api)
         # Import PyOpenGL and build the cases now, outside the first case's time.
         prototype("glClear")
         named_cases()

@@ -33,7 +33,7 @@ def chosen(difference):
 
 def is_witnessed(difference):
     with new_session() as session:
-        session.machine(difference.witness_api or difference.api)
+        session.receiver(difference.witness_api or difference.api)
         return bool(difference.witness(Probe()))
 
 

@@ -6,11 +6,8 @@ from contextlib import ExitStack, contextmanager
 from injection import Fault, injected
 from OpenGL import GL
 
-from gl_depth.conformance.playback import prototypes
-
 DIFFERENCES = {}
 DEPTH, STENCIL = int(GL.GL_DEPTH_BUFFER_BIT), int(GL.GL_STENCIL_BUFFER_BIT)
-_LAST_MINOR = {1: 5, 2: 1, 3: 3, 4: 6}
 
 
 def lawful(api, *patterns):
@@ -53,12 +50,8 @@ class Difference(Fault):
     @classmethod
     @contextmanager
     def in_effect(cls, monkeypatch):
-        with monkeypatch.context() as patch:
-            # Entry points are wrapped whether or not the suite calls them.
-            every = [f"{major}_{minor}" for major, last in _LAST_MINOR.items() for minor in range(last + 1)]
-            patch.setattr(prototypes, "_VERSIONS", every)
-            with injected(cls, patch):
-                yield
+        with injected(cls, monkeypatch):
+            yield
 
     def call(self, name, *arguments):
         return getattr(self.gl, name)(*arguments)

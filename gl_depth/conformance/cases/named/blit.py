@@ -1,26 +1,6 @@
 """glBlitFramebuffer. The source is framebuffer 1."""
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import START_DEPTH, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    COLOR,
-    DEPTH,
-    STENCIL,
-    Bind,
-    Blit,
-    Clear,
-    DepthFunc,
-    DepthMask,
-    DepthRange,
-    Draw,
-    ExpectDepth,
-    Steps,
-    UnmaskedBlit,
-)
-from gl_depth.conformance.language.target import Rect, Target
-
-from .vocabulary import DEPTH_FORMATS, INNER, KEY_FORMATS, LEFT, RIGHT, TEST_ON, TEXTURES, clear_to, scissored
+from .vocabulary import *
 
 _SOURCE = START_DEPTH - 1 / 16
 _TARGETS = [*DEPTH_FORMATS, *TEXTURES, Target("d24s8", "mip"), Target("d32f", "layer")]

@@ -2,67 +2,7 @@
 
 import math
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import CLEAR_STENCIL, START_COLOR, START_DEPTH, START_STENCIL, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    COLOR,
-    DEPTH,
-    GREEN,
-    RED,
-    STENCIL,
-    Bind,
-    Bits,
-    Clear,
-    ClearBuffer,
-    ClearColor,
-    ClearDepth,
-    ClearStencil,
-    ClipControl,
-    DepthFunc,
-    DepthMask,
-    DepthRange,
-    Draw,
-    Enable,
-    ExpectColor,
-    ExpectDepth,
-    ExpectState,
-    ExpectStencil,
-    Getter,
-    Invalidate,
-    PolygonOffset,
-    StencilFunc,
-    StencilOp,
-    Steps,
-    Under,
-    Viewport,
-)
-from gl_depth.conformance.language.steps.distractions import Setting
-from gl_depth.conformance.language.target import Rect, Target
-
-from .vocabulary import (
-    ATTACHMENTS,
-    BESIDE,
-    CLEAR_FORMS,
-    DEPTH_FORMATS,
-    FEWER_ATTACHMENTS,
-    FIXED_FORMATS,
-    GETTERS,
-    INNER,
-    KEY_ATTACHMENTS,
-    KEY_FORMATS,
-    ONE_FORMAT,
-    PACKED_FORMATS,
-    SIZES,
-    STATE_ONLY,
-    TEST_ON,
-    WINDOW,
-    ClearTo,
-    clear_to,
-    probe,
-    scissored,
-    varied,
-)
+from .vocabulary import *
 
 _OUT_OF_RANGE = {
     "minus-tiny": -1e-7,
@@ -255,9 +195,9 @@ def ignores(state: Steps, target: Target) -> Steps:
 @case(
     Rule.CLEAR_IGNORES_OTHER_STATE,
     over=[*ONE_FORMAT, Target("d16", "texture", samples=4)],
-    each={setting.name.lower().replace("_", "-"): setting for setting in Setting},
+    each={setting.name.lower().replace("_", "-"): setting for setting in Distraction},
 )
-def ignores_draw_setting(setting: Setting) -> Steps:
+def ignores_draw_setting(setting: Distraction) -> Steps:
     """State that would spoil a draw makes no difference to whole and scissored clears."""
     partial = Under(setting, tuple(scissored(INNER, *clear_to(0.125))))
     return [Under(setting, tuple(clear_to(0.75))), ExpectDepth(0.75), partial, ExpectDepth(0.125, INNER)]

@@ -1,54 +1,6 @@
 """Depth state across framebuffers and contexts."""
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import START_DEPTH, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    DEPTH,
-    Bind,
-    Call,
-    Clear,
-    ClearDepth,
-    ClipControl,
-    ColorMask,
-    DepthFunc,
-    DepthMask,
-    DepthRange,
-    Disable,
-    Draw,
-    Enable,
-    ExpectDepth,
-    ExpectState,
-    Finish,
-    Flush,
-    Resize,
-    Scissor,
-    StencilFunc,
-    StencilMask,
-    Steps,
-    SwapAttachments,
-    SwitchContext,
-    UnmaskedBlit,
-    Viewport,
-)
-from gl_depth.conformance.language.target import Rect, Target
-
-from .vocabulary import (
-    CLEAR_FORMS,
-    FLOAT_FORMATS,
-    INNER,
-    KEY_ATTACHMENTS,
-    KEY_FORMATS,
-    LEFT,
-    ONE_FORMAT,
-    OVERWRITE,
-    STATE_ONLY,
-    TEST_ON,
-    TEXTURES,
-    WINDOW,
-    clear_to,
-    reported,
-)
+from .vocabulary import *
 
 _MIXED = [Target("d16", other="d32f"), Target("d32fs8", other="d24"), Target("d24s8", other="d16")]
 

@@ -2,23 +2,7 @@
 
 import math
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import START_DEPTH, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    DEPTH,
-    Clear,
-    ClearBuffer,
-    DepthFunc,
-    DepthMask,
-    DepthRange,
-    ExpectDepth,
-    ExpectError,
-    ExpectState,
-    Steps,
-)
-
-from .vocabulary import INNER, KEY_FORMATS, ONE_FORMAT, STATE_ONLY, WINDOW, clear_to, scissored
+from .vocabulary import *
 
 
 @case(Rule.ERRORS_CHANGE_NOTHING, over=STATE_ONLY)

@@ -1,50 +1,6 @@
 """The compatibility profile: glBegin, pixel rectangles, display lists and the attribute stack."""
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import START_DEPTH, START_STENCIL, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    COLOR,
-    DEPTH,
-    BetweenBeginEnd,
-    Bit,
-    Bits,
-    Call,
-    CallList,
-    Clear,
-    ClearDepth,
-    CopyPixels,
-    DepthFunc,
-    DepthMask,
-    DepthRange,
-    Draw,
-    DrawPixels,
-    ExpectDepth,
-    ExpectError,
-    ExpectState,
-    ExpectStencil,
-    NewList,
-    PopAttrib,
-    PushAttrib,
-    StencilMask,
-    Step,
-    Steps,
-)
-from gl_depth.conformance.language.target import Rect
-
-from .vocabulary import (
-    DEPTH_FORMATS,
-    INNER,
-    KEY_FORMATS,
-    ONE_FORMAT,
-    PACKED_FORMATS,
-    STATE_ONLY,
-    TEST_ON,
-    WINDOW,
-    clear_to,
-    reported,
-    scissored,
-)
+from .vocabulary import *
 
 _CHANGES: dict[str, Step] = {
     "mask": DepthMask(False),

@@ -1,65 +1,6 @@
 """Deferred, merged and elided commands. These read only at the end, since a read flushes the driver."""
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import START_DEPTH, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    COLOR,
-    DEPTH,
-    EVERYTHING,
-    STENCIL,
-    Bind,
-    Bit,
-    Blit,
-    Call,
-    CallList,
-    Clear,
-    ClearBuffer,
-    ClearDepth,
-    ClearDepthf,
-    ClearStencil,
-    DepthFunc,
-    DepthMask,
-    DepthRange,
-    DepthRangef,
-    DepthRangeIndexed,
-    Disable,
-    Draw,
-    DrawPixels,
-    Enable,
-    ExpectDepth,
-    Finish,
-    Flush,
-    Invalidate,
-    NewList,
-    PopAttrib,
-    PushAttrib,
-    Resize,
-    Scissor,
-    Steps,
-    SwapAttachments,
-    Upload,
-    Viewport,
-)
-from gl_depth.conformance.language.target import Rect, Target
-
-from .vocabulary import (
-    BESIDE,
-    DEPTH_FORMATS,
-    INNER,
-    KEY_FORMATS,
-    ONE_FORMAT,
-    OVERWRITE,
-    PACKED_FORMATS,
-    TEST_ON,
-    TEXTURES,
-    WINDOW,
-    clear_to,
-    probe,
-    reported,
-    scissored,
-    varied,
-)
+from .vocabulary import *
 
 _OFF, _ON = DepthMask(False), DepthMask(True)
 _MASKED_CLEAR = [_OFF, *clear_to(0.875), _ON]

@@ -3,44 +3,7 @@
 import math
 from collections.abc import Callable
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    BLUE,
-    GREEN,
-    ClearDepth,
-    DepthFunc,
-    DepthMask,
-    Draw,
-    ExpectColor,
-    ExpectDepth,
-    ExpectState,
-    Getter,
-    Shader,
-    Steps,
-)
-from gl_depth.conformance.language.target import Rect, Target
-
-from .vocabulary import (
-    BESIDE,
-    CLEAR_FORMS,
-    DEPTH_FORMATS,
-    GETTERS,
-    INNER,
-    KEY_FORMATS,
-    LEFT,
-    MULTISAMPLED,
-    OVERWRITE,
-    RIGHT,
-    STATE_ONLY,
-    TEST_ON,
-    TEXTURES,
-    WINDOW,
-    ClearTo,
-    clear_to,
-    scissored,
-)
+from .vocabulary import *
 
 # Multiples of the golden ratio have busy low bits. Near 0, a float32 read shows single steps.
 _BUSY = [(n * (math.sqrt(5) - 1) / 2) % 1 * scale for scale in (1, 2**-8) for n in range(1, 9)]

@@ -1,40 +1,6 @@
 """The depth range, depth clamp, clip control and polygon offset."""
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import START_COLOR, START_DEPTH, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    GREEN,
-    ClipControl,
-    DepthMask,
-    DepthRange,
-    DepthRangef,
-    DepthRangeIndexed,
-    Draw,
-    Enable,
-    ExpectColor,
-    ExpectDepth,
-    ExpectState,
-    Getter,
-    PolygonOffset,
-    Step,
-    Steps,
-)
-from gl_depth.conformance.language.target import Rect, Target
-
-from .vocabulary import (
-    BESIDE,
-    DEPTH_FORMATS,
-    GETTERS,
-    INNER,
-    KEY_FORMATS,
-    LEFT,
-    OVERWRITE,
-    RIGHT,
-    STATE_ONLY,
-    TEST_ON,
-    WINDOW,
-)
+from .vocabulary import *
 
 # The range that is set, and where it puts a z of 0.25.
 _RANGES = {

@@ -1,50 +1,6 @@
 """The depth test."""
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.case import START_COLOR, START_DEPTH, case
-from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.steps import (
-    EVERYTHING,
-    GREEN,
-    RED,
-    Clear,
-    DepthFunc,
-    DepthMask,
-    Disable,
-    Draw,
-    Enable,
-    ExpectColor,
-    ExpectDepth,
-    ExpectState,
-    ExpectStencil,
-    Shader,
-    StencilFunc,
-    StencilOp,
-    Steps,
-)
-from gl_depth.conformance.language.target import Rect, Target
-
-from .vocabulary import (
-    BESIDE,
-    DEPTH_FORMATS,
-    FEWER_ATTACHMENTS,
-    FLOAT_FORMATS,
-    FUNCS,
-    INNER,
-    KEY_ATTACHMENTS,
-    KEY_FORMATS,
-    LEFT,
-    ONE_FORMAT,
-    OVERWRITE,
-    PACKED_FORMATS,
-    RIGHT,
-    STATE_ONLY,
-    TEST_ON,
-    WINDOW,
-    clear_to,
-    probe,
-    scissored,
-)
+from .vocabulary import *
 
 _STRIPES = [Rect(x, 1, 7, 22) for x in (1, 9, 17, 25)]
 

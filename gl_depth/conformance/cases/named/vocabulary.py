@@ -1,4 +1,4 @@
-"""The targets, rectangles and phrases that cases share."""
+"""All that a file of cases imports: the language, and the targets, rectangles and phrases that they share."""
 
 from __future__ import annotations
 
@@ -8,7 +8,16 @@ from typing import Any
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import FORMATS
-from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import (
+    CLEAR_COLOR,
+    CLEAR_STENCIL,
+    START_COLOR,
+    START_DEPTH,
+    START_STENCIL,
+    case,
+)
+from gl_depth.conformance.language.rules import Rule
+from gl_depth.conformance.language.steps import *
 from gl_depth.conformance.language.target import Rect, Target
 
 
@@ -65,9 +74,9 @@ INNER = Rect(3, 5, 13, 11)
 BESIDE = Rect(21, 2, 17, 19)
 LEFT, RIGHT = Rect(0, 0, 20, 24), Rect(20, 0, 20, 24)
 
-TEST_ON = s.Enable(GL.DEPTH_TEST)
-OVERWRITE: s.Steps = [TEST_ON, s.DepthFunc(GL.ALWAYS)]
-GETTERS: dict[str, s.Getter] = {
+TEST_ON = Enable(GL.DEPTH_TEST)
+OVERWRITE: Steps = [TEST_ON, DepthFunc(GL.ALWAYS)]
+GETTERS: dict[str, Getter] = {
     "boolean": "Boolean",
     "integer": "Integer",
     "integer64": "Integer64",
@@ -79,42 +88,42 @@ FUNCS = {
     for func in (GL.NEVER, GL.LESS, GL.EQUAL, GL.LEQUAL, GL.GREATER, GL.NOTEQUAL, GL.GEQUAL, GL.ALWAYS)
 }
 
-ClearTo = Callable[[float], s.Steps]
+ClearTo = Callable[[float], Steps]
 
 
-def clear_to(depth: float) -> s.Steps:
-    return [s.ClearDepth(depth), s.Clear(s.DEPTH)]
+def clear_to(depth: float) -> Steps:
+    return [ClearDepth(depth), Clear(DEPTH)]
 
 
 CLEAR_FORMS: dict[str, ClearTo] = {
     "clear": clear_to,
-    "depthf": lambda depth: [s.ClearDepthf(depth), s.Clear(s.DEPTH)],
-    "with-stencil": lambda depth: [s.ClearDepth(depth), s.Clear(s.DEPTH | s.STENCIL)],
-    "with-color": lambda depth: [s.ClearDepth(depth), s.Clear(s.DEPTH | s.COLOR)],
-    "everything": lambda depth: [s.ClearDepth(depth), s.Clear(s.EVERYTHING)],
-    "fv": lambda depth: [s.ClearBuffer(depth)],
-    "fi": lambda depth: [s.ClearBuffer(depth, 0x3C)],
-    "named-fv": lambda depth: [s.ClearBuffer(depth, named=0)],
-    "named-fi": lambda depth: [s.ClearBuffer(depth, 0x3C, named=0)],
+    "depthf": lambda depth: [ClearDepthf(depth), Clear(DEPTH)],
+    "with-stencil": lambda depth: [ClearDepth(depth), Clear(DEPTH | STENCIL)],
+    "with-color": lambda depth: [ClearDepth(depth), Clear(DEPTH | COLOR)],
+    "everything": lambda depth: [ClearDepth(depth), Clear(EVERYTHING)],
+    "fv": lambda depth: [ClearBuffer(depth)],
+    "fi": lambda depth: [ClearBuffer(depth, 0x3C)],
+    "named-fv": lambda depth: [ClearBuffer(depth, named=0)],
+    "named-fi": lambda depth: [ClearBuffer(depth, 0x3C, named=0)],
 }
 
 
-def scissored(box: Rect, *steps: s.Step) -> s.Steps:
-    return [s.Scissor(box), s.Enable(GL.SCISSOR_TEST), *steps, s.Disable(GL.SCISSOR_TEST)]
+def scissored(box: Rect, *steps: Step) -> Steps:
+    return [Scissor(box), Enable(GL.SCISSOR_TEST), *steps, Disable(GL.SCISSOR_TEST)]
 
 
-def reported(*calls: s.Call) -> s.Steps:
+def reported(*calls: Call) -> Steps:
     """Expect the state that these calls set."""
-    return [s.ExpectState(name, value) for call in calls for name, value in call.sets().items()]
+    return [ExpectState(name, value) for call in calls for name, value in call.sets().items()]
 
 
-def probe(depth: float) -> s.Steps:
+def probe(depth: float) -> Steps:
     """Have the depth test itself confirm `depth`, in colour. Unlike a resolve, that sees every sample."""
     return [
-        s.DepthMask(False),
+        DepthMask(False),
         TEST_ON,
-        s.DepthFunc(GL.LESS),
-        s.Draw(depth - 0.01, color=s.GREEN),
-        s.Draw(depth + 0.01, color=s.RED),
-        s.ExpectColor(s.GREEN),
+        DepthFunc(GL.LESS),
+        Draw(depth - 0.01, color=GREEN),
+        Draw(depth + 0.01, color=RED),
+        ExpectColor(GREEN),
     ]

@@ -15,7 +15,7 @@ def _enabled(capability: GL, *calls: tuple[Any, ...]) -> tuple[Calls, Calls]:
     return [*calls, ("glEnable", capability)], [("glDisable", capability)]
 
 
-class Setting(Enum):
+class Distraction(Enum):
     """What it needs, the calls that set it, and the calls that undo it."""
 
     ALPHA_TEST = Feature.COMPATIBILITY, *_enabled(GL.ALPHA_TEST, ("glAlphaFunc", GL.NEVER, 0.0))

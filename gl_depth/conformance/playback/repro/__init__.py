@@ -1,4 +1,4 @@
-"""Turns a case into a stand-alone program, by playing it on a machine that writes calls down."""
+"""Turns a case into a stand-alone program, by playing it on a receiver that writes calls down."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The machine that writes its calls down instead of making them."""
+"""The receiver that writes its calls down instead of making them."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.oracle.forecast import Moment, forecast
 from gl_depth.conformance.oracle.model import Allowance
 from gl_depth.conformance.oracle.reads import Read, allowed
-from gl_depth.conformance.playback.receiver import Machine
+from gl_depth.conformance.playback.receiver import Receiver
 
 from .languages import Language
 
@@ -92,7 +92,7 @@ class _ScriptObjects(Objects):
         return self.gl.assign("program", "link_program", vertex.encode(), fragment.encode())
 
 
-class Transcript(Machine):
+class Transcript(Receiver):
     """It assumes a driver that has what the case needs, and formats with their nominal sizes."""
 
     def __init__(self, script: Script, case: Case, number: int = 0) -> None:
@@ -109,7 +109,7 @@ class Transcript(Machine):
     def make_current(self) -> None:
         self._script.call("use_context", self._number)
 
-    def second_context(self) -> Machine:
+    def second_context(self) -> Receiver:
         return Transcript(self._script, self._case, 1)
 
     def foresee(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Moment]:

@@ -8,6 +8,7 @@ from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import forget, write_depth
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import ROUNDING
+from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 
 from .faults import Fault
 
@@ -46,10 +47,10 @@ class PartialClearRounds(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         model.apply(step)
-        clearing = model.clearing(step)
-        if clearing.bits & s.DEPTH and model.is_on(GL.DEPTH_WRITEMASK):
-            for grid, cells in model.cleared_cells(clearing.framebuffer):
-                if grid.buffer.is_float and 0 < clearing.depth < 1:
+        asked = clearing(step, model)
+        if asked.bits & s.DEPTH and model.is_on(GL.DEPTH_WRITEMASK):
+            for grid, cells in cleared_cells(asked.framebuffer, model):
+                if grid.buffer.is_float and 0 < asked.depth < 1:
                     error = ROUNDING / 2
                     write_depth(cells, *grid.precision.stored(cells["low"] - error, cells["high"] + error))
 

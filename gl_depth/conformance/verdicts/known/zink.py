@@ -8,6 +8,7 @@ from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.grid import Grid, forget
 from gl_depth.conformance.oracle.model import Model
+from gl_depth.conformance.oracle.steps.clears import clearing
 
 from .faults import Fault
 
@@ -19,7 +20,7 @@ def _note_pending_clears(fault: Fault, model: Model, step: s.Step) -> dict[int, 
     """What each framebuffer held before the clears that zink has put off, after `step` too."""
     pending: dict[int, Grid] = model.notes.get(fault, {})
     if isinstance(step, _CLEARS):
-        index = model.clearing(step).framebuffer
+        index = clearing(step, model).framebuffer
         earlier = model.grids[index].copy()
         if index in pending and pending[index].whole == earlier.whole:
             earlier.admit(pending[index])

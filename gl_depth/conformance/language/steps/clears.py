@@ -1,0 +1,44 @@
+"""The forms of clear."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from gl_depth._driver.features import Feature
+
+from .base import Bit, Bits, Call, Step
+from .distractions import Distraction
+
+
+@dataclass(frozen=True)
+class Clear(Call):
+    bits: Bits
+
+    def needs(self) -> set[Feature]:
+        return {Feature.COMPATIBILITY} if self.bits & Bit.ACCUM_BUFFER_BIT else set()
+
+
+@dataclass(frozen=True)
+class ClearBuffer(Step):
+    """glClearBufferfv, or fi with a stencil value. `named` uses the named form on that framebuffer."""
+
+    depth: float
+    stencil: int | None = None
+    named: int | None = None
+
+    def needs(self) -> set[Feature]:
+        return {Feature.GL3 if self.named is None else Feature.NAMED_FRAMEBUFFERS}
+
+
+@dataclass(frozen=True)
+class Under(Step):
+    """Clear under state that should make no difference to it, and that the model therefore lacks."""
+
+    setting: Distraction
+    steps: tuple[Step, ...]
+
+    def parts(self) -> tuple[Step, ...]:
+        return self, *self.steps
+
+    def needs(self) -> set[Feature]:
+        return {self.setting.needs}

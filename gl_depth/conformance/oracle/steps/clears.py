@@ -1,0 +1,67 @@
+"""The forms of clear."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle import fragments
+from gl_depth.conformance.oracle.grid import Cells, Grid, forget, write_bits, write_depth
+from gl_depth.conformance.oracle.model import Model, meaning
+
+
+class Clearing(NamedTuple):
+    framebuffer: int
+    bits: int
+    depth: float
+    stencil: int
+
+
+def clearing(step: s.Step, model: Model) -> Clearing:
+    """What a glClear or glClearBuffer asks for. A depth of NaN is unspecified."""
+    if isinstance(step, s.Clear):
+        (depth,), (stencil,) = model.state[GL.DEPTH_CLEAR_VALUE], model.state[GL.STENCIL_CLEAR_VALUE]
+        return Clearing(model.bound, step.bits, depth, int(stencil))
+    assert isinstance(step, s.ClearBuffer)
+    index = model.bound if step.named is None else step.named
+    unspecified = model.grids[index].buffer.is_float and not 0 <= step.depth <= 1
+    depth = math.nan if unspecified else float(np.float32(step.depth))
+    return Clearing(index, s.DEPTH if step.stencil is None else s.DEPTH | s.STENCIL, depth, step.stencil or 0)
+
+
+def cleared_cells(index: int, model: Model) -> Iterator[tuple[Grid, Cells]]:
+    if not model.is_on(GL.RASTERIZER_DISCARD):
+        every_layer = model.target.storage == "layered" and index == 0
+        for grid in model.grids if every_layer else [model.grids[index]]:
+            yield grid, grid.cut(model.scissored(grid, grid.whole))
+
+
+@meaning.register(s.Clear)
+@meaning.register(s.ClearBuffer)
+def clear(step: s.Clear | s.ClearBuffer, model: Model) -> None:
+    index, bits, depth, stencil = clearing(step, model)
+    if bits & ~(s.EVERYTHING | s.Bit.ACCUM_BUFFER_BIT):
+        model.record(GL.INVALID_VALUE)
+        return
+    for grid, cells in cleared_cells(index, model):
+        if bits & s.DEPTH and model.is_on(GL.DEPTH_WRITEMASK):
+            if math.isnan(depth):
+                forget(cells, ["depth"])
+            else:
+                write_depth(cells, *grid.precision.cleared(depth))
+        if bits & s.STENCIL:
+            write_bits(cells, "stencil", stencil, int(model.state[GL.STENCIL_WRITEMASK][0]))
+        if bits & s.COLOR:
+            color, mask = model.state[GL.COLOR_CLEAR_VALUE], model.state[GL.COLOR_WRITEMASK]
+            write_bits(cells, "color", fragments.pack(color), fragments.pack(mask))
+
+
+@meaning.register
+def under(step: s.Under, model: Model) -> None:
+    for inner in step.steps:
+        model.apply(inner)

@@ -1,0 +1,20 @@
+"""Calls that only set state."""
+
+from __future__ import annotations
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.model import Model, meaning
+
+
+@meaning.register
+def call(step: s.Call, model: Model) -> None:
+    model.state.update(step.sets())
+
+
+@meaning.register
+def depth_func(step: s.DepthFunc, model: Model) -> None:
+    if GL.NEVER <= step.func <= GL.ALWAYS:
+        call(step, model)
+    else:
+        model.record(GL.INVALID_ENUM)
