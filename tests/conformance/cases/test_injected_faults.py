@@ -1,7 +1,7 @@
 """Proof that the suite can fail."""
 
-import faults
 import pytest
+from faults import makers
 from injection import FAULTS, Fault, injected
 from OpenGL import GL
 
@@ -26,8 +26,8 @@ def test_the_default_run_catches(name, session, monkeypatch):
 
 
 def test_injection_alone_fails_nothing(session, monkeypatch):
-    harmless = faults.ignoring_mask(
-        "glClear", lambda self, _: not [here(self) for here in faults.PLACES.values()]
+    harmless = makers.ignoring_mask(
+        "glClear", lambda self, _: not [here(self) for here in makers.PLACES.values()]
     )
     with injected(type("harmless", (Fault,), harmless), monkeypatch):
         assert first_failure(session, catalog.select(["core/mask/clear-is-blocked"])) is None
