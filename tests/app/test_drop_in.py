@@ -90,9 +90,10 @@ def test_between_begin_and_end(call, value):
 
 def test_constants_are_pyopengls():
     from OpenGL.GL.MESA import pack_invert
+    from OpenGL.GL.NV import depth_buffer_float
     from OpenGL.GLES2.ANGLE import pack_reverse_row_order
 
-    theirs = vars(pack_reverse_row_order) | vars(pack_invert) | vars(GL)
+    theirs = vars(depth_buffer_float) | vars(pack_reverse_row_order) | vars(pack_invert) | vars(GL)
     ours = {name: getattr(g, name) for name in g.__all__ if name.startswith("GL_")}
     ours |= {f"GL_{name}": value for kind in (ENUMS, Bit, Mode) for name, value in kind.__members__.items()}
     assert {name: int(theirs[name]) for name in ours} == ours

@@ -237,7 +237,7 @@ NO_READ_EXTENSIONS = {
 def test_old_contexts(api, env, formats):
     program = f"""
         import gl_depth as g
-        from gl_depth._driver import current_driver
+        from gl_depth._driver.queries import current_driver
         for name in {formats}:
             with g.headless_context("{api}", depth_format=name, size=(90, 5)):
                 assert not current_driver().has_extension("NV_read_depth", "NV_read_depth_stencil")

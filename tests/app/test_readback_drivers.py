@@ -223,8 +223,8 @@ def test_an_oversized_region_is_refused_whatever_the_driver_writes(api, side, pr
 @pytest.mark.parametrize("backend", ["glfw", "osmesa"])
 def test_other_window_systems_tell_their_size(backend):
     program = f"""
-        from gl_depth._attachments import size_limits
-        from gl_depth._driver import current_driver
+        from gl_depth._driver.attachments import size_limits
+        from gl_depth._driver.queries import current_driver
         from gl_depth.context.base import Surface
         from gl_depth.context.lifetime import Context
         from gl_depth.context.selection import first_that_starts
@@ -258,8 +258,9 @@ def test_a_copy_is_not_recorded_in_a_display_list(gl_context):
 def test_a_texture_is_measured_without_direct_state_access():
     program = """
         import gl_depth as g
-        from gl_depth._attachments import size_limits
-        from gl_depth._driver import Feature, current_driver, integer
+        from gl_depth._driver.attachments import size_limits
+        from gl_depth._driver.features import Feature
+        from gl_depth._driver.queries import current_driver, integer
         from OpenGL import GL
         with g.headless_context("core"):
             assert not current_driver().has(Feature.NAMED_FRAMEBUFFERS)

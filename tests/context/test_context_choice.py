@@ -169,8 +169,9 @@ def test_a_glfw_library_that_lacks_functions(tmp_path):
 @pytest.mark.parametrize("backend", ["glfw", "osmesa"])
 def test_other_backends_give_the_depth_and_stencil_asked_for(backend):
     program = f"""
-        from gl_depth._enums import GL
-        from gl_depth._formats import FORMATS, bound_buffer
+        from gl_depth._driver.enums import GL
+        from gl_depth._driver.depth_buffer import bound_buffer
+        from gl_depth._driver.formats import FORMATS
         from gl_depth.context.base import Surface
         from gl_depth.context.lifetime import Context
         from gl_depth.context.selection import first_that_starts
