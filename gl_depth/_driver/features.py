@@ -52,10 +52,27 @@ class Feature(Enum):
         "direct state access", (4, 5), None, "ARB_direct_state_access", ("compat", "core")
     )
     VIEWPORT_ARRAY = _Availability("viewport arrays", (4, 1), None, "ARB_viewport_array", ("compat", "core"))
+    VIEWPORT_INDEX = _Availability("gl_ViewportIndex", (4, 1), apis=("compat", "core"))
+    SAMPLE_SHADING = _Availability("sample shading", (4, 0), (3, 2))
+    TESSELLATION = _Availability("tessellation", (4, 0), (3, 2))
+    INDIRECT = _Availability("indirect draws", (4, 0), (3, 1))
+    GATHER = _Availability("textureGather", (4, 0), (3, 1))
+    CONSERVATIVE_DEPTH = _Availability("conservative depth", (4, 2), apis=("compat", "core"))
+    OFFSET_CLAMP = _Availability(
+        "polygon offset clamp", (4, 6), None, "ARB_polygon_offset_clamp", ("compat", "core")
+    )
+    IMMUTABLE_TEXTURES = _Availability("glTexStorage", (4, 2), (3, 0), "ARB_texture_storage")
+    COPY_IMAGE = _Availability("glCopyImageSubData", (4, 3), (3, 2), "ARB_copy_image")
+    CLEAR_TEXTURE = _Availability("glClearTexImage", (4, 4), None, "ARB_clear_texture", ("compat", "core"))
     UNMASKED_BLITS = _Availability("blits that are specified to ignore masks", (4, 2), (3, 0))
+
+    __hash__ = object.__hash__  # Enum's own is slow, and these are looked up on every call
 
     def __str__(self) -> str:
         return self.value.title
+
+
+FEATURE_EXTENSIONS = frozenset(f"GL_{name}" for x in Feature for name in x.value.extensions.split())
 
 
 @dataclass(frozen=True)
@@ -74,16 +91,16 @@ class Driver:
         return bool(_SOFTWARE.search(self.renderer))
 
     @functools.cached_property
-    def _features(self) -> tuple[Feature, ...]:
+    def features(self) -> frozenset[Feature]:
         def offered(source: _Availability) -> bool:
             since = source.es if self.api == "es" else source.gl
             in_version = since is not None and self.number >= since
             return self.api in source.apis and (in_version or self.has_extension(*source.extensions.split()))
 
-        return tuple(feature for feature in Feature if offered(feature.value))
+        return frozenset(feature for feature in Feature if offered(feature.value))
 
     def has(self, feature: Feature) -> bool:
-        return feature in self._features
+        return feature in self.features
 
     @property
     def viewport_array_suffix(self) -> str | None:

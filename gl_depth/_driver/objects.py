@@ -10,6 +10,10 @@ from .enums import GL
 from .formats import Format, Size
 
 
+def plural(kind: str) -> str:
+    return "Queries" if kind == "Query" else f"{kind}s"
+
+
 class Objects:
     """Each method leaves what it made bound."""
 
@@ -19,7 +23,7 @@ class Objects:
 
     def generate(self, kind: str) -> int:
         name = c_uint()
-        getattr(self.gl, f"glGen{kind}s")(1, byref(name))
+        getattr(self.gl, f"glGen{plural(kind)}")(1, byref(name))
         self._made.append((kind, name.value))
         return name.value
 
@@ -29,7 +33,7 @@ class Objects:
             if kind == "Program":
                 self.gl.glDeleteProgram(name)
             else:
-                getattr(self.gl, f"glDelete{kind}s")(1, byref(c_uint(name)))
+                getattr(self.gl, f"glDelete{plural(kind)}")(1, byref(c_uint(name)))
 
     def framebuffer(self, target: GL = GL.FRAMEBUFFER) -> int:
         name = self.generate("Framebuffer")
@@ -71,12 +75,12 @@ class Objects:
             target, level, format.internal, *size, 0, format.layout, format.transfer_type, None
         )
 
-    def program(self, vertex: str, fragment: str) -> int:
+    def program(self, sources: dict[GL, str]) -> int:
         gl = self.gl
         program: int = gl.glCreateProgram()
         self._made.append(("Program", program))
         log = create_string_buffer(2048)
-        for stage, source in ((GL.VERTEX_SHADER, vertex), (GL.FRAGMENT_SHADER, fragment)):
+        for stage, source in sources.items():
             shader = gl.glCreateShader(stage)
             gl.glShaderSource(shader, 1, byref(c_char_p(source.encode())), None)
             gl.glCompileShader(shader)

@@ -14,7 +14,7 @@ from .loader import native
 from .objects import Objects
 from .overrides import Overrides
 from .queries import integer
-from .shaders import COVER_VIEWPORT, fetch_shader, header
+from .shaders import COVER_VIEWPORT, FETCH_BITS, header
 
 Region = tuple[int, int, int, int]
 
@@ -87,7 +87,9 @@ def sample_to_color(overrides: Overrides, objects: Objects, region: Region, mark
         native.glPauseTransformFeedback()
         overrides.callback(native.glResumeTransformFeedback)
     version = header(overrides.driver)
-    program = objects.program(version + COVER_VIEWPORT, version + fetch_shader())
+    program = objects.program(
+        {GL.VERTEX_SHADER: version + COVER_VIEWPORT, GL.FRAGMENT_SHADER: version + FETCH_BITS}
+    )
     overrides.set(GL.CURRENT_PROGRAM, program, native.glUseProgram)
     overrides.set(GL.VERTEX_ARRAY_BINDING, objects.generate("VertexArray"), native.glBindVertexArray)
     overrides.set(GL.SAMPLER_BINDING, 0, native.glBindSampler, 0)

@@ -10,6 +10,15 @@ void main() {
     gl_Position = vec4(gl_VertexID == 1 ? 3.0 : -1.0, gl_VertexID == 2 ? 3.0 : -1.0, 0.5, 1.0);
 }
 """
+# Writes the 32 bits of each texel as four bytes, lowest first.
+FETCH_BITS = """\
+uniform highp sampler2D image;
+out vec4 result;
+void main() {
+    uint bits = floatBitsToUint(texelFetch(image, ivec2(gl_FragCoord.xy), 0).r);
+    result = vec4((uvec4(bits) >> uvec4(0u, 8u, 16u, 24u)) & 255u) / 255.0;
+}
+"""
 
 
 def header(driver: Driver, desktop: int = 130, es: int = 300) -> str:
@@ -17,16 +26,3 @@ def header(driver: Driver, desktop: int = 130, es: int = 300) -> str:
         return f"#version {es} es\nprecision highp float;\nprecision highp int;\n"
     # One version for both profiles where possible, so that they share the driver's shader cache.
     return f"#version {max(desktop, 150 if driver.number >= (3, 2) else 130)}\n"
-
-
-def fetch_shader(sampler: str = "sampler2D", word: str = "floatBitsToUint") -> str:
-    """Write the 32 bits of each texel as four bytes, lowest first. `index` is the level or the sample."""
-    return f"""\
-uniform highp {sampler} image;
-uniform int index;
-out vec4 result;
-void main() {{
-    uint bits = {word}(texelFetch(image, ivec2(gl_FragCoord.xy), index).r);
-    result = vec4((uvec4(bits) >> uvec4(0u, 8u, 16u, 24u)) & 255u) / 255.0;
-}}
-"""

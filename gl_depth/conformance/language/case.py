@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from gl_depth._driver.features import APIS, Api, Feature
@@ -29,19 +30,28 @@ class Case:
     steps: tuple[s.Step, ...]
     untouched: bool = False
     sharp: bool = False
+    audited: bool = True  # whether everything is checked when the steps end
 
     def every_step(self) -> Iterator[s.Step]:
         return (part for step in self.steps for part in step.parts())
 
+    @cached_property
     def needs(self) -> set[Feature]:
-        return self.target.needs().union(*(step.needs() for step in self.every_step()))
+        return self.target.needs().union(*(step.needs_on(self.target) for step in self.every_step()))
+
+    @property
+    def apis(self) -> frozenset[Api]:
+        return s.apis_of(self.needs)
 
     @property
     def needs_own_context(self) -> bool:
-        multisampled_window = self.target.storage == "window" and self.target.samples > 0
-        return (
-            self.untouched or multisampled_window or any(isinstance(x, s.SwitchContext) for x in self.steps)
-        )
+        return self.untouched or any(isinstance(x, s.SwitchContext) for x in self.steps)
+
+    def on(self, api: Api) -> Case:
+        """The same steps on another API."""
+        twin = replace(self, id=f"{api}/{self.id.partition('/')[2]}", api=api)
+        vars(twin)["needs"] = self.needs
+        return twin
 
     def describe(self) -> tuple[str, ...]:
         return tuple(map(str, self.steps))
@@ -61,7 +71,7 @@ def fill(target: Target) -> s.Steps:
 
 
 Recipe = Callable[..., s.Steps]
-RECIPES: list[Callable[[], Iterator[Case]]] = []
+RECIPES: dict[str, Callable[[], Iterator[Case]]] = {}  # by topic/name
 
 
 def case(
@@ -71,6 +81,7 @@ def case(
     each: Mapping[str, Any] | None = None,
     untouched: bool = False,
     sharp: bool = False,
+    apis: Sequence[Api] = APIS,
 ) -> Callable[[Recipe], Recipe]:
     """Register a case for every target in `over`, every value in `each`, and every API that has its steps.
 
@@ -82,23 +93,28 @@ def case(
     sharp = sharp or rule.topic == "precision"
 
     def register(recipe: Recipe) -> Recipe:
+        name = recipe.__name__.replace("_", "-")
+
         def expand() -> Iterator[Case]:
-            name, summary = recipe.__name__.replace("_", "-"), inspect.getdoc(recipe) or ""
+            summary = inspect.getdoc(recipe) or ""
             wants_target = "target" in inspect.signature(recipe).parameters
             for label, value in (each or {"": None}).items():
                 for target in over:
                     steps = recipe(*([value] if each else []), **({"target": target} if wants_target else {}))
-                    uses_second = any(isinstance(x, (s.Bind, s.Blit, s.SwapAttachments)) for x in steps)
+                    uses_second = any(
+                        isinstance(x, (s.Bind, s.Blit, s.SwapAttachments, s.CopyTexture)) for x in steps
+                    )
                     if uses_second and len(target.images) == 1:
                         target = replace(target, other=target.format)
                     variant = "-".join(filter(None, (label, target.label)))
                     path = "/".join(filter(None, (rule.topic, name, variant)))
                     steps = steps if untouched else fill(target) + steps
-                    shared = Case(path, "compat", rule, summary, target, tuple(steps), untouched, sharp)
-                    apis = set(APIS).intersection(*(feature.value.apis for feature in shared.needs()))
-                    yield from (replace(shared, id=f"{api}/{path}", api=api) for api in APIS if api in apis)
+                    shared = Case(
+                        f"compat/{path}", "compat", rule, summary, target, tuple(steps), untouched, sharp
+                    )
+                    yield from map(shared.on, filter(shared.apis.__contains__, apis))
 
-        RECIPES.append(expand)
+        RECIPES[f"{rule.topic}/{name}"] = expand
         return recipe
 
     return register

@@ -132,6 +132,12 @@ class Rule(Enum):
         "8.20, 16.2.1",
         "Reading and sampling return what the depth buffer holds.",
     )
+    TRANSFERS_KEEP_DEPTH = (
+        "transfer",
+        "8.4 to 8.6, 8.11, 8.21, 18.2, 18.3",
+        "8.4 to 8.6, 16.2",
+        "Depth keeps its value and its place when it is uploaded, copied or read, in any type.",
+    )
     ERRORS_CHANGE_NOTHING = (
         "errors",
         "2.3.1, 2.3.4.1",
@@ -167,6 +173,19 @@ class Rule(Enum):
         "2.1",
         "2.1",
         "Any sequence of depth commands gives what the other rules give, one at a time.",
+    )
+
+    FEATURES_COMBINE = (
+        "combined",
+        "13 to 18",
+        "12 to 16",
+        "Each way in which depth is made, killed, stored and read works with every other, on any attachment.",
+    )
+    SEARCH_MATCHES_MODEL = (
+        "search",
+        "2.1",
+        "2.1",
+        "Any sequence of any of the suite's steps gives what the other rules give, one at a time.",
     )
 
     def __init__(self, topic: str, gl_sections: str, es_sections: str | None, text: str) -> None:

@@ -2,14 +2,44 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from gl_depth._driver.features import Feature
 from gl_depth._driver.formats import FORMATS, FormatName, Size
 
-Storage = Literal["renderbuffer", "texture", "mip", "layer", "face", "layered", "window", "none"]
+Storage = Literal[
+    "renderbuffer",
+    "texture",
+    "immutable",
+    "mip",
+    "layer",
+    "mip-layer",
+    "last-layer",
+    "face",
+    "layered",
+    "window",
+    "none",
+]
 DEFAULT_SIZE = (40, 24)
+
+# The level and layer under test, then its neighbours. Every driver must allow 256 layers.
+_PLACES: dict[Storage, list[tuple[int, int]]] = {
+    "mip": [(1, 0), (0, 0), (2, 0)],
+    "layer": [(0, 1), (0, 0), (0, 2)],
+    "mip-layer": [(1, 1), (1, 0), (0, 1)],
+    "last-layer": [(0, 255), (0, 127)],
+    "face": [(0, face) for face in (3, 0, 1, 2, 4, 5)],
+}
+_STORAGE_NEEDS: dict[Storage, Feature] = {
+    "immutable": Feature.IMMUTABLE_TEXTURES,
+    "mip-layer": Feature.IMMUTABLE_TEXTURES,
+    "layer": Feature.GL3,
+    "last-layer": Feature.GL3,
+    "face": Feature.GL3,
+    "layered": Feature.LAYERED,
+}
 
 
 class Rect(NamedTuple):
@@ -34,18 +64,38 @@ class Rect(NamedTuple):
         return not self.width or not self.height
 
     def within(self, other: Rect) -> Rect:
-        x, y = max(self.x, other.x), max(self.y, other.y)
-        return Rect(x, y, max(min(self.right, other.right) - x, 0), max(min(self.top, other.top) - y, 0))
+        (x, y, width, height), (left, bottom, across, up) = self, other
+        right, top = min(x + width, left + across), min(y + height, bottom + up)
+        x, y = max(x, left), max(y, bottom)
+        return Rect(x, y, max(right - x, 0), max(top - y, 0))
+
+    def moved(self, dx: int, dy: int) -> Rect:
+        return Rect(self.x + dx, self.y + dy, self.width, self.height)
 
 
 @dataclass(frozen=True)
 class Image:
-    """The depth attachment of one framebuffer. `index` is its level, layer or face in a shared texture."""
+    """The depth attachment of one framebuffer. `layer` is also the face of a cube map."""
 
     storage: Storage
     format: FormatName | None
     size: Size
-    index: int = 0
+    level: int = 0
+    layer: int = 0
+    samples: int = 0
+    stencil: bool = True
+
+    @property
+    def is_texture(self) -> bool:
+        return self.format is not None and self.storage not in ("renderbuffer", "window")
+
+    @property
+    def is_packed(self) -> bool:
+        return self.format in ("d24s8", "d32fs8")
+
+    @property
+    def has_stencil(self) -> bool:
+        return self.is_packed and self.stencil
 
 
 @dataclass(frozen=True)
@@ -54,7 +104,8 @@ class Target:
 
     The levels, layers and faces next to the one under test each get a framebuffer, so that a stray write
     shows. A `layered` attachment is the whole array, and `none` is for cases that only query state.
-    `other` adds a separate framebuffer of that format.
+    `other` adds a separate framebuffer of that format, which has `other_samples` if they differ. Without
+    `stencil`, a packed format is attached as depth alone.
     """
 
     format: FormatName | None = "d24s8"
@@ -63,16 +114,21 @@ class Target:
     samples: int = 0
     color: bool = True
     other: FormatName | None = None
+    other_samples: int | None = None
+    stencil: bool = True
 
     @property
     def label(self) -> str:
+        usual_window = (self.storage, self.format) == ("window", "d24s8")
         parts = {
-            self.format or "no-depth": self.storage not in ("window", "none"),
+            self.format or "no-depth": self.storage != "none" and not usual_window,
             self.storage: self.storage not in ("renderbuffer", "none"),
             f"{self.samples}x": self.samples > 0,
             "no-color": not self.color,
+            "no-stencil": not self.stencil,
             "{}x{}".format(*self.size): self.size != DEFAULT_SIZE,
             f"with-{self.other}": self.other not in (None, self.format),
+            f"from-{self.other_samples or 1}x": self.other_samples is not None,
         }
         return "-".join(part for part, wanted in parts.items() if wanted)
 
@@ -80,36 +136,33 @@ class Target:
     def whole(self) -> Rect:
         return Rect(0, 0, *self.size)
 
-    @property
+    @cached_property
     def images(self) -> list[Image]:
-        width, height = self.size
         if self.storage == "none":
             return []
-        if self.storage == "mip":
-            sizes = {1: self.size, 0: (2 * width, 2 * height), 2: (max(width // 2, 1), max(height // 2, 1))}
-            if self.size == (1, 1):  # the chain ends there, and a level past its end cannot be attached
-                del sizes[2]
-            return [Image("mip", self.format, size, level) for level, size in sizes.items()]
-        siblings = {"layer": (1, 0, 2), "face": (3, 0, 1, 2, 4, 5)}.get(self.storage, (0,))
-        images = [Image(self.storage, self.format, self.size, index) for index in siblings]
+        width, height = self.size
+        sizes = {0: (2 * width, 2 * height), 1: self.size, 2: (max(width // 2, 1), max(height // 2, 1))}
+        first = Image(self.storage, self.format, self.size, samples=self.samples, stencil=self.stencil)
+        places = _PLACES.get(self.storage, [(0, 0)])
+        if self.size == (1, 1):  # the chain ends there, and a level past its end cannot be attached
+            places = [place for place in places if place[0] < 2]
+        mipmapped = any(level for level, _ in places)
+        images = [
+            replace(first, size=sizes[level] if mipmapped else self.size, level=level, layer=layer)
+            for level, layer in places
+        ]
         if self.storage == "layered":
-            images += [Image("layer", self.format, self.size, layer) for layer in (1, 2)]
-        if self.other:
-            images.append(
-                Image("texture" if self.storage == "texture" else "renderbuffer", self.other, self.size)
-            )
+            images += [replace(first, storage="layer", layer=layer) for layer in (1, 2)]
+        if self.other and self.storage != "mip":
+            samples = self.samples if self.other_samples is None else self.other_samples
+            storage: Storage = "texture" if self.storage in ("texture", "window") else "renderbuffer"
+            images.append(replace(first, storage=storage, format=self.other, samples=samples))
         return images
 
     def needs(self) -> set[Feature]:
-        formats = [x.format for x in self.images if x.storage != "window"]
-        needed = {FORMATS[name].needs for name in formats if name}
-        if formats:
-            needed.add(Feature.FRAMEBUFFERS)
-        if self.storage in ("layer", "face"):
-            needed.add(Feature.GL3)
-        if self.storage == "layered":
-            needed.add(Feature.LAYERED)
-        if self.samples and self.storage == "texture":
-            needed.add(Feature.SHADER_BITS)
-            needed.add(Feature.MULTISAMPLE_TEXTURES)
-        return needed
+        objects = [x for x in self.images if x.storage != "window"]
+        needed = {FORMATS[x.format].needs for x in objects if x.format}
+        needed |= {_STORAGE_NEEDS.get(x.storage, Feature.FRAMEBUFFERS) for x in objects}
+        if any(x.samples and x.is_texture for x in objects):
+            needed |= {Feature.SHADER_BITS, Feature.MULTISAMPLE_TEXTURES}
+        return needed | ({Feature.FRAMEBUFFERS} if objects else set())

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Any
 
 from gl_depth._driver.enums import GL, Named
-from gl_depth._driver.features import Feature
+from gl_depth._driver.features import APIS, Api, Feature
+from gl_depth.conformance.language.target import Image, Target
 
 Color = tuple[int, int, int, int]  # each channel 0 or 1, which neither dithering nor rounding can change
 State = dict[GL, tuple[float, ...]]
@@ -43,10 +45,22 @@ DEPTH, STENCIL, COLOR = Bits(Bit.DEPTH_BUFFER_BIT), Bits(Bit.STENCIL_BUFFER_BIT)
 EVERYTHING = DEPTH | STENCIL | COLOR
 
 
+def apis_of(needs: Iterable[Feature]) -> frozenset[Api]:
+    return frozenset(APIS).intersection(*(feature.value.apis for feature in needs))
+
+
 @dataclass(frozen=True)
 class Step:
     def needs(self) -> set[Feature]:
         return set()
+
+    def needs_on(self, target: Target) -> set[Feature]:
+        return self.needs()
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        """Whether GL allows it on the bound framebuffer, with `source` the next one. If not it is left out,
+        so that any steps make a valid case on any target."""
+        return True
 
     def parts(self) -> tuple[Step, ...]:
         return (self,)

@@ -18,12 +18,68 @@ Primitive = Literal[
     "back-facing",
     "indexed",
     "instanced",
+    "indirect",
     "points",
+    "wide-points",
     "lines",
+    "wide-lines",
+    "polygon-points",
+    "polygon-lines",
     "immediate",
     "bitmap",
 ]
-Shader = Literal["plain", "writes-depth", "discards", "tests-early-then-discards"]
+# Where a fragment's depth comes from.
+Shader = Literal[
+    "plain",
+    "fixed-function",
+    "no-output",
+    "discards",
+    "tests-early-then-discards",
+    "tests-early-writes-depth",
+    "writes-depth",
+    "depth-stripes",
+    "depth-per-sample",
+    "reads-range",
+    "copies-depth",
+    "inverts-depth",
+    "depth-greater",
+    "depth-less",
+]
+# How some of a draw's fragments die and not others. A stripe is every fourth column, from column 1.
+Kill = Literal["none", "discard-stripes", "alpha-stripes", "stipple", "odd-samples", "clip-left"]
+# The last stage before the rasteriser. A geometry shader may also pick layer 1, or viewport 1.
+Via = Literal["vertex", "geometry", "tessellation", "layer", "viewport"]
+# Window x and y, depth under the default range, and clip-space w.
+Corner = tuple[int, int, float, float]
+
+# These ignore the rasterised depth, and work from the draw's `z`.
+OWN_DEPTH: tuple[Shader, ...] = ("writes-depth", "depth-stripes", "depth-per-sample", "reads-range")
+# What depth-greater adds to gl_FragCoord.z, and depth-less takes away.
+CONSERVATIVE_STEP = 1 / 16
+SECOND_VIEWPORT_RANGE = (0.75, 0.125)
+
+_NEEDS: dict[str, Feature] = {
+    "instanced": Feature.INSTANCING,
+    "indirect": Feature.INDIRECT,
+    "wide-lines": Feature.COMPATIBILITY,
+    "polygon-points": Feature.DESKTOP,
+    "polygon-lines": Feature.DESKTOP,
+    "immediate": Feature.COMPATIBILITY,
+    "bitmap": Feature.COMPATIBILITY,
+    "fixed-function": Feature.COMPATIBILITY,
+    "tests-early-then-discards": Feature.EARLY_TESTS,
+    "tests-early-writes-depth": Feature.EARLY_TESTS,
+    "depth-per-sample": Feature.SAMPLE_SHADING,
+    "depth-greater": Feature.CONSERVATIVE_DEPTH,
+    "depth-less": Feature.CONSERVATIVE_DEPTH,
+    "stipple": Feature.COMPATIBILITY,
+    "odd-samples": Feature.SAMPLE_SHADING,
+    "clip-left": Feature.DESKTOP,
+    "geometry": Feature.LAYERED,
+    "layer": Feature.LAYERED,
+    "tessellation": Feature.TESSELLATION,
+    "viewport": Feature.VIEWPORT_INDEX,
+}
 
 
 class Mode(Named):
@@ -33,13 +89,15 @@ class Mode(Named):
     TRIANGLE_STRIP = 5
     TRIANGLE_FAN = 6
     QUADS = 7
+    PATCHES = 14
 
 
 @dataclass(frozen=True)
 class Draw(Step):
     """Cover `rect`, or the whole framebuffer, at the depth that `z` has under the default range.
 
-    `slope` is added for each pixel to the right. The writes-depth shader puts `z` in gl_FragDepth.
+    `slope` is added for each pixel to the right. With `corners` it is one triangle instead, in perspective.
+    A `counted` draw is made inside an occlusion query.
     """
 
     z: float
@@ -48,15 +106,52 @@ class Draw(Step):
     primitive: Primitive = "triangles"
     shader: Shader = "plain"
     slope: float = 0.0
+    kill: Kill = "none"
+    via: Via = "vertex"
+    corners: tuple[Corner, Corner, Corner] | None = None
+    counted: bool = False
+
+    @property
+    def is_fixed_function(self) -> bool:
+        return self.shader == "fixed-function" or self.primitive in ("immediate", "bitmap")
+
+    @property
+    def is_filled(self) -> bool:
+        return not self.primitive.endswith(("points", "lines", "bitmap"))
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether GL has a way to do all that it asks at once."""
+        if self.is_fixed_function:
+            shaderless = self.shader in ("plain", "fixed-function") and self.via == "vertex"
+            has_calls = self.primitive not in ("indexed", "instanced", "indirect")
+            if not (shaderless and has_calls and self.kill in ("none", "stipple", "clip-left")):
+                return False
+        return not (
+            (self.via == "tessellation" and self.primitive not in ("triangles", "back-facing"))
+            or (self.via != "vertex" and self.primitive == "wide-points")
+            or (self.corners and self.primitive not in ("triangles", "immediate"))
+            or (self.kill == "stipple" and not self.is_filled)
+            or (self.kill == "clip-left" and self.primitive.startswith(("wide", "polygon", "bitmap")))
+            or (self.kill == "alpha-stripes" and self.shader == "no-output")
+        )
 
     def needs(self) -> set[Feature]:
-        return {
-            feature
-            for feature, needed in (
-                (Feature.COMPATIBILITY, self.primitive in ("immediate", "bitmap")),
-                (Feature.GL3, self.shader != "plain" or self.primitive not in ("triangles", "immediate")),
-                (Feature.INSTANCING, self.primitive == "instanced"),
-                (Feature.EARLY_TESTS, self.shader == "tests-early-then-discards"),
-            )
-            if needed
-        }
+        parts = (self.primitive, self.shader, self.kill, self.via)
+        needed = {_NEEDS[part] for part in parts if part in _NEEDS}
+        if self.counted or parts not in ((x, "plain", "none", "vertex") for x in ("triangles", "immediate")):
+            needed.add(Feature.GL3)
+        return needed
+
+
+@dataclass(frozen=True)
+class Unmet(Step):
+    """Draws and clears under a condition that is not met, so that they do nothing."""
+
+    steps: tuple[Step, ...]
+
+    def parts(self) -> tuple[Step, ...]:
+        return self, *self.steps
+
+    def needs(self) -> set[Feature]:
+        return {Feature.DESKTOP, Feature.GL3}

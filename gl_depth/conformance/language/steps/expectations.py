@@ -7,10 +7,12 @@ from typing import Literal
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
-from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.language.target import Image, Rect
 
 from .base import Color, Step
+from .transfers import PACKED_KINDS, Passage, passage_needs
 
+Lookup = Literal["nearest", "gather", "shadow"]
 Getter = Literal["Boolean", "Integer", "Integer64", "Float", "Double"]
 
 
@@ -27,19 +29,64 @@ class ExpectDepth(Expectation):
     rect: Rect | None = None
     sampled: bool = False
 
+    def applies(self, bound: Image, source: Image) -> bool:
+        return bound.is_texture if self.sampled else bound.format is not None
+
     def needs(self) -> set[Feature]:
         return {Feature.SHADER_BITS} if self.sampled else set()
 
 
 @dataclass(frozen=True)
+class ExpectLookup(ExpectDepth):
+    """Sample by coordinates instead of by texel. A shadow lookup compares `reference` with the depth."""
+
+    sampled: bool = True
+    lookup: Lookup = "nearest"
+    reference: float = 0.5
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        return bound.is_texture and not bound.samples
+
+    def needs(self) -> set[Feature]:
+        return super().needs() | ({Feature.GATHER} if self.lookup == "gather" else set())
+
+
+@dataclass(frozen=True)
+class ExpectTransfer(ExpectDepth):
+    """glReadPixels in another type or by another passage, or glGetTexImage if `whole_texture`."""
+
+    kind: GL = GL.FLOAT
+    passage: Passage = "direct"
+    whole_texture: bool = False
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        if bound.format is None or (self.kind in PACKED_KINDS and not bound.has_stencil):
+            return False
+        if self.whole_texture:  # which pixel transfer operations do not reach
+            return bound.is_texture and not bound.samples and self.passage != "scaled"
+        return not bound.samples or bound.storage == "window"
+
+    def needs(self) -> set[Feature]:
+        packed = {Feature.GL3} if self.kind in PACKED_KINDS else set()
+        return {Feature.DESKTOP} | packed | passage_needs(self.passage)
+
+
+@dataclass(frozen=True)
+class ExpectCount(Expectation):
+    """How many pixels of the last counted draw passed. On ES, only whether any did."""
+
+    count: int | None = None
+
+
+@dataclass(frozen=True)
 class ExpectColor(Expectation):
-    color: Color
+    color: Color | None = None
     rect: Rect | None = None
 
 
 @dataclass(frozen=True)
 class ExpectStencil(Expectation):
-    value: int
+    value: int | None = None
     rect: Rect | None = None
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from gl_depth._driver.features import Feature
 from gl_depth._driver.formats import Size
+from gl_depth.conformance.language.target import Image, Rect
 
 from .base import Step
 
@@ -22,6 +23,11 @@ class Bind(Step):
 class SwapAttachments(Step):
     """Framebuffers 0 and 1 exchange their images."""
 
+    def applies(self, bound: Image, source: Image) -> bool:
+        return all(x.format and x.storage in ("renderbuffer", "texture") for x in (bound, source)) and (
+            bound is not source and bound.is_packed == source.is_packed
+        )
+
 
 @dataclass(frozen=True)
 class Resize(Step):
@@ -29,12 +35,19 @@ class Resize(Step):
 
     size: Size
 
+    def applies(self, bound: Image, source: Image) -> bool:
+        # On ES a multisample texture is immutable.
+        mutable = bound.storage == "renderbuffer" or (bound.storage == "texture" and not bound.samples)
+        return mutable and bound.format is not None
+
 
 @dataclass(frozen=True)
 class Invalidate(Step):
-    """Declare the bound depth and stencil contents unneeded, or else the colour."""
+    """Declare the bound depth and stencil contents unneeded, or else the colour, in `rect` or everywhere."""
 
     color: bool = False
+    rect: Rect | None = None
+    stencil_only: bool = False
 
     def needs(self) -> set[Feature]:
         return {Feature.INVALIDATE}

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
-from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.language.target import Image, Rect
 
 from .base import Bits, Call, Step
+from .transfers import Passage, passage_needs
 
 
 @dataclass(frozen=True)
@@ -54,14 +55,26 @@ class CallList(LegacyStep):
 
 @dataclass(frozen=True)
 class DrawPixels(LegacyStep):
-    """GL_DEPTH_COMPONENT data, or GL_DEPTH_STENCIL with a stencil value."""
+    """GL_DEPTH_COMPONENT data, or GL_DEPTH_STENCIL with a stencil value. `zoom` enlarges it to `rect`."""
 
     depth: float
     rect: Rect
     stencil: int | None = None
+    kind: GL | None = None
+    passage: Passage = "direct"
+    marked: bool = False
+    zoom: int = 1
+
+    @property
+    def data_kind(self) -> GL:
+        return self.kind or (GL.FLOAT if self.stencil is None else GL.FLOAT_32_UNSIGNED_INT_24_8_REV)
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        return bound.format is not None and (bound.has_stencil or self.stencil is None)
 
     def needs(self) -> set[Feature]:
-        return super().needs() | (set() if self.stencil is None else {Feature.FLOAT_DEPTH})
+        packed = set() if self.stencil is None else {Feature.FLOAT_DEPTH}
+        return super().needs() | packed | passage_needs(self.passage)
 
 
 @dataclass(frozen=True)
@@ -70,3 +83,8 @@ class CopyPixels(LegacyStep):
 
     rect: Rect
     shift: tuple[int, int]
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        moved = self.rect.moved(*self.shift)
+        inside = self.rect.within(Rect(0, 0, *bound.size)) == self.rect and moved.within(self.rect).is_empty
+        return inside and bound.format is not None and not bound.samples

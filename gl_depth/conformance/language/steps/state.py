@@ -11,6 +11,19 @@ from gl_depth.conformance.language.target import Rect
 
 from .base import Call, Color, State
 
+_NEWER_SWITCHES = {
+    GL.DEPTH_CLAMP: Feature.DEPTH_CLAMP,
+    GL.RASTERIZER_DISCARD: Feature.GL3,
+    GL.ALPHA_TEST: Feature.COMPATIBILITY,
+    GL.POLYGON_OFFSET_LINE: Feature.DESKTOP,
+    GL.POLYGON_OFFSET_POINT: Feature.DESKTOP,
+    GL.SAMPLE_ALPHA_TO_COVERAGE: Feature.GL3,
+    GL.SAMPLE_COVERAGE: Feature.GL3,
+    GL.SAMPLE_MASK: Feature.MULTISAMPLE_TEXTURES,
+    GL.SAMPLE_SHADING: Feature.SAMPLE_SHADING,
+}
+EVEN_SAMPLES, EVERY_SAMPLE = 0x55555555, 0xFFFFFFFF
+
 
 def _clamped(*values: float) -> tuple[float, ...]:
     return tuple(min(max(value, 0.0), 1.0) for value in values)  # NaN stays, and means unspecified
@@ -86,8 +99,7 @@ class Enable(Call):
         return {self.capability: (True,)}
 
     def needs(self) -> set[Feature]:
-        newer = {GL.DEPTH_CLAMP: {Feature.DEPTH_CLAMP}, GL.RASTERIZER_DISCARD: {Feature.GL3}}
-        return newer.get(self.capability, set())
+        return {_NEWER_SWITCHES[self.capability]} if self.capability in _NEWER_SWITCHES else set()
 
 
 @dataclass(frozen=True)
@@ -146,7 +158,7 @@ class ClearStencil(Call):
 
 @dataclass(frozen=True)
 class StencilFunc(Call):
-    """GL_ALWAYS, GL_NEVER or GL_EQUAL."""
+    """GL_ALWAYS, GL_NEVER, GL_EQUAL or GL_NOTEQUAL."""
 
     func: GL
     reference: int
@@ -158,7 +170,7 @@ class StencilFunc(Call):
 
 @dataclass(frozen=True)
 class StencilOp(Call):
-    """Each is GL_KEEP or GL_REPLACE."""
+    """Each is GL_KEEP, GL_REPLACE, GL_INVERT or GL_INCR_WRAP."""
 
     stencil_fails: GL
     depth_fails: GL
@@ -186,18 +198,91 @@ class PolygonOffset(Call):
     units: float
 
     def sets(self) -> State:
-        return {GL.POLYGON_OFFSET_FACTOR: (self.factor,), GL.POLYGON_OFFSET_UNITS: (self.units,)}
+        names = GL.POLYGON_OFFSET_FACTOR, GL.POLYGON_OFFSET_UNITS, GL.POLYGON_OFFSET_CLAMP
+        return {name: (value,) for name, value in zip(names, (*self.arguments(), 0.0), strict=False)}
+
+
+@dataclass(frozen=True)
+class PolygonOffsetClamp(PolygonOffset):
+    clamp: float
+
+    def needs(self) -> set[Feature]:
+        return {Feature.OFFSET_CLAMP}
+
+
+@dataclass(frozen=True)
+class CullFace(Call):
+    faces: GL
+
+    def sets(self) -> State:
+        return {GL.CULL_FACE_MODE: (self.faces,)}
+
+
+@dataclass(frozen=True)
+class AlphaFunc(Call):
+    """GL_ALWAYS, or GL_GREATER to kill the fragments whose alpha is 0."""
+
+    func: GL
+    reference: float = 0.5
+
+    def sets(self) -> State:
+        return {GL.ALPHA_TEST_FUNC: (self.func,)}
+
+    def needs(self) -> set[Feature]:
+        return {Feature.COMPATIBILITY}
+
+
+@dataclass(frozen=True)
+class SampleCoverage(Call):
+    """0 or 1, since which samples a fraction covers is the driver's choice."""
+
+    value: float
+    invert: bool = False
+
+    def sets(self) -> State:
+        return {GL.SAMPLE_COVERAGE_VALUE: (self.value,), GL.SAMPLE_COVERAGE_INVERT: (self.invert,)}
+
+    def needs(self) -> set[Feature]:
+        return {Feature.GL3}
+
+
+@dataclass(frozen=True)
+class SampleMaski(Call):
+    """The model tells even samples from odd ones, so the mask repeats every two bits."""
+
+    mask: int
+
+    def arguments(self) -> tuple[Any, ...]:
+        return 0, self.mask
+
+    def sets(self) -> State:
+        return {GL.SAMPLE_MASK_VALUE: (self.mask,)}
+
+    def needs(self) -> set[Feature]:
+        return {Feature.MULTISAMPLE_TEXTURES}
+
+
+@dataclass(frozen=True)
+class MinSampleShading(Call):
+    fraction: float
+
+    def sets(self) -> State:
+        return {GL.MIN_SAMPLE_SHADING_VALUE: (self.fraction,)}
+
+    def needs(self) -> set[Feature]:
+        return {Feature.SAMPLE_SHADING}
 
 
 @dataclass(frozen=True)
 class ClipControl(Call):
     depth_mode: GL
+    origin: GL = GL.LOWER_LEFT
 
     def arguments(self) -> tuple[Any, ...]:
-        return GL.LOWER_LEFT, self.depth_mode
+        return self.origin, self.depth_mode
 
     def sets(self) -> State:
-        return {GL.CLIP_DEPTH_MODE: (self.depth_mode,)}
+        return {GL.CLIP_DEPTH_MODE: (self.depth_mode,), GL.CLIP_ORIGIN: (self.origin,)}
 
     def needs(self) -> set[Feature]:
         return {Feature.CLIP_CONTROL}

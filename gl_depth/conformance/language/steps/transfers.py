@@ -3,26 +3,67 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
+from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
-from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.language.target import Image, Rect, Target
 
 from .base import DEPTH, Bits, Step
+
+# The integer that stands for a depth of 1 in each type of pixel data. A float has none.
+FULL_SCALE = {
+    GL.FLOAT: 0,
+    GL.UNSIGNED_INT: 2**32 - 1,
+    GL.UNSIGNED_SHORT: 2**16 - 1,
+    GL.UNSIGNED_BYTE: 2**8 - 1,
+    GL.INT: 2**31 - 1,
+    GL.SHORT: 2**15 - 1,
+    GL.UNSIGNED_INT_24_8: 2**24 - 1,
+    GL.FLOAT_32_UNSIGNED_INT_24_8_REV: 0,
+}
+PACKED_KINDS = (GL.UNSIGNED_INT_24_8, GL.FLOAT_32_UNSIGNED_INT_24_8_REV)
+# How pixel data travels: as it is, through a buffer object, inside a larger image, with its bytes swapped,
+# or under GL_DEPTH_SCALE and GL_DEPTH_BIAS.
+Passage = Literal["direct", "buffer", "padded", "swapped", "scaled"]
+SCALE, BIAS = 0.5, 0.125
+UPLOADED_STENCIL = 0x2D
+
+
+def passage_needs(passage: Passage) -> set[Feature]:
+    needs = {"buffer": Feature.PACK_BUFFERS, "swapped": Feature.DESKTOP, "scaled": Feature.COMPATIBILITY}
+    return {needs[passage]} if passage in needs else set()
+
+
+def marked_part(rect: Rect) -> Rect:
+    """Where marked pixel data holds half its depth, so that a flip or a wrong stride shows."""
+    return Rect(rect.x, rect.y, rect.width // 2, rect.height // 2)
 
 
 @dataclass(frozen=True)
 class Blit(Step):
-    """Copy `rect` of the next framebuffer into the bound one, moved by `shift`, enlarged or upside down."""
+    """Copy `rect` of the next framebuffer into the bound one, moved by `shift`, enlarged or turned over."""
 
     rect: Rect
     shift: tuple[int, int] = (0, 0)
     bits: Bits = DEPTH
     zoom: int = 1
     flipped: bool = False
+    mirrored: bool = False
 
     def destination(self, source: Rect) -> Rect:
         x, y, width, height = source
         return Rect(x + self.shift[0], y + self.shift[1], width * self.zoom, height * self.zoom)
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        in_place = (self.shift, self.zoom, self.flipped, self.mirrored) == ((0, 0), 1, False, False)
+        if (bound.samples or source.samples) and not (in_place and bound.storage != "window"):
+            return False
+        return bound is not source and bound.format == source.format
+
+    def needs_on(self, target: Target) -> set[Feature]:
+        # ES cannot blit into a multisampled framebuffer.
+        return self.needs() | ({Feature.DESKTOP} if target.samples else set())
 
 
 @dataclass(frozen=True)
@@ -34,8 +75,62 @@ class UnmaskedBlit(Blit):
 
 
 @dataclass(frozen=True)
+class CopyTexture(Step):
+    """glCopyTexSubImage from the next framebuffer into the bound texture, which may have another format."""
+
+    rect: Rect
+    shift: tuple[int, int] = (0, 0)
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        single = bound.is_texture and not bound.samples and not source.samples and bound is not source
+        return single and source.format is not None and (source.has_stencil or not bound.is_packed)
+
+    def needs(self) -> set[Feature]:
+        return {Feature.DESKTOP}
+
+
+@dataclass(frozen=True)
+class CopyImage(CopyTexture):
+    """glCopyImageSubData, which copies bits, and every sample."""
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        alike = (bound.format, bound.samples) == (source.format, source.samples) and bound is not source
+        return alike and bound.format is not None and "window" not in (bound.storage, source.storage)
+
+    def needs(self) -> set[Feature]:
+        return {Feature.COPY_IMAGE}
+
+
+@dataclass(frozen=True)
 class Upload(Step):
-    """glTexSubImage2D into the bound depth-only texture."""
+    """glTexSubImage into the bound texture, in its own type unless `kind` names one.
+
+    With no `rect`, glTexImage gives the whole level new storage.
+    """
 
     depth: float
-    rect: Rect
+    rect: Rect | None
+    kind: GL | None = None
+    passage: Passage = "direct"
+    marked: bool = False
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        is_mutable = bound.storage in ("texture", "mip", "face")
+        return bound.is_texture and not bound.samples and (is_mutable or self.rect is not None)
+
+    def needs(self) -> set[Feature]:
+        return passage_needs(self.passage) | ({Feature.DESKTOP, Feature.GL3} if self.kind else set())
+
+
+@dataclass(frozen=True)
+class ClearTexture(Step):
+    """glClearTexSubImage on the bound texture."""
+
+    depth: float
+    rect: Rect | None = None
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        return bound.is_texture
+
+    def needs(self) -> set[Feature]:
+        return {Feature.CLEAR_TEXTURE}
