@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import DepthBuffer
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
@@ -12,7 +13,7 @@ from gl_depth.conformance.language.target import Rect
 from . import steps as _registered  # noqa: F401
 from .model import DEPTH_DEFAULTS, Allowance, Model
 
-_REMEMBERED = 64
+_REMEMBERED = 48
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ _recent: dict[object, tuple[Case, list[Moment]]] = {}
 def forecast(case: Case, buffers: tuple[DepthBuffer, ...], allowance: Allowance) -> list[Moment]:
     """The case's steps, with the set-up of each context before them and its audit after them."""
     # A case's APIs share their steps. Equal ones are not enough: True equals 1, and 0.0 equals -0.0.
-    key = id(case.steps), case.target, buffers, allowance
+    key = id(case.steps), case.target, case.audited, buffers, allowance
     if key not in _recent:
         if len(_recent) == _REMEMBERED:
             del _recent[next(iter(_recent))]
@@ -66,16 +67,18 @@ def _play(case: Case, buffers: tuple[DepthBuffer, ...], allowance: Allowance) ->
         if target.images:
             largest = Rect(0, 0, *max(image.size for image in target.images))
             take(s.Viewport(largest), len(models) - 1)
-            take(s.Scissor(largest), len(models) - 1)
+            if case.audited or s.Enable(GL.SCISSOR_TEST) in case.every_step():
+                take(s.Scissor(largest), len(models) - 1)
 
     start()
     context = 0
     for number, step in enumerate(case.steps, 1):
         if not isinstance(step, s.SwitchContext):
-            take(step, context, number)
+            if models[context].allows(step):
+                take(step, context, number)
         elif (context := step.context) == len(models):
             start()
-    for context in range(len(models)):
+    for context in range(len(models) if case.audited else 0):
         take(s.ExpectError(None), context)
         take(s.ExpectEverything(), context)
         take(s.ExpectError(None), context)

@@ -12,7 +12,7 @@ from typing import Any
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import DepthBuffer
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Rect, Target
+from gl_depth.conformance.language.target import Image, Rect, Target
 
 from .grid import Grid
 from .precision import Precision, queried
@@ -24,6 +24,13 @@ SWITCHES = (
     GL.BLEND,
     GL.CULL_FACE,
     GL.POLYGON_OFFSET_FILL,
+    GL.POLYGON_OFFSET_LINE,
+    GL.POLYGON_OFFSET_POINT,
+    GL.ALPHA_TEST,
+    GL.SAMPLE_ALPHA_TO_COVERAGE,
+    GL.SAMPLE_COVERAGE,
+    GL.SAMPLE_MASK,
+    GL.SAMPLE_SHADING,
     GL.DEPTH_CLAMP,
     GL.RASTERIZER_DISCARD,
 )
@@ -39,8 +46,14 @@ DEFAULTS: tuple[s.Call, ...] = (
     s.StencilOp(GL.KEEP, GL.KEEP, GL.KEEP),
     s.PolygonOffset(0.0, 0.0),
     s.ClipControl(GL.NEGATIVE_ONE_TO_ONE),
+    s.CullFace(GL.BACK),
+    s.AlphaFunc(GL.ALWAYS, 0.0),
+    s.SampleCoverage(1.0),
+    s.SampleMaski(s.EVERY_SAMPLE),
+    s.MinSampleShading(0.0),
     *map(s.Disable, SWITCHES),
 )
+INITIAL_STATE: s.State = {name: value for call in DEFAULTS for name, value in call.sets().items()}
 
 
 class Symptom(ABC):
@@ -72,9 +85,11 @@ class Model:
 
     def __init__(self, target: Target, buffers: tuple[DepthBuffer, ...], allowance: Allowance) -> None:
         self.target, self.allowance = target, allowance
-        self.state: s.State = {name: value for call in DEFAULTS for name, value in call.sets().items()}
+        self.state = INITIAL_STATE.copy()
+        self.images = target.images
+        self.count: tuple[int, int] | None = None  # how many pixels of the last counted draw passed
         self.grids = [
-            Grid(x.size, Precision(buffer, allowance.sharp), target.color)
+            Grid(x.size, Precision(buffer, allowance.sharp), target.color, x.samples)
             for x, buffer in zip(target.images, buffers, strict=True)
         ]
         self.bound = self.bound_for_reading = 0
@@ -108,12 +123,41 @@ class Model:
     def box(self, name: GL) -> Rect:
         return Rect(*map(int, self.state[name]))
 
-    def drawn_rect(self, draw: s.Draw) -> Rect:
-        return (draw.rect or self.grid.whole).within(self.grid.whole).within(self.box(GL.VIEWPORT))
+    @property
+    def image(self) -> Image:
+        return self.images[self.bound]
 
-    def blit_source(self, blit: s.Blit) -> tuple[int, Rect]:
-        index = (self.bound + 1) % len(self.grids)
-        return index, blit.rect.within(self.grids[index].whole)
+    @property
+    def source(self) -> int:
+        """The framebuffer that copies come from."""
+        return (self.bound + 1) % len(self.grids)
+
+    def layers(self, index: int) -> list[Grid]:
+        """All that a clear of this framebuffer reaches."""
+        return self.grids[:3] if self.images[index].storage == "layered" else [self.grids[index]]
+
+    def drawn_rect(self, draw: s.Draw) -> Rect:
+        rect = draw.rect or self.grid.whole
+        if draw.corners:
+            xs, ys = (sorted(int(corner[axis]) for corner in draw.corners) for axis in (0, 1))
+            rect = Rect(xs[0], ys[0], xs[2] - xs[0], ys[2] - ys[0])
+        return rect.within(self.grid.whole).within(self.box(GL.VIEWPORT))
+
+    def source_rect(self, step: s.Blit | s.CopyTexture) -> Rect:
+        """What a copy takes. Pixels outside the source are undefined, and only a blit may overhang."""
+        rect = step.rect.within(self.grids[self.source].whole)
+        if isinstance(step, s.Blit):
+            return rect
+        return rect.within(self.grid.whole.moved(-step.shift[0], -step.shift[1]))
+
+    def allows(self, step: s.Step) -> bool:
+        if not self.images:
+            return True
+        if isinstance(step, s.Bind):
+            return step.framebuffer < len(self.images)
+        if isinstance(step, s.CopyPixels) and self.bound_for_reading != self.bound:
+            return False
+        return step.applies(self.image, self.images[self.source])
 
     def reported(self, name: GL, getter: s.Getter) -> list[tuple[float, float]]:
         """The bounds of each value that glGet may give, or none if the specification leaves them open."""

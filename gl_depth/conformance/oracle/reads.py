@@ -3,46 +3,74 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gl_depth._driver.enums import GL
+from gl_depth.conformance.language.steps import BIAS, SCALE
 from gl_depth.conformance.language.target import Rect
 
-from .grid import ALL_BITS, Plane
+from .grid import ALL_BITS, Plane, resolved
 from .model import Model
-from .precision import Bounds, Precision
+from .precision import LAWFUL_ROUNDING, Bounds, Precision
 
 
-@dataclass(frozen=True)
-class Read:
-    """One glReadPixels of four bytes a pixel, and the plane that it shows."""
+class Read(NamedTuple):
+    """A look at one plane, and what happens to its values on the way.
+
+    Without `sample`, a pixel's samples are resolved. `full_scale` is the integer that stands for 1, if the
+    values come as integers. With `reference`, a value is 1 if the reference is no greater than the depth.
+    """
 
     plane: Plane
     rect: Rect
-    layout: GL
-    kind: GL
     what: str
     framebuffer: int = 0
     after_blit: bool = False
+    sample: int | None = None
+    full_scale: int = 0
+    scaled: bool = False
+    reference: float | None = None
     mask: int = 0xFFFFFFFF
 
 
 def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
     """For each cell that is read: the least and greatest depth, or the bits and which of them are known."""
-    grid = model.grids[read.framebuffer]
-    cells, plane = grid.cut(read.rect), read.plane
-    if plane == "depth":
-        held = np.stack((cells["low"], cells["high"]))
-        return _readable(grid.precision, read.after_blit, held.shape, held.tobytes())
-    known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane] & read.mask)
-    return cells[plane] & known, known
+    grid, plane = model.grids[read.framebuffer], read.plane
+    cells = grid.cut(read.rect)
+    cells = resolved(cells)[0] if read.sample is None else cells[read.sample % len(cells)]
+    if plane != "depth":
+        known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane] & read.mask)
+        return cells[plane] & known, known
+    if cells.size > 64:
+        return _depth(read, grid.precision, cells["low"], cells["high"])
+    path = read._replace(rect=Rect(0, 0, 0, 0), what="", framebuffer=0)
+    return _few_depths(path, grid.precision, cells.shape, cells["low"].tobytes(), cells["high"].tobytes())
 
 
-@functools.lru_cache(maxsize=512)  # the same few contents are read thousands of times
-def _readable(precision: Precision, after_blit: bool, shape: tuple[int, ...], bounds: bytes) -> Bounds:
-    low, high = np.frombuffer(bounds).reshape(shape)
-    return precision.read_back(*(precision.blitted(low, high) if after_blit else (low, high)))
+@functools.lru_cache(maxsize=2048)  # the same few contents are read thousands of times
+def _few_depths(read: Read, precision: Precision, shape: tuple[int, ...], low: bytes, high: bytes) -> Bounds:
+    return _depth(read, precision, np.frombuffer(low).reshape(shape), np.frombuffer(high).reshape(shape))
+
+
+def _depth(read: Read, precision: Precision, low: Any, high: Any) -> Bounds:
+    low, high = precision.read_back(*(precision.blitted(low, high) if read.after_blit else (low, high)))
+    if read.reference is not None:
+        # The reference may be rounded to the texture's format first.
+        least, most = precision.read_back(*precision.stored(read.reference, read.reference))
+        return (most <= low).astype(float), (least <= high).astype(float)
+    if read.scaled:
+        low, high = low * SCALE + BIAS - precision.rounding, high * SCALE + BIAS + precision.rounding
+    if full := read.full_scale:
+        # A signed type's formula was half a step lower before OpenGL 4.2.
+        low = (np.floor(low * (1 - LAWFUL_ROUNDING) * full) - (full.bit_length() % 8 > 0)) / full
+        high = np.ceil(high * (1 + LAWFUL_ROUNDING) * full) / full
+    return low, high
+
+
+def counted(model: Model, only_any: bool) -> tuple[int, int]:
+    """What the last occlusion query may give."""
+    assert model.count
+    least, most = model.count
+    return (min(least, 1), min(most, 1)) if only_any else (least, most)

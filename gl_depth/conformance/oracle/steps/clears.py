@@ -36,8 +36,7 @@ def clearing(step: s.Step, model: Model) -> Clearing:
 
 def cleared_cells(index: int, model: Model) -> Iterator[tuple[Grid, Cells]]:
     if not model.is_on(GL.RASTERIZER_DISCARD):
-        every_layer = model.target.storage == "layered" and index == 0
-        for grid in model.grids if every_layer else [model.grids[index]]:
+        for grid in model.layers(index):
             yield grid, grid.cut(model.scissored(grid, grid.whole))
 
 

@@ -3,28 +3,144 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.oracle import fragments
+from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.oracle import raster, shaders
+from gl_depth.conformance.oracle.fragments import SURELY, Doubt, Fragments, pack, shade
+from gl_depth.conformance.oracle.grid import Grid, Plane, forget
 from gl_depth.conformance.oracle.model import Model, meaning
+from gl_depth.conformance.oracle.precision import Bounds, Precision
+
+# The state that decides a fragment's depth, besides polygon offset.
+_DEPTH_INPUTS = (
+    GL.VIEWPORT,
+    GL.DEPTH_RANGE,
+    GL.CLIP_DEPTH_MODE,
+    GL.CLIP_ORIGIN,
+    GL.DEPTH_CLAMP,
+    GL.SAMPLE_SHADING,
+    GL.MIN_SAMPLE_SHADING_VALUE,
+)
+# The most fragments that playback's overlapping points and lines put on one pixel.
+_MOST_OVERLAP = 32
 
 
 @meaning.register
-def draw(draw: s.Draw, model: Model) -> None:
-    rect, grid = model.drawn_rect(draw), model.grid
-    if model.is_on(GL.RASTERIZER_DISCARD) or fragments.is_dropped(model.state, draw) or not rect.width:
-        return
-    inputs = (replace(draw, color=s.GREEN), rect, *(model.state[name] for name in fragments.DEPTH_INPUTS))
-    number = model.draws.setdefault(inputs, len(model.draws) + 1)
-    color = None if draw.shader == "tests-early-then-discards" else fragments.pack(draw.color)
-    for part, covered in fragments.coverage(draw, rect):
-        part = model.scissored(grid, part)
-        if part.is_empty:
-            continue
-        cells = grid.cut(part, range(part.x, part.right) if draw.slope else ())
-        columns = np.arange(part.x, part.right) + 0.5 - rect.x if draw.slope else 0
-        depth = fragments.fragment_depth(model.state, grid.precision, draw, columns, model.target.samples > 0)
-        fragments.shade(model.state, grid, cells, depth, color, number, covered)
+def unmet(step: s.Unmet, model: Model) -> None:
+    pass
+
+
+@meaning.register
+def draw(step: s.Draw, model: Model) -> None:
+    rect, state = model.drawn_rect(step), model.state
+    least = most = 0
+    if not (rect.is_empty or model.is_on(GL.RASTERIZER_DISCARD) or raster.is_culled(state, step)):
+        grid = drawn_grid(step, model)
+        if grid.samples and _tells_samples_apart(step, model):
+            grid.split_samples()
+        for patch, is_sure in raster.patches(step, rect, grid.samples > 0):
+            if not (patch := model.scissored(grid, patch)).is_empty:
+                passed = _draw_patch(step, model, grid, rect, patch, is_sure)
+                if step.counted:
+                    sure, possible = (grid.count(patch, x) for x in passed)
+                    least, most = (
+                        least + sure,
+                        most + possible * (_MOST_OVERLAP if _overlaps(step, grid) else 1),
+                    )
+        most *= 64 if grid.samples else 1  # each sample may count, and there may be more than were asked for
+    if step.counted:
+        model.count = least, most
+
+
+def drawn_grid(step: s.Draw, model: Model) -> Grid:
+    """A layer that the geometry shader picks matters only in a layered framebuffer."""
+    return model.grids[1] if step.via == "layer" and model.image.storage == "layered" else model.grid
+
+
+def _tells_samples_apart(step: s.Draw, model: Model) -> bool:
+    return step.shader == "depth-per-sample" or step.kill == "odd-samples" or model.is_on(GL.SAMPLE_MASK)
+
+
+def _overlaps(step: s.Draw, grid: Grid) -> bool:
+    thin = not step.is_filled and step.primitive != "bitmap"
+    return thin and (grid.samples > 0 or step.primitive not in ("points", "lines"))
+
+
+def _draw_patch(step: s.Draw, model: Model, grid: Grid, rect: Rect, patch: Rect, is_sure: bool) -> Doubt:
+    state, multisampled, plane = model.state, grid.samples > 0, raster.plane_of(step, rect)
+    columns = range(patch.x, patch.right) if plane.across or step.corners or shaders.has_stripes(step) else ()
+    rows = range(patch.y, patch.top) if step.corners else ()
+    cells = grid.cut(patch, columns, rows)
+    xs: Any = np.array(columns) + 0.5 if columns else 0
+    ys: Any = np.array(rows)[:, None] + 0.5 if rows else 0
+
+    sure, possible = raster.inside(state, step, plane, xs, ys, multisampled)
+    covered = shaders.covered_samples(state, multisampled) & (
+        ~shaders.in_stripe(xs) if step.kill == "stipple" else True
+    )
+    sure, possible = sure & covered & is_sure, possible & covered
+    alive = shaders.survivors(state, step, xs, multisampled)
+    if not step.shader.startswith("tests-early"):
+        sure, possible, alive = sure & alive[0], possible & alive[1], SURELY
+    elif step.kill == "odd-samples" or model.is_on(GL.ALPHA_TEST) or model.is_on(GL.SAMPLE_ALPHA_TO_COVERAGE):
+        sure = sure & alive[0]  # section 14.9.4: samples that die after the shader *may* have been written
+    if possible is False:
+        return False, False
+
+    color: Any = None if step.shader == "no-output" else pack(step.color)
+    if step.kill == "alpha-stripes":
+        color = np.where(shaders.in_stripe(xs), color & 0xFFFFFF, color).astype(np.uint32)
+    reach = SURELY if sure is True else (sure, possible)
+    depth = _depth(step, model, grid.precision, plane, xs, ys, multisampled)
+    if not _overlaps(step, grid):
+        return shade(state, grid, cells, Fragments(depth, color, reach, alive, *_identity(step, model, rect)))
+    # How often each pixel is hit is open, and with it what the stencil operations leave.
+    stencil: list[Plane] = ["stencil"] if model.is_on(GL.STENCIL_TEST) else []
+    forget(cells, stencil)
+    passed = shade(state, grid, cells, Fragments(depth, color, reach, alive))
+    forget(cells, stencil)
+    return passed
+
+
+def _identity(step: s.Draw, model: Model, rect: Rect) -> tuple[int, float]:
+    """A number that repeats of this draw share, since they give the same depth, and its offset units."""
+    factor, units, clamp = raster.offset_of(model.state, step)
+    only_offset = step.shader in ("plain", "fixed-function") and not clamp and not model.is_on(GL.DEPTH_CLAMP)
+    geometry = replace(step, color=s.GREEN, counted=False)
+    offset = (factor, 0 if only_offset else units, clamp)
+    inputs = (geometry, rect, model.bound, offset, *(model.state[name] for name in _DEPTH_INPUTS))
+    return model.draws.setdefault(inputs, len(model.draws) + 1), units if only_offset else 0
+
+
+def limited(model: Model, precision: Precision, depth: Bounds, ends: tuple[float, ...]) -> Bounds:
+    """After depth clamp, if it is on."""
+    if not model.is_on(GL.DEPTH_CLAMP):
+        return depth
+    first, last = sorted(ends)
+    # Drivers rebuild the two limits from the viewport's scale and bias.
+    error = 0 if (first, last) == (0, 1) and precision.sharp else precision.raster_error
+    return np.clip(depth[0], first - error, last - error), np.clip(depth[1], first + error, last + error)
+
+
+def _depth(
+    step: s.Draw,
+    model: Model,
+    precision: Precision,
+    plane: raster.Plane,
+    xs: Any,
+    ys: Any,
+    multisampled: bool,
+) -> Bounds:
+    ends = raster.depth_range(model.state, step)
+    if step.shader in s.OWN_DEPTH:
+        depth = shaders.own_depth(model.state, precision, step, xs, multisampled)
+    else:
+        depth = raster.window_depth(model.state, precision, step, plane, xs, ys, multisampled)
+        depth = shaders.derived_depth(precision, step, depth, limited(model, precision, depth, ends))
+    low, high = limited(model, precision, depth, ends)
+    return precision.stored(low, high) if np.ndim(low) else precision.stored_between(float(low), float(high))

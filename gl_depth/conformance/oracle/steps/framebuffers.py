@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.oracle.grid import Grid, forget
+from gl_depth.conformance.oracle.grid import Grid, Plane, forget
 from gl_depth.conformance.oracle.model import Model, meaning
 
 
@@ -17,13 +19,19 @@ def bind(step: s.Bind, model: Model) -> None:
 @meaning.register
 def swap(step: s.SwapAttachments, model: Model) -> None:
     model.grids[:2] = model.grids[1], model.grids[0]
+    model.images = [model.images[1], model.images[0], *model.images[2:]]
 
 
 @meaning.register
 def resize(step: s.Resize, model: Model) -> None:
-    model.grids[model.bound] = Grid(step.size, model.grid.precision, model.target.color)
+    model.grids[model.bound] = Grid(step.size, model.grid.precision, model.target.color, model.grid.samples)
+    model.images = [replace(x, size=step.size) if x is model.image else x for x in model.images]
 
 
 @meaning.register
 def invalidate(step: s.Invalidate, model: Model) -> None:
-    forget(model.grid.cells, ["color"] if step.color else ["depth", "stencil"])
+    planes: list[Plane] = (
+        ["color"] if step.color else ["stencil"] if step.stencil_only else ["depth", "stencil"]
+    )
+    for grid in model.layers(model.bound):
+        forget(grid.cut(step.rect or grid.whole), planes)

@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
-from gl_depth.conformance.oracle import fragments
-from gl_depth.conformance.oracle.grid import write_bits, write_depth
+from gl_depth.conformance.oracle.fragments import SURELY, Fragments, pack, shade
+from gl_depth.conformance.oracle.grid import Cells, write_bits, write_depth
 from gl_depth.conformance.oracle.model import SWITCHES, Model, meaning
+from gl_depth.conformance.oracle.precision import Bounds
+from gl_depth.conformance.oracle.shaders import covered_samples
+
+from .draws import limited
+from .transfers import carried, pixel_data, unpacked
 
 _ATTRIBUTE_GROUPS = {
     s.Bit.DEPTH_BUFFER_BIT: (GL.DEPTH_TEST, GL.DEPTH_FUNC, GL.DEPTH_WRITEMASK, GL.DEPTH_CLEAR_VALUE),
     s.Bit.VIEWPORT_BIT: (GL.DEPTH_RANGE, GL.VIEWPORT),
-    s.Bit.ENABLE_BIT: SWITCHES[:-1],
-    s.Bit.COLOR_BUFFER_BIT: (GL.COLOR_WRITEMASK, GL.COLOR_CLEAR_VALUE, GL.BLEND),
+    s.Bit.ENABLE_BIT: tuple(x for x in SWITCHES if x not in (GL.RASTERIZER_DISCARD, GL.SAMPLE_MASK)),
+    s.Bit.COLOR_BUFFER_BIT: (
+        GL.COLOR_WRITEMASK,
+        GL.COLOR_CLEAR_VALUE,
+        GL.BLEND,
+        GL.ALPHA_TEST,
+        GL.ALPHA_TEST_FUNC,
+    ),
 }
 
 
@@ -49,24 +62,54 @@ def call_list(step: s.CallList, model: Model) -> None:
         model.apply(compiled)
 
 
-@meaning.register(s.DrawPixels)
-@meaning.register(s.CopyPixels)
-def pixel_rectangle(step: s.DrawPixels | s.CopyPixels, model: Model) -> None:
-    if model.is_on(GL.RASTERIZER_DISCARD):
-        return
-    grid, rect = model.grid, step.rect
-    if isinstance(step, s.CopyPixels):
-        moved = Rect(rect.x + step.shift[0], rect.y + step.shift[1], rect.width, rect.height)
-        cells, incoming = grid.paired(grid, model.scissored(grid, moved), step.shift)
-        depth = grid.precision.transferred(incoming["low"], incoming["high"])
-    else:
-        cells, depth = (
-            grid.cut(model.scissored(grid, rect)),
-            grid.precision.transferred(step.depth, step.depth),
-        )
-    if isinstance(step, s.CopyPixels) or step.stencil is None:
-        fragments.shade(model.state, grid, cells, depth, fragments.pack(s.GREEN))
-        return
-    write_bits(cells, "stencil", step.stencil, int(model.state[GL.STENCIL_WRITEMASK][0]))
-    if model.is_on(GL.DEPTH_WRITEMASK):
-        write_depth(cells, *depth)
+@meaning.register
+def copy_pixels(step: s.CopyPixels, model: Model) -> None:
+    grid = model.grid
+    cells, incoming = grid.paired(
+        grid.copy(), model.scissored(grid, step.rect.moved(*step.shift)), step.shift
+    )
+    _as_fragments(model, cells, carried(grid, grid, incoming["low"], incoming["high"]))
+
+
+@meaning.register
+def draw_pixels(step: s.DrawPixels, model: Model) -> None:
+    grid, (x, y, width, height), zoom = model.grid, step.rect, step.zoom
+    if grid.samples and model.is_on(GL.SAMPLE_MASK):
+        grid.split_samples()
+    (whole, depth), *marked = pixel_data(step, Rect(0, 0, width // zoom, height // zoom), step.data_kind)
+    parts = [(whole, depth)]
+    if marked:  # each pixel is one fragment, so the parts must not overlap
+        _, _, left, bottom = marked[0][0]
+        parts = [
+            *marked,
+            *(
+                (rest.within(whole), depth)
+                for rest in (Rect(left, 0, width, bottom), Rect(0, bottom, width, height))
+            ),
+        ]
+    for part, depth in parts:
+        cells = grid.cut(model.scissored(grid, Rect(*(length * zoom for length in part)).moved(x, y)))
+        bounds = unpacked(grid, depth, step.data_kind)
+        if step.stencil is None:
+            _as_fragments(model, cells, bounds)
+        elif not model.is_on(GL.RASTERIZER_DISCARD):
+            # Section 18.1.3 has only the scissor and the masks apply, but drivers draw these too.
+            sure = covered_samples(model.state, grid.samples > 0) is True and not model.is_on(GL.DEPTH_CLAMP)
+            write_bits(cells, "stencil", step.stencil, int(model.state[GL.STENCIL_WRITEMASK][0]), sure)
+            if model.is_on(GL.DEPTH_WRITEMASK):
+                write_depth(cells, *_perhaps_clamped(model, bounds), sure=sure)
+
+
+def _perhaps_clamped(model: Model, depth: Bounds) -> Bounds:
+    """The specification does not say whether depth clamp reaches pixel rectangles."""
+    low, high = limited(model, model.grid.precision, depth, model.state[GL.DEPTH_RANGE])
+    if model.is_on(GL.DEPTH_CLAMP):
+        low, high = model.grid.precision.stored(low, high)
+    return np.minimum(low, depth[0]), np.maximum(high, depth[1])
+
+
+def _as_fragments(model: Model, cells: Cells, depth: Bounds) -> None:
+    if not model.is_on(GL.RASTERIZER_DISCARD):
+        covered = covered_samples(model.state, model.grid.samples > 0)
+        reach = SURELY if covered is True else (covered, covered)
+        shade(model.state, model.grid, cells, Fragments(_perhaps_clamped(model, depth), pack(s.GREEN), reach))

@@ -2,22 +2,29 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.oracle.grid import FIELDS, Plane, forget, write_depth
+from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.oracle.grid import FIELDS, Grid, Plane, forget, resolved, write_bits, write_depth
 from gl_depth.conformance.oracle.model import Model, meaning
+from gl_depth.conformance.oracle.precision import Bounds
 
 _PLANE_BITS: dict[Plane, int] = {"depth": s.DEPTH, "color": s.COLOR, "stencil": s.STENCIL}
 
 
 @meaning.register
-def blit(blit: s.Blit, model: Model) -> None:
-    index, rect = model.blit_source(blit)
+def blit(step: s.Blit, model: Model) -> None:
+    grid, source, rect = model.grid, model.grids[model.source], model.source_rect(step)
     if rect.is_empty:
         return
-    source, moved = model.grids[index].excerpt(rect, blit.zoom, blit.flipped), blit.destination(rect)
-    cells, incoming = model.grid.paired(source, model.scissored(model.grid, moved), moved[:2])
-    planes = [plane for plane, bit in _PLANE_BITS.items() if blit.bits & bit]
+    source, moved = source.excerpt(rect, step.zoom, step.flipped, step.mirrored), step.destination(rect)
+    if not grid.samples:
+        source.cells = resolved(source.cells)
+    cells, incoming = grid.paired(source, model.scissored(grid, moved), moved[:2])
+    planes = [plane for plane, bit in _PLANE_BITS.items() if step.bits & bit and plane in source.planes]
     unmasked = model.is_on(GL.DEPTH_WRITEMASK) and model.state[GL.STENCIL_WRITEMASK] == (0xFF,)
     if model.is_on(GL.RASTERIZER_DISCARD) or not (unmasked or model.allowance.unmasked_blits):
         forget(cells, planes)  # the specifications are silent, or differ between versions
@@ -26,9 +33,68 @@ def blit(blit: s.Blit, model: Model) -> None:
         for field in FIELDS[plane]:
             cells[field] = incoming[field]
     if "depth" in planes:
-        write_depth(cells, *model.grid.precision.blitted(cells["low"], cells["high"]))
+        write_depth(cells, *grid.precision.blitted(cells["low"], cells["high"]))
+
+
+@meaning.register
+def copy(step: s.CopyTexture, model: Model) -> None:
+    grid, source = model.grid, model.grids[model.source]
+    cells, incoming = grid.paired(source, model.source_rect(step).moved(*step.shift), step.shift)
+    for field in FIELDS["stencil"]:
+        cells[field] = incoming[field]
+    if isinstance(step, s.CopyImage):
+        write_depth(cells, incoming["low"], incoming["high"])
+    else:
+        write_depth(cells, *carried(source, grid, incoming["low"], incoming["high"]))
+
+
+def carried(source: Grid, destination: Grid, low: object, high: object) -> Bounds:
+    """A read and then a transfer. What was unknown stays so."""
+    low, high = np.asarray(low), np.asarray(high)
+    down, up = destination.precision.transferred(*source.precision.read_back(low, high))
+    return np.where(low >= 0, down, low), np.where(high <= 1, up, high)
+
+
+def pixel_data(step: s.Upload | s.DrawPixels, rect: Rect, kind: GL) -> list[tuple[Rect, float]]:
+    """Each part of the data that a step sends, and the depth that GL makes of it."""
+    parts = [(rect, step.depth), *([(s.marked_part(rect), step.depth / 2)] if step.marked else [])]
+    scale, bias = (s.SCALE, s.BIAS) if step.passage == "scaled" else (1, 0)
+    return [(part, _as_sent(depth, kind) * scale + bias) for part, depth in parts]
+
+
+def _as_sent(depth: float, kind: GL) -> float:
+    full = s.FULL_SCALE[kind]
+    return round(depth * full) / full if full else float(np.float32(depth))
+
+
+def unpacked(grid: Grid, depth: float, kind: GL) -> Bounds:
+    # Before OpenGL 4.2 a signed integer c stood for (2c + 1) / (2^b - 1), which is half a step more.
+    doubt = 1 / s.FULL_SCALE[kind] if kind in (GL.INT, GL.SHORT) else 0
+    return grid.precision.transferred(depth - doubt, depth + doubt)
+
+
+def own_kind(model: Model) -> GL:
+    assert model.image.format
+    return FORMATS[model.image.format].transfer_type
 
 
 @meaning.register
 def upload(step: s.Upload, model: Model) -> None:
-    write_depth(model.grid.cut(step.rect), *model.grid.precision.transferred(step.depth, step.depth))
+    grid, kind = model.grid, step.kind or own_kind(model)
+    for part, depth in pixel_data(step, (step.rect or grid.whole).within(grid.whole), kind):
+        _write_texels(grid, part, depth, kind)
+
+
+@meaning.register
+def clear_texture(step: s.ClearTexture, model: Model) -> None:
+    kind = own_kind(model)
+    _write_texels(model.grid, step.rect or model.grid.whole, _as_sent(step.depth, kind), kind)
+
+
+def _write_texels(grid: Grid, rect: Rect, depth: float, kind: GL) -> None:
+    cells = grid.cut(rect)
+    write_depth(cells, *unpacked(grid, depth, kind))
+    if kind in s.PACKED_KINDS:
+        write_bits(cells, "stencil", s.UPLOADED_STENCIL, 0xFF)
+    else:
+        forget(cells, ["stencil"])
