@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, Size
+from gl_depth._driver.formats import FORMATS, DepthBuffer, Size
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.target import Image, Target
 
@@ -19,6 +19,7 @@ _FACES = (
     GL.TEXTURE_CUBE_MAP_POSITIVE_Z,
     GL.TEXTURE_CUBE_MAP_NEGATIVE_Z,
 )
+_ARRAYS = ("layer", "layered", "mip-layer", "last-layer")
 
 
 @dataclass(frozen=True)
@@ -27,87 +28,101 @@ class Attachments:
     depth: int = 0
     color: int = 0
 
+    @property
+    def is_array(self) -> bool:
+        return self.image.storage in _ARRAYS
+
+    @property
+    def binding(self) -> GL:
+        """What the depth object binds to."""
+        if self.image.storage == "renderbuffer":
+            return GL.RENDERBUFFER
+        if self.is_array or self.image.storage == "face":
+            return GL.TEXTURE_2D_ARRAY if self.is_array else GL.TEXTURE_CUBE_MAP
+        return GL.TEXTURE_2D_MULTISAMPLE if self.image.samples else GL.TEXTURE_2D
+
+    @property
+    def image_target(self) -> GL:
+        return _FACES[self.image.layer] if self.image.storage == "face" else self.binding
+
 
 class Framebuffers:
     def __init__(self, receiver: Receiver, objects: Objects, target: Target) -> None:
         self.gl, self.objects, self.target = receiver.gl, objects, target
         self.is_es = receiver.driver.api == "es"
-        self.texture_target = GL.TEXTURE_2D_MULTISAMPLE if target.samples else GL.TEXTURE_2D
         self.names: list[int] = []
         self.attachments: list[Attachments] = []
         self.buffers: list[DepthBuffer] = []
-        shared = self._shared_texture()
         for image in target.images:
             if image.storage == "window":
                 self.names.append(0)
                 self.attachments.append(Attachments(image))
             else:
                 self.names.append(objects.framebuffer())
-                color = objects.renderbuffer(GL.RGBA8, image.size, target.samples) if target.color else 0
-                self.attachments.append(Attachments(image, shared or self._depth_image(image), color))
+                color = objects.renderbuffer(GL.RGBA8, image.size, image.samples) if target.color else 0
+                self.attachments.append(Attachments(image, self._depth_object(image), color))
                 self._attach(self.names[-1], self.attachments[-1])
-            self.buffers.append(receiver.describe(image, target.samples))
+            self.buffers.append(receiver.describe(image))
         if len(self.names) > 1:
             self.gl.glBindFramebuffer(GL.FRAMEBUFFER, self.names[0])
 
-    def _shared_texture(self) -> int:
-        target, objects = self.target, self.objects
-        if target.format is None or target.storage not in ("mip", "face", "layer", "layered"):
-            return 0
-        format = FORMATS[target.format]
-        if target.storage == "mip":
-            texture = objects.texture(GL.TEXTURE_2D)
-            self.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_MAX_LEVEL, len(target.images) - 1)
-            for image in sorted(target.images, key=lambda image: image.index):
-                objects.store_texture(GL.TEXTURE_2D, format, image.size, image.index)
-        elif target.storage == "face":
-            texture = objects.texture(GL.TEXTURE_CUBE_MAP)
-            for face in _FACES:
-                objects.store_texture(face, format, target.size)
-        else:
-            texture = objects.texture(GL.TEXTURE_2D_ARRAY)
-            shape = (*target.size, len(target.images))
-            transfer = (format.layout, format.transfer_type)
-            self.gl.glTexImage3D(GL.TEXTURE_2D_ARRAY, 0, format.internal, *shape, 0, *transfer, None)
-        return texture
-
-    def _depth_image(self, image: Image) -> int:
+    def _depth_object(self, image: Image) -> int:
         if image.format is None:
             return 0
-        format = FORMATS[image.format]
+        format, images = FORMATS[image.format], self.target.images
         if image.storage == "renderbuffer":
-            return self.objects.renderbuffer(format.internal, image.size, self.target.samples)
-        texture = self.objects.texture(self.texture_target)
-        self._store_texture(format, image.size)
+            return self.objects.renderbuffer(format.internal, image.size, image.samples)
+        if self.attachments and image.storage != "texture":  # another part of the first one's texture
+            return self.attachments[0].depth
+        held = Attachments(image)
+        texture, largest = self.objects.texture(held.binding), max(x.size for x in images)
+        layers = max(x.layer for x in images) + 1
+        if image.storage == "mip":
+            self.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_MAX_LEVEL, len(images) - 1)
+            for level in sorted(images, key=lambda x: x.level):
+                self.objects.store_texture(GL.TEXTURE_2D, format, level.size, level.level)
+        elif image.storage == "face":
+            for face in _FACES:
+                self.objects.store_texture(face, format, image.size)
+        elif image.storage == "immutable":
+            self.gl.glTexStorage2D(GL.TEXTURE_2D, 1, format.internal, *image.size)
+        elif image.storage == "mip-layer":
+            self.gl.glTexStorage3D(GL.TEXTURE_2D_ARRAY, 2, format.internal, *largest, layers)
+        elif held.is_array:
+            transfer = (format.layout, format.transfer_type)
+            self.gl.glTexImage3D(
+                GL.TEXTURE_2D_ARRAY, 0, format.internal, *largest, layers, 0, *transfer, None
+            )
+        else:
+            self._store_texture(held)
         return texture
 
-    def _store_texture(self, format: Format, size: Size) -> None:
-        if self.target.samples:
+    def _store_texture(self, held: Attachments) -> None:
+        image = held.image
+        assert image.format
+        if image.samples:
             store = self.gl.glTexStorage2DMultisample if self.is_es else self.gl.glTexImage2DMultisample
-            store(self.texture_target, self.target.samples, format.internal, *size, 1)
+            store(held.binding, image.samples, FORMATS[image.format].internal, *image.size, 1)
         else:
-            self.objects.store_texture(GL.TEXTURE_2D, format, size)
+            self.objects.store_texture(GL.TEXTURE_2D, FORMATS[image.format], image.size)
 
-    def _attach(self, name: int, attachments: Attachments) -> None:
-        gl, image = self.gl, attachments.image
+    def _attach(self, name: int, held: Attachments) -> None:
+        gl, image = self.gl, held.image
         if self.target.color:
-            self.objects.attach(GL.COLOR_ATTACHMENT0, attachments.color)
+            self.objects.attach(GL.COLOR_ATTACHMENT0, held.color)
         elif not self.is_es:
             self.objects.drop_color(name, name)
         if image.format is None:
             return
-        point = (GL.FRAMEBUFFER, FORMATS[image.format].attachment)
-        match image.storage:
-            case "renderbuffer":
-                self.objects.attach(point[1], attachments.depth)
-            case "layer":
-                gl.glFramebufferTextureLayer(*point, attachments.depth, 0, image.index)
-            case "layered":
-                gl.glFramebufferTexture(*point, attachments.depth, 0)
-            case "face":
-                gl.glFramebufferTexture2D(*point, _FACES[image.index], attachments.depth, 0)
-            case _:
-                gl.glFramebufferTexture2D(*point, self.texture_target, attachments.depth, image.index)
+        point = GL.DEPTH_STENCIL_ATTACHMENT if image.has_stencil else GL.DEPTH_ATTACHMENT
+        if image.storage == "renderbuffer":
+            self.objects.attach(point, held.depth)
+        elif image.storage == "layered":
+            gl.glFramebufferTexture(GL.FRAMEBUFFER, point, held.depth, 0)
+        elif held.is_array:
+            gl.glFramebufferTextureLayer(GL.FRAMEBUFFER, point, held.depth, image.level, image.layer)
+        else:
+            gl.glFramebufferTexture2D(GL.FRAMEBUFFER, point, held.image_target, held.depth, image.level)
 
     def swap(self) -> None:
         self.attachments[:2] = self.attachments[1], self.attachments[0]
@@ -116,14 +131,13 @@ class Framebuffers:
             self._attach(self.names[index], self.attachments[index])
 
     def resize(self, index: int, size: Size) -> None:
-        held = self.attachments[index]
-        self.attachments[index] = replace(held, image=replace(held.image, size=size))
+        image = replace(self.attachments[index].image, size=size)
+        held = self.attachments[index] = replace(self.attachments[index], image=image)
         if self.target.color:
-            self.objects.store_renderbuffer(held.color, GL.RGBA8, size, self.target.samples)
-        assert held.image.format
-        format = FORMATS[held.image.format]
-        if held.image.storage == "renderbuffer":
-            self.objects.store_renderbuffer(held.depth, format.internal, size, self.target.samples)
+            self.objects.store_renderbuffer(held.color, GL.RGBA8, size, image.samples)
+        assert image.format
+        if image.storage == "renderbuffer":
+            self.objects.store_renderbuffer(held.depth, FORMATS[image.format].internal, size, image.samples)
         else:
-            self.gl.glBindTexture(self.texture_target, held.depth)
-            self._store_texture(format, size)
+            self.gl.glBindTexture(held.binding, held.depth)
+            self._store_texture(held)

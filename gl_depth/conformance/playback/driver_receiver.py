@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from ctypes import c_double, c_float, c_int, c_int64, c_ubyte
-from dataclasses import replace
+from ctypes import c_double, c_float, c_int, c_int64, c_ubyte, c_uint
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gl_depth import gl as drop_in
 from gl_depth._driver import loader
@@ -16,18 +16,32 @@ from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Api, Feature
 from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, copy_formats
 from gl_depth._driver.objects import Objects
-from gl_depth._driver.queries import integer, integers
+from gl_depth._driver.queries import floats, integer, integers
 from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.steps import COLOR, DEPTH, STENCIL, Getter
-from gl_depth.conformance.language.target import Image, Rect
+from gl_depth.conformance.language.steps import (
+    COLOR,
+    DEPTH,
+    PACKED_KINDS,
+    STENCIL,
+    Blit,
+    CopyTexture,
+    Draw,
+    DrawPixels,
+    ExpectTransfer,
+    Getter,
+    Step,
+)
+from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.reads import Read
-from gl_depth.conformance.verdicts.comparison import Mismatch, check_pixels, check_state
+from gl_depth.conformance.verdicts.comparison import Mismatch, check_count, check_pixels, check_state
 from gl_depth.conformance.verdicts.judge import Judge
+from gl_depth.conformance.verdicts.results import Difference
 from gl_depth.context.base import Source, Surface
 from gl_depth.context.lifetime import Context
 
+from .pixel_data import Memory, memory_for
 from .prototypes import prototype
 from .receiver import Receiver
 
@@ -43,6 +57,13 @@ _RGB = 0xFFFFFF
 _ERROR_NAMES = {
     value: name for name, value in vars(drop_in).items() if name.startswith("GL_") and 0x500 <= value < 0x600
 }
+
+
+def _moves_stencil(step: Step) -> bool:
+    """Whether it is an error without a stencil buffer."""
+    if isinstance(step, DrawPixels):
+        return step.stencil is not None
+    return isinstance(step, CopyTexture) or (isinstance(step, ExpectTransfer) and step.kind in PACKED_KINDS)
 
 
 class Unrunnable(Exception):
@@ -71,6 +92,7 @@ class DriverReceiver(Receiver):
         self._judges_pixels = judges_pixels
         self._window_format: Format | None = None
         self._window_lacks_alpha = False
+        self._fitting: set[object] = set()
         self._second: DriverReceiver | None = None
         self._surface = surface
 
@@ -93,6 +115,21 @@ class DriverReceiver(Receiver):
         return self._second
 
     def foresee(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Moment]:
+        target = case.target
+        if target.storage == "window" and target.other:
+            assert target.format
+            if (
+                any(isinstance(x, Blit) for x in case.steps)
+                and self._find_window_format(buffers[0]) != FORMATS[target.format]
+            ):
+                raise Unrunnable(f"the window is not {target.format}, as a blit would need")
+        if (
+            target.storage == "window"
+            and target.images[0].is_packed
+            and not buffers[0].stencil_bits
+            and any(map(_moves_stencil, case.steps))
+        ):
+            raise Unrunnable("the window has no stencil buffer")
         self.judge = Judge(case, self.driver, buffers)
         return self.judge.moments
 
@@ -113,68 +150,96 @@ class DriverReceiver(Receiver):
             else super().copy_format(image)
         )
 
-    def require_room(self, images: list[Image], samples: int) -> None:
-        if not any(image.storage != "window" for image in images):
-            return
-        limits: tuple[int, ...] = (
-            integer(GL.MAX_RENDERBUFFER_SIZE),
-            integer(GL.MAX_TEXTURE_SIZE),
-            *integers(GL.MAX_VIEWPORT_DIMS, 2),
-        )
-        if images[0].storage == "face":
-            limits += (integer(GL.MAX_CUBE_MAP_TEXTURE_SIZE),)
-        if max(max(image.size) for image in images) > min(limits):
-            raise Unrunnable(f"the driver allows {min(limits)} pixels a side")
-        as_texture = samples and images[0].storage == "texture"
-        if samples > integer(GL.MAX_DEPTH_TEXTURE_SAMPLES if as_texture else GL.MAX_SAMPLES):
-            raise Unrunnable(f"the driver has no {samples}x multisampling")
-        if samples and self.driver.api == "es" and (format := images[0].format):  # where it varies by format
-            kind, most = GL.TEXTURE_2D_MULTISAMPLE if as_texture else GL.RENDERBUFFER, (c_int * 1)()
-            self.gl.glGetInternalformativ(kind, FORMATS[format].internal, GL.SAMPLES, 1, most)
-            if samples > most[0]:
-                raise Unrunnable(f"the driver has no {samples}x multisampling for {format}")
+    def require_room(self, case: Case) -> None:
+        """Raise Unrunnable if the case is beyond one of the driver's limits."""
+        for image in case.target.images:
+            if (kind := (image.storage, image.format, image.size, image.samples)) not in self._fitting:
+                self._require_room_for(image)
+                self._fitting.add(kind)
+        draws = [
+            step for step in case.steps if isinstance(step, Draw) and (step.counted or not step.is_filled)
+        ]
+        for primitive, sizes in (
+            ("wide-points", GL.ALIASED_POINT_SIZE_RANGE if self.driver.api == "es" else GL.POINT_SIZE_RANGE),
+            ("wide-lines", GL.ALIASED_LINE_WIDTH_RANGE),
+        ):
+            if any(draw.primitive == primitive for draw in draws) and floats(sizes, 2)[1] < 2:
+                raise Unrunnable(f"the driver has no {primitive}")
+        if self.driver.api != "es" and any(draw.counted for draw in draws):
+            self.gl.glGetQueryiv(GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS, bits := (c_int * 1)())
+            if not bits[0]:
+                raise Unrunnable("the driver's occlusion queries count nothing")
 
-    def describe(self, image: Image, samples: int) -> DepthBuffer:
+    def _require_room_for(self, image: Image) -> None:
         if image.storage == "window":
-            return self._describe_window(image, samples)
+            return
+        texture_limit = GL.MAX_CUBE_MAP_TEXTURE_SIZE if image.storage == "face" else GL.MAX_TEXTURE_SIZE
+        side = min(
+            integer(GL.MAX_RENDERBUFFER_SIZE), integer(texture_limit), *integers(GL.MAX_VIEWPORT_DIMS, 2)
+        )
+        if max(image.size) > side:
+            raise Unrunnable(f"the driver allows {side} pixels a side")
+        if not image.samples:
+            return
+        most = (c_int * 1)(integer(GL.MAX_DEPTH_TEXTURE_SAMPLES if image.is_texture else GL.MAX_SAMPLES))
+        if (
+            image.samples <= most[0]
+            and image.format
+            and (self.driver.api == "es" or self.driver.number >= (4, 2))
+        ):
+            kind = GL.TEXTURE_2D_MULTISAMPLE if image.is_texture else GL.RENDERBUFFER  # it varies by format
+            self.gl.glGetInternalformativ(kind, FORMATS[image.format].internal, GL.SAMPLES, 1, most)
+        if image.samples > most[0]:
+            raise Unrunnable(f"the driver has no {image.samples}x multisampling")
+
+    def describe(self, image: Image) -> DepthBuffer:
+        if image.storage == "window":
+            return self._describe_window(image)
         status = self.gl.glCheckFramebufferStatus(GL.FRAMEBUFFER)
         required = self.driver.has(Feature.GL3) and image.format != "d32"
         if status == GL.FRAMEBUFFER_INCOMPLETE_MULTISAMPLE:  # section 9.2.4 rounds each format up by itself
-            raise Unrunnable(f"colour and depth are given different sample counts for {samples}")
+            raise Unrunnable(f"colour and depth are given different sample counts for {image.samples}")
         if status != GL.FRAMEBUFFER_COMPLETE:
             problem = f"this framebuffer is incomplete (status {status:#06x})"
             raise Mismatch(f"{problem}, though its format is required") if required else Unrunnable(problem)
         found = bound_buffer(self.driver, GL.DRAW_FRAMEBUFFER)
         asked = FORMATS[image.format].buffer if image.format else DepthBuffer()
-        too_small = found.bits < asked.bits or found.stencil_bits < asked.stencil_bits
+        too_small = found.bits < asked.bits or found.stencil_bits < asked.stencil_bits * image.stencil
         if required and (too_small or (asked.is_float and not found.is_float)):
             raise Mismatch(f"the buffer has less than its format promises: expected {asked}, saw {found}")
         return found
 
-    def _describe_window(self, image: Image, samples: int) -> DepthBuffer:
+    def _describe_window(self, image: Image) -> DepthBuffer:
         gl = self.gl
         if self.driver.has(Feature.FRAMEBUFFERS):
             if gl.glCheckFramebufferStatus(GL.FRAMEBUFFER) != GL.FRAMEBUFFER_COMPLETE:
                 raise Unrunnable("the context has no default framebuffer")
-            if samples and not integer(GL.SAMPLE_BUFFERS):
+            if image.samples and not integer(GL.SAMPLE_BUFFERS):
                 raise Unrunnable("the default framebuffer cannot be multisampled")
         buffer = bound_buffer(self.driver, GL.DRAW_FRAMEBUFFER)
         if not buffer.bits:
             raise Unrunnable("the default framebuffer has no depth buffer")
+        if image.format and image.format != "d24s8" and buffer != FORMATS[image.format].buffer:
+            raise Unrunnable(f"the driver offers no {image.format} window")
         # A hidden window need not own its pixels. Colour shows that, and leaves depth untouched.
         for level in (1, 0):
             gl.glClearColor(*[level] * 4)
             gl.glClear(COLOR)
-            pixels = self._read_words(Read("color", Rect(0, 0, *image.size), GL.RGBA, GL.UNSIGNED_BYTE, ""))
+            pixels = self._fetch(
+                ("glReadPixels", 0, 0, *image.size, GL.RGBA, GL.UNSIGNED_BYTE),
+                memory_for(GL.UNSIGNED_INT, image.size),
+            )
             if self._judges_pixels and (pixels & _RGB != level * _RGB).any():
                 raise Unrunnable("the hidden window does not keep its own pixels")
         self._window_lacks_alpha = bool(pixels.any())  # which then reads as 1
-        if self.driver.api == "es":
-            self._window_format = self._window_format or self._find_window_format(buffer)
+        if self.driver.api == "es" and not self._find_window_format(buffer):
+            raise Unrunnable("the window's depth matches no texture format, so ES cannot read it")
         return buffer
 
-    def _find_window_format(self, buffer: DepthBuffer) -> Format:
-        """ES reads depth by a blit, which needs the same format, and GL cannot name a window's."""
+    def _find_window_format(self, buffer: DepthBuffer) -> Format | None:
+        """A blit needs the same format at both ends, and GL cannot name a window's."""
+        if self._window_format:
+            return self._window_format
         gl, objects = self.gl, self.objects()
         for format in copy_formats(self.driver, buffer, None):
             if bool(format.buffer.stencil_bits) != bool(buffer.stencil_bits):
@@ -184,23 +249,32 @@ class DriverReceiver(Receiver):
             gl.glBlitFramebuffer(0, 0, 1, 1, 0, 0, 1, 1, DEPTH | STENCIL, GL.NEAREST)
             objects.delete()
             if not self.take_errors():
-                return format
-        raise Unrunnable("the window's depth matches no texture format, so ES cannot read it")
+                self._window_format = format
+                break
+        return self._window_format
 
-    def _read_words(self, read: Read) -> Any:
-        words = np.full(
-            (read.rect.height, read.rect.width), 0x7FC0DE57, np.uint32
-        )  # NaN, and no colour of ours
-        self.gl.glReadPixels(*read.rect, read.layout, read.kind, words.ctypes.data)
-        return words
+    def _fetch(self, call: tuple[Any, ...], memory: Memory) -> NDArray[Any]:
+        words = np.empty(memory.length, memory.word)
+        words.view(np.uint8).fill(0x7F)  # no depth, colour or stencil of ours
+        getattr(self.gl, call[0])(*call[1:], words.ctypes.data)
+        return words.byteswap() if memory.swapped else words
 
-    def expect_pixels(self, read: Read) -> None:
+    def expect_pixels(self, read: Read, call: tuple[Any, ...], memory: Memory) -> None:
         assert self.moment
-        if self._window_lacks_alpha and self.moment.model.target.images[read.framebuffer].storage == "window":
-            read = replace(read, mask=_RGB)
-        words = self._read_words(read)
+        if self._window_lacks_alpha and self.moment.model.images[read.framebuffer].storage == "window":
+            read = read._replace(mask=_RGB)
+        if read.rect.is_empty:
+            return
+        observed = memory.pixels(self._fetch(call, memory), read.rect[2:])
+        if read.full_scale:
+            observed = (observed >> memory.shift) / read.full_scale
         if self._judges_pixels:
-            self._hold(lambda model: check_pixels(read, model, words))
+            self._hold(lambda model: check_pixels(read, model, observed))
+
+    def expect_count(self, query: int) -> None:
+        self.gl.glGetQueryObjectuiv(query, GL.QUERY_RESULT, count := (c_uint * 1)())
+        if self._judges_pixels:
+            self._hold(lambda model: check_count(model, count[0], only_any=self.driver.api == "es"))
 
     def expect_state(self, name: GL, getter: Getter) -> None:
         assert self.moment
@@ -230,6 +304,9 @@ class DriverReceiver(Receiver):
         assert self.moment
         error, errors = self.moment.model.error, self.take_errors()
         if set(errors) != ({error} if error else set()) or len(errors) == 16:
+            found = Difference(
+                "error", (), error or 0, error or 0, next((x for x in errors if x != error), 0)
+            )
             expected = _ERROR_NAMES[error] if error else "no error"
             seen = ", ".join(_ERROR_NAMES.get(x, hex(x)) for x in errors[:3]) or "no error"
-            raise Mismatch(f"glGetError is wrong: expected {expected}, saw {seen}")
+            raise Mismatch(f"glGetError is wrong: expected {expected}, saw {seen}", found)

@@ -1,19 +1,20 @@
-"""Gets each plane of a framebuffer in front of glReadPixels, by a path that needs no extension."""
+"""Gets each plane of a framebuffer into memory, by a path that needs no extension."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
-from gl_depth._driver.shaders import fetch_shader
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
-from gl_depth.conformance.oracle.grid import Grid, Plane
-from gl_depth.conformance.oracle.model import Model
+from gl_depth.conformance.oracle.grid import Plane
 from gl_depth.conformance.oracle.reads import Read
 
+from . import glsl
+from .pixel_data import layout_of, memory_for, passing
 from .stage import Stage
 
 _TRANSFERS = {
@@ -21,126 +22,172 @@ _TRANSFERS = {
     "color": (GL.RGBA, GL.UNSIGNED_BYTE),
     "stencil": (GL.STENCIL_INDEX, GL.UNSIGNED_INT),
 }
-_IN_THE_WAY = (GL.SCISSOR_TEST, GL.RASTERIZER_DISCARD, GL.BLEND, GL.CULL_FACE)
+_IN_THE_WAY = (GL.SCISSOR_TEST, GL.RASTERIZER_DISCARD, GL.BLEND, GL.CULL_FACE, GL.ALPHA_TEST)
+_SAMPLING_DEFAULTS = {
+    GL.TEXTURE_BASE_LEVEL: 0,
+    GL.TEXTURE_MIN_FILTER: GL.NEAREST,
+    GL.TEXTURE_COMPARE_MODE: GL.NONE,
+}
 
 
 class Reader:
-    def __init__(self, stage: Stage) -> None:
-        self.stage, self.receiver, self.gl = stage, stage.receiver, stage.gl
-        self.framebuffers = stage.framebuffers
+    """Reads one framebuffer."""
+
+    def __init__(self, stage: Stage, index: int) -> None:
+        self.stage, self.receiver, self.gl, self.model = stage, stage.receiver, stage.gl, stage.model
+        self.index, self.grid, self.held = (
+            index,
+            stage.model.grids[index],
+            stage.framebuffers.attachments[index],
+        )
         self.objects = self.receiver.objects()  # copies, which last for one read
         self.is_es = self.receiver.driver.api == "es"
 
-    @property
-    def model(self) -> Model:
-        return self.stage.model
-
-    def expect(self, index: int, planes: list[Plane], rect: Rect | None = None) -> None:
-        grid = self.model.grids[index]
+    def expect(self, planes: list[Plane], rect: Rect | None = None) -> None:
         if self.is_es and not self.receiver.driver.has(Feature.STENCIL_TEXTURES):
             planes = [plane for plane in planes if plane != "stencil"]
-        is_window = self.framebuffers.attachments[index].image.storage == "window"
-        unresolved = self.model.target.samples and not is_window
+        unresolved = self.held.image.samples and self.held.image.storage != "window"
         copied = [plane for plane in planes if unresolved or (self.is_es and plane != "color")]
-        with self._reading(index, disturbs=bool(copied)):
+        with self._reading(disturbs=bool(copied)):
             for plane in planes:
                 if plane not in copied:
-                    self._compare(index, plane, rect, _TRANSFERS[plane])
+                    self._read_pixels(self._read(plane, rect), plane)
             if copied:
-                self._copy(index, copied)
+                self._copy(copied)
             for plane in sorted(copied):  # colour first: sampling leaves another framebuffer bound
                 if self.is_es and plane != "color":
-                    self._sample(grid, plane, GL.TEXTURE_2D)
-                self._compare(
-                    index, plane, rect, _TRANSFERS["color" if self.is_es else plane], after_blit=True
-                )
+                    if plane == "stencil":
+                        self.gl.glTexParameteri(
+                            GL.TEXTURE_2D, GL.DEPTH_STENCIL_TEXTURE_MODE, GL.STENCIL_INDEX
+                        )
+                    self._sample(glsl.looking_up(GL.TEXTURE_2D, "fetch" if plane == "depth" else "stencil"))
+                self._read_pixels(self._read(plane, rect, after_blit=True), "color" if self.is_es else plane)
 
-    def expect_sampled(self, index: int, rect: Rect | None) -> None:
+    def expect_sampled(self, rect: Rect | None, lookup: str = "fetch", reference: float = 0.0) -> None:
         """Check the attached depth texture itself, and each of its samples, as a shader sees them."""
-        target = self.framebuffers.texture_target
-        with self._reading(index, disturbs=True):
-            self.gl.glBindTexture(target, self.framebuffers.attachments[index].depth)
-            for sample in range(self.receiver.samples(self.model.target.samples) or 1):
-                self._sample(self.model.grids[index], "depth", target, sample)
-                what = f"sample {sample} of the " if self.model.target.samples else "sampled "
-                self._compare(index, "depth", rect, _TRANSFERS["color"], what)
+        binding, image = self.held.binding, self.held.image
+        if lookup == "fetch" and image.storage == "face":  # which has no texelFetch
+            lookup = "nearest"
+        settings: dict[GL, int] = {}
+        if image.level and lookup == "fetch":
+            settings[GL.TEXTURE_MIN_FILTER] = GL.NEAREST_MIPMAP_NEAREST
+        elif image.level:
+            settings[GL.TEXTURE_BASE_LEVEL] = image.level
+        if lookup == "shadow":
+            settings[GL.TEXTURE_COMPARE_MODE] = GL.COMPARE_REF_TO_TEXTURE
+        shaders = glsl.looking_up(binding, lookup, image.layer)
+        with self._reading(disturbs=True):
+            self.gl.glBindTexture(binding, self.held.depth)
+            for name, value in settings.items():
+                self.gl.glTexParameteri(binding, name, value)
+            for sample in range(self.receiver.samples(image.samples) or 1):
+                self._sample(shaders, index=sample or image.level, reference=reference)
+                how = (
+                    f"sample {sample} of the "
+                    if image.samples
+                    else "compared "
+                    if lookup == "shadow"
+                    else "sampled "
+                )
+                compared = reference if lookup == "shadow" else None
+                self._read_pixels(self._read("depth", rect, how, sample=sample, reference=compared), "color")
+            for name in settings:
+                self.gl.glTexParameteri(binding, name, _SAMPLING_DEFAULTS[name])
 
-    def _compare(
-        self,
-        index: int,
-        plane: Plane,
-        rect: Rect | None,
-        transfer: tuple[GL, GL],
-        how: str = "",
-        after_blit: bool = False,
-    ) -> None:
-        grid = self.model.grids[index]
-        what = how + plane + (f" of framebuffer {index}" if len(self.model.grids) > 1 else "")
-        self.receiver.expect_pixels(Read(plane, rect or grid.whole, *transfer, what, index, after_blit))
+    def expect_transfer(self, step: s.ExpectTransfer) -> None:
+        gl, image, transfer = self.gl, self.held.image, (layout_of(step.kind), step.kind)
+        rect = None if step.whole_texture else step.rect
+        read = self._read("depth", rect, full_scale=s.FULL_SCALE[step.kind], scaled=step.passage == "scaled")
+        layers = (
+            max(x.layer for x in self.model.images) + 1 if step.whole_texture and self.held.is_array else 1
+        )
+        memory = memory_for(step.kind, read.rect[2:], step.passage, layers)
+        call: tuple[Any, ...] = ("glReadPixels", *read.rect, *transfer)
+        with self._reading(disturbs=False), passing(gl, "PACK", step.passage, read.rect.width):
+            if step.whole_texture:
+                gl.glBindTexture(self.held.binding, self.held.depth)
+                call = ("glGetTexImage", self.held.image_target, image.level, *transfer)
+                memory = memory._replace(
+                    start=memory.start + memory.row * image.size[1] * image.layer * (layers > 1)
+                )
+            if step.passage == "buffer":
+                size = memory.length * int(memory.word[1])
+                gl.glBindBuffer(GL.PIXEL_PACK_BUFFER, self.objects.generate("Buffer"))
+                gl.glBufferData(GL.PIXEL_PACK_BUFFER, size, None, GL.STREAM_READ)
+                getattr(gl, call[0])(*call[1:], None)
+                call = ("glGetBufferSubData", GL.PIXEL_PACK_BUFFER, 0, size)
+            self.receiver.expect_pixels(read, call, memory)
+
+    def _read(self, plane: Plane, rect: Rect | None, how: str = "", **path: Any) -> Read:
+        what = how + plane + (f" of framebuffer {self.index}" if len(self.model.grids) > 1 else "")
+        return Read(
+            plane, rect.within(self.grid.whole) if rect else self.grid.whole, what, self.index, **path
+        )
+
+    def _read_pixels(self, read: Read, holder: Plane) -> None:
+        """`holder` is the plane of the read framebuffer whose four bytes a pixel have the values."""
+        memory = memory_for(GL.FLOAT if read.plane == "depth" else GL.UNSIGNED_INT, read.rect[2:])
+        self.receiver.expect_pixels(read, ("glReadPixels", *read.rect, *_TRANSFERS[holder]), memory)
 
     @contextmanager
-    def _reading(self, index: int, disturbs: bool) -> Iterator[None]:
+    def _reading(self, disturbs: bool) -> Iterator[None]:
         """Bind for reading, and if the read will copy or draw, move the case's state out of its way."""
-        model, stage = self.model, self.stage
-        changes: list[tuple[s.Call, s.Call]] = []
-        if disturbs:
-            changes = [(s.Disable(x), s.Enable(x)) for x in _IN_THE_WAY if model.is_on(x)]
-            changes.append((s.Disable(GL.DITHER), s.Enable(GL.DITHER)))
-            red, green, blue, alpha = map(int, model.state[GL.COLOR_WRITEMASK])
-            changes.append((s.ColorMask((1, 1, 1, 1)), s.ColorMask((red, green, blue, alpha))))
-            if not model.allowance.unmasked_blits:
-                changes.append((s.DepthMask(True), s.DepthMask(model.is_on(GL.DEPTH_WRITEMASK))))
-                changes.append(
-                    (s.StencilMask(0xFF), s.StencilMask(int(model.state[GL.STENCIL_WRITEMASK][0])))
-                )
-            viewport, whole = model.box(GL.VIEWPORT), model.grids[index].whole
-            changes.append(
-                (s.Viewport(viewport if whole.within(viewport) == whole else whole), s.Viewport(viewport))
-            )
-            changes = [(change, undo) for change, undo in changes if change != undo]
+        stage, is_bound = self.stage, self.index == self.model.bound_for_reading
+        changes = self._out_of_the_way() if disturbs else []
         for change, _ in changes:
             stage.call(change)
-        if index != model.bound_for_reading:
-            self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, self.framebuffers.names[index])
+        if not is_bound:
+            self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, stage.framebuffers.names[self.index])
         try:
             yield
         finally:
             self.objects.delete()
         for _, undo in changes:
             stage.call(undo)
-        if disturbs or index != model.bound_for_reading:
+        if disturbs or not is_bound:
             stage.rebind()
 
-    def _copy(self, index: int, planes: list[Plane]) -> None:
+    def _out_of_the_way(self) -> list[tuple[s.Call, s.Call]]:
+        """Each change of state that a copy or a draw needs, and the call that undoes it."""
+        model, state = self.model, self.model.state
+        changes: list[tuple[s.Call, s.Call]] = [
+            (s.Disable(x), s.Enable(x)) for x in _IN_THE_WAY if state[x][0]
+        ]
+        if not all(state[GL.COLOR_WRITEMASK]):
+            red, green, blue, alpha = map(int, state[GL.COLOR_WRITEMASK])
+            changes.append((s.ColorMask((1, 1, 1, 1)), s.ColorMask((red, green, blue, alpha))))
+        if not model.allowance.unmasked_blits:
+            if not model.is_on(GL.DEPTH_WRITEMASK):
+                changes.append((s.DepthMask(True), s.DepthMask(False)))
+            if (mask := int(state[GL.STENCIL_WRITEMASK][0])) != 0xFF:
+                changes.append((s.StencilMask(0xFF), s.StencilMask(mask)))
+        viewport, whole = model.box(GL.VIEWPORT), self.grid.whole
+        if whole.within(viewport) != whole:
+            changes.append((s.Viewport(whole), s.Viewport(viewport)))
+        return changes
+
+    def _copy(self, planes: list[Plane]) -> None:
         """Blit to a new single-sample framebuffer, which cannot hold the result of an earlier read."""
-        grid = self.model.grids[index]
-        gl, objects, size = self.gl, self.objects, grid.whole[2:]
+        gl, objects, whole = self.gl, self.objects, self.grid.whole
         copy, bits = objects.framebuffer(GL.DRAW_FRAMEBUFFER), s.Bits(0)
         if "color" in planes:
-            objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, size))
+            objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, whole[2:]))
             bits |= s.COLOR
         elif not self.is_es:
-            objects.drop_color(copy, self.framebuffers.names[index])
+            objects.drop_color(copy, self.stage.framebuffers.names[self.index])
         if planes != ["color"]:
-            format = self.receiver.copy_format(self.framebuffers.attachments[index].image)
-            texture = objects.texture(GL.TEXTURE_2D)
-            objects.store_texture(GL.TEXTURE_2D, format, size)
+            format, texture = self.receiver.copy_format(self.held.image), objects.texture(GL.TEXTURE_2D)
+            objects.store_texture(GL.TEXTURE_2D, format, whole[2:])
             gl.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, format.attachment, GL.TEXTURE_2D, texture, 0)
             bits |= s.DEPTH | (s.STENCIL if "stencil" in planes else 0)
-        gl.glBlitFramebuffer(*grid.whole, *grid.whole, bits, GL.NEAREST)
+        gl.glBlitFramebuffer(*whole, *whole, bits, GL.NEAREST)
         gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, copy)
 
-    def _sample(self, grid: Grid, plane: Plane, target: GL, sample: int = 0) -> None:
+    def _sample(self, shaders: glsl.Program, **uniforms: float) -> None:
         """Draw the bits of the bound texture into a new colour buffer."""
-        gl, painter = self.gl, self.stage.painter
         self.objects.framebuffer()
-        self.objects.attach(GL.COLOR_ATTACHMENT0, self.objects.renderbuffer(GL.RGBA8, grid.whole[2:]))
-        if plane == "stencil":
-            gl.glTexParameteri(target, GL.DEPTH_STENCIL_TEXTURE_MODE, GL.STENCIL_INDEX)
-            painter.use_shader(fetch_shader("usampler2D", "uint"))
-        elif target is GL.TEXTURE_2D:
-            painter.use_shader(fetch_shader(), 330)
-        else:
-            program = painter.use_shader(fetch_shader("sampler2DMS"), 330, 310)
-            gl.glUniform1i(gl.glGetUniformLocation(program, b"index"), sample)
-        painter.cover_viewport()
+        self.objects.attach(GL.COLOR_ATTACHMENT0, self.objects.renderbuffer(GL.RGBA8, self.grid.whole[2:]))
+        self.stage.painter.use_shaders(shaders, **{"index": 0, **uniforms})
+        self.gl.glDisable(GL.DITHER)
+        self.stage.painter.cover_viewport()
+        self.gl.glEnable(GL.DITHER)

@@ -9,11 +9,15 @@ from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Driver
 from gl_depth._driver.formats import FORMATS, DepthBuffer, Format
 from gl_depth._driver.objects import Objects
+from gl_depth._driver.shaders import header
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.steps import Getter
 from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.reads import Read
+
+from .glsl import Program
+from .pixel_data import Memory
 
 
 class Receiver(ABC):
@@ -23,13 +27,16 @@ class Receiver(ABC):
     driver: Driver
 
     def __init__(self) -> None:
-        self._programs: dict[tuple[str, str], int] = {}
+        self.programs: dict[Program, int] = {}
 
-    def program(self, vertex: str, fragment: str) -> int:
+    def program(self, shaders: Program) -> int:
         """Programs outlive a case, because compiling them takes most of a software driver's time."""
-        if (vertex, fragment) not in self._programs:
-            self._programs[vertex, fragment] = self.objects().program(vertex, fragment)
-        return self._programs[vertex, fragment]
+        if shaders not in self.programs:
+            version = header(self.driver, *shaders.versions)
+            self.programs[shaders] = self.objects().program(
+                {stage: version + x for stage, x in shaders.stages}
+            )
+        return self.programs[shaders]
 
     @abstractmethod
     def objects(self) -> Objects: ...
@@ -59,11 +66,15 @@ class Receiver(ABC):
         return FORMATS[image.format]
 
     @abstractmethod
-    def describe(self, image: Image, samples: int) -> DepthBuffer:
+    def describe(self, image: Image) -> DepthBuffer:
         """The depth buffer of the framebuffer just made for `image`."""
 
     @abstractmethod
-    def expect_pixels(self, read: Read) -> None: ...
+    def expect_pixels(self, read: Read, call: tuple[Any, ...], memory: Memory) -> None:
+        """`call` is a function's name and its arguments, but for the last: a pointer to the memory."""
+
+    @abstractmethod
+    def expect_count(self, query: int) -> None: ...
 
     @abstractmethod
     def expect_state(self, name: GL, getter: Getter) -> None: ...

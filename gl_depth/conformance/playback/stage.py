@@ -8,7 +8,7 @@ from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.oracle.forecast import Moment
-from gl_depth.conformance.oracle.model import DEFAULTS, Model
+from gl_depth.conformance.oracle.model import DEFAULTS, INITIAL_STATE, Model
 
 from .attachments import Framebuffers
 from .painter import Painter
@@ -20,12 +20,14 @@ _ES_NAMES = {
     "glDepthRange": "glDepthRangef",
     "glClipControl": "glClipControlEXT",
 }
+_RESETS = [(call, frozenset(call.sets()), call.needs()) for call in DEFAULTS]
 
 
 class Stage:
     """One context's part in one case."""
 
     moment: Moment | None = None
+    query: int | None = None  # of the last counted draw
     model: Model  # as it is before the step in hand
 
     def __init__(self, receiver: Receiver, target: Target) -> None:
@@ -36,8 +38,9 @@ class Stage:
         """Apart from __init__, because what a failed set-up has made must still be closed."""
         self.framebuffers = Framebuffers(self.receiver, self.objects, self.target)
 
-    def close(self) -> None:
-        """Return the context to the state of a new one."""
+    def close(self, trust_model: bool) -> None:
+        """Return the context to the state of a new one. After a failure, any of it may have changed."""
+        trust_model = trust_model and hasattr(self, "model")
         if hasattr(self, "model"):
             for _ in self.model.attribute_stack:
                 self.gl.glPopAttrib()
@@ -48,8 +51,14 @@ class Stage:
             self.gl.glDisable(GL.FOG)
         self.painter.use(0)
         self.objects.delete()
-        for call in DEFAULTS:
-            if all(map(self.receiver.driver.has, call.needs())):
+        changed = (
+            self.model.state.items() - INITIAL_STATE.items()
+            if trust_model and not self.model.attribute_stack
+            else None
+        )
+        names = INITIAL_STATE.keys() if changed is None else {name for name, _ in changed}
+        for call, sets, needs in _RESETS:
+            if not sets.isdisjoint(names) and needs <= self.receiver.driver.features:
                 self.call(call)
 
     def call(self, call: s.Call) -> None:

@@ -2,34 +2,19 @@
 
 from __future__ import annotations
 
-import base64
-import io
 from collections import Counter
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from PIL import Image
 
 from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.user_input import printable
-from gl_depth.conformance.verdicts.results import Evidence, Report, Result
+from gl_depth.conformance.verdicts.results import Report, Result
 
 from . import wording
+from .pictures import pictures
 
 # Worst first. Rules and their results are both sorted by it.
 _OUTCOMES = ("crash", "timeout", "fail", "unexpected pass", "known", "advisory", "skip", "pass")
-_LONGEST_SIDE = 240
-
-
-def _pictures(evidence: Evidence) -> list[tuple[str, str, int, int]]:
-    width, height = evidence.region[2:]
-    zoom = max(_LONGEST_SIDE // max(width, height), 1)
-    pictures = []
-    for title in ("expected", "observed", "difference"):
-        png = io.BytesIO()
-        image = Image.frombytes("RGB", (width, height), getattr(evidence, title))
-        image.transpose(Image.Transpose.FLIP_TOP_BOTTOM).save(png, "PNG")
-        pictures.append((title, base64.b64encode(png.getvalue()).decode(), width * zoom, height * zoom))
-    return pictures
 
 
 def _severity(result: Result) -> int:
@@ -55,4 +40,4 @@ def render(report: Report) -> str:
     environment.filters["printable"] = printable
     outcomes = [outcome for outcome in _OUTCOMES if report.counts[outcome]]
     page = environment.get_template("report.html")
-    return page.render(report=report, groups=groups, outcomes=outcomes, wording=wording, pictures=_pictures)
+    return page.render(report=report, groups=groups, outcomes=outcomes, wording=wording, pictures=pictures)

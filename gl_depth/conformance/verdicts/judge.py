@@ -39,12 +39,13 @@ class Judge:
             check(self._allowed[moment.index].model)
             return
         except Mismatch as error:
-            mismatch = error
+            mismatch = unexplained = error
         for wider in self._wider(moment):
             moments = self._forecast(wider)
             try:
                 check(moments[moment.index].model)
             except Mismatch as error:
+                unexplained = error
                 if wider.symptoms == self.allowance.symptoms:
                     mismatch = error  # quote what the specification allows, not the sharper bound
                 continue
@@ -52,7 +53,7 @@ class Judge:
                 self.excused = moment, mismatch
             self.allowance, self._allowed = wider, moments
             return
-        raise mismatch
+        raise unexplained  # a pixel that no known fault accounts for
 
     def _wider(self, moment: Moment) -> Iterator[Allowance]:
         now = self.allowance

@@ -4,22 +4,65 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal, NamedTuple
+
+from numpy.typing import NDArray
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.features import Driver
+from gl_depth._driver.formats import DepthBuffer
+from gl_depth.conformance.language.steps import Getter
+from gl_depth.conformance.oracle.grid import Plane
+from gl_depth.conformance.oracle.reads import Read
 
 Status = Literal["pass", "fail", "skip", "crash", "timeout"]
 STATUSES: tuple[Status, ...] = ("pass", "fail", "skip", "crash", "timeout")
 FAILURES: tuple[Status, ...] = ("fail", "crash", "timeout")
 
 
+class Query(NamedTuple):
+    name: GL
+    getter: Getter
+
+
+Subject = Read | Query | Literal["error", "count"]
+
+
+class Difference(NamedTuple):
+    """The first wrong value: of which pixel, or which element of a query.
+
+    `first` and `second` are its least and greatest, or for colour and stencil its bits and which are known.
+    """
+
+    subject: Subject
+    where: tuple[int, ...]
+    first: float
+    second: float
+    seen: float
+
+
 @dataclass(frozen=True)
 class Evidence:
-    """RGB pictures of the region around the first wrong pixel, bottom row first."""
+    """What a Difference holds, for each pixel of the region around the first wrong one, bottom row first."""
 
     what: str
+    plane: Plane
     region: tuple[int, int, int, int]
-    expected: bytes
-    observed: bytes
-    difference: bytes
+    first: NDArray[Any]
+    second: NDArray[Any]
+    observed: NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Where a case failed: the `index` of its moment, and the `number` of its step if it has one."""
+
+    index: int
+    number: int | None
+    context: int
+    difference: Difference | None
+    driver: Driver
+    buffers: tuple[DepthBuffer, ...]
 
 
 @dataclass(slots=True)
@@ -41,8 +84,18 @@ class Result:
     shortest_id: str = ""
     stderr: str = ""
     evidence: Evidence | None = None
+    failure: Failure | None = None
     advisory: bool = False
     fault: str = ""
+
+    @property
+    def difference(self) -> Difference | None:
+        return self.failure.difference if self.failure else None
+
+    @property
+    def last_step(self) -> int | None:
+        """The number of the step at which it failed, unless that was in the closing audit."""
+        return self.failure.number if self.failure else None
 
     @property
     def breaks_the_rules(self) -> bool:
@@ -70,12 +123,26 @@ class Identity:
     library: str
 
 
+@dataclass(frozen=True)
+class Cause:
+    """`steps` are the fewest that fail, on the API and target in `setting`."""
+
+    summary: str
+    ids: list[str]
+    steps: tuple[str, ...] = ()
+    reproducer: str = ""
+    setting: str = ""
+    shrunk_from: str = ""
+    evidence: Evidence | None = field(default=None, compare=False)
+
+
 @dataclass
 class Report:
     drivers: list[Identity]
     results: list[Result] = field(default_factory=list)
     unavailable: dict[str, str] = field(default_factory=dict)
     interrupted: bool = False
+    causes: list[Cause] = field(default_factory=list)
 
     @property
     def counts(self) -> Counter[str]:

@@ -2,33 +2,55 @@
 
 from __future__ import annotations
 
+import textwrap
+from contextlib import suppress
+
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.steps import SwitchContext
 from gl_depth.conformance.playback.player import play
 from gl_depth.conformance.playback.prototypes import prototype
+from gl_depth.conformance.verdicts.results import Failure
 
-from .languages import LANGUAGES
-from .transcript import Script, Transcript
+from .languages import LANGUAGES, WORDS
+from .script import Script
+from .transcript import BriefTranscript, Transcript, Written
 
-# What the templates' own helpers call.
-_HELPER_FUNCTIONS = ("glGetError", "glGetString", "glReadPixels")
-_PROGRAM_FUNCTIONS = (
-    "glAttachShader",
-    "glBindAttribLocation",
-    "glCompileShader",
-    "glCreateProgram",
-    "glCreateShader",
-    "glLinkProgram",
-    "glShaderSource",
-)
+# libOpenGL does not export these, so even a program that links to it has to look them up.
+_UNEXPORTED = ("glClipControlEXT", "glPolygonOffsetClamp")
 
 
-def reproducer(case: Case, language_name: str, backend: str, device: int = 0) -> str:
-    script = Script(LANGUAGES[language_name])
+def reproducer(case: Case, language: str, backend: str, device: int = 0) -> str:
+    """The whole case, with every check. It needs no driver to write."""
+    script = Script(LANGUAGES[language])
     play(case, Transcript(script, case), [])
-    has_programs = "glUseProgram" in script.functions
-    names = sorted({*script.functions, *_HELPER_FUNCTIONS, *(_PROGRAM_FUNCTIONS if has_programs else ())})
+    about = [case.id, case.summary, "", case.rule.text, f"({case.rule.citation})"]
+    return _render(script, case, about, backend, device, is_linked=False)
+
+
+def brief_reproducer(
+    case: Case, failure: Failure, summary: str, language: str, backend: str, device: int = 0
+) -> str:
+    """Only what leads to `failure`, which a run of `case` gave."""
+    script = Script(LANGUAGES[language])
+    with suppress(Written):
+        play(case, BriefTranscript(script, case, failure), [])
+    seen_on = f"Seen on {failure.driver.renderer}, {failure.driver.version}."
+    is_linked = backend == "egl" and "ANGLE" not in failure.driver.renderer
+    return _render(script, case, [summary, "", seen_on], backend, device, is_linked)
+
+
+def _as_comment(line: str) -> str:
+    """Leave nothing that could end a comment or a docstring, since a driver's name may be in it."""
+    line = line.replace("§", "section ").replace("*/", "* /").replace("/*", "/ *").replace("??", "? ?")
+    return "".join(x if " " <= x <= "~" and x not in '"\\' else "_" for x in line)
+
+
+def _render(script: Script, case: Case, about: list[str], backend: str, device: int, is_linked: bool) -> str:
+    names, target = sorted({*script.functions, "glGetString"}), case.target
+    is_window = target.storage == "window" and target.format
     environment = Environment(
         loader=PackageLoader(__name__, "."),
         undefined=StrictUndefined,
@@ -36,12 +58,21 @@ def reproducer(case: Case, language_name: str, backend: str, device: int = 0) ->
         keep_trailing_newline=True,
     )
     return environment.get_template(script.language.template).render(
-        case=case,
+        about=[part for line in about for part in textwrap.wrap(_as_comment(line), 100) or [""]],
+        api=case.api,
         backend=backend,
         device=device,
-        samples=case.target.samples if case.target.storage == "window" else 0,
+        is_linked=is_linked,
+        contexts=1 + any(isinstance(step, SwitchContext) for step in case.steps),
+        window=FORMATS[target.format if is_window and target.format else "d24s8"].buffer,
+        samples=target.samples if is_window else 0,
         constants=sorted(script.constants.items()),
-        functions={name: script.language.declare(name, *prototype(name)) for name in names},
-        has_programs=has_programs,
+        functions={
+            name: script.language.declare(name, *prototype(name))
+            for name in names
+            if not is_linked or script.language.template != "c.jinja" or name in _UNEXPORTED
+        },
+        arrays=[(*WORDS[word], length) for word, length in script.arrays.items()],
+        helpers=script.helpers,
         lines=script.lines,
     )

@@ -13,12 +13,25 @@ _TYPES = {
     ctypes.c_ssize_t: ("ptrdiff_t", "c_ssize_t"),
     ctypes.c_size_t: ("size_t", "c_ssize_t"),
     ctypes.c_ubyte: ("unsigned char", "c_ubyte"),
+    ctypes.c_ushort: ("unsigned short", "c_ushort"),
+    ctypes.c_short: ("short", "c_short"),
     ctypes.c_int: ("int", "c_int"),
     ctypes.c_uint: ("unsigned", "c_uint"),
     ctypes.c_float: ("float", "c_float"),
     ctypes.c_double: ("double", "c_double"),
     ctypes.c_void_p: ("const void *", "c_void_p"),
     None: ("void", "None"),
+}
+# For each numpy type that GL writes: the name of the array that holds it, and its type in C and in Python.
+WORDS = {
+    "f4": ("floats", "float", "c_float"),
+    "f8": ("doubles", "double", "c_double"),
+    "u4": ("uints", "unsigned", "c_uint"),
+    "u2": ("ushorts", "unsigned short", "c_ushort"),
+    "u1": ("ubytes", "unsigned char", "c_ubyte"),
+    "i8": ("longs", "int64_t", "c_int64"),
+    "i4": ("ints", "int", "c_int"),
+    "i2": ("shorts", "short", "c_short"),
 }
 
 
@@ -28,7 +41,10 @@ class Language:
     null: str
     bytes_prefix: str
     statement: str
-    variable: str
+    comment: str
+    generated: str
+    created: str
+    address: str
     not_finite: Callable[[float], str]
     array: Callable[[Any, list[str]], str]
     declare: Callable[[str, Any, tuple[Any, ...]], str]
@@ -50,7 +66,10 @@ LANGUAGES = {
         null="None",
         bytes_prefix="b",
         statement="{}",
-        variable="{} = {}",
+        comment="# {}",
+        generated="{} = generate({})",
+        created="{} = {}()",
+        address="byref(c_uint({}))",
         not_finite=lambda value: f'float("{value}")',
         array=lambda kind, items: f"({_TYPES[kind][1]} * {len(items)})({', '.join(items)})",
         declare=_declare_in_python,
@@ -60,7 +79,10 @@ LANGUAGES = {
         null="NULL",
         bytes_prefix="",
         statement="{};",
-        variable="unsigned {} = {};",
+        comment="/* {} */",
+        generated="unsigned {0}; {1}(1, &{0});",
+        created="unsigned {} = {}();",
+        address="&{}",
         not_finite=lambda value: "NAN" if math.isnan(value) else "-" * (value < 0) + "INFINITY",
         array=lambda kind, items: f"({_TYPES[kind][0]}[]){{{', '.join(items)}}}",
         declare=_declare_in_c,

@@ -2,109 +2,55 @@
 
 from __future__ import annotations
 
-import ctypes
-import json
 import math
-from collections import Counter
-from collections.abc import Callable
-from enum import IntEnum
+from itertools import groupby
 from typing import Any
-
-import numpy as np
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Driver, Feature
 from gl_depth._driver.formats import FORMATS, DepthBuffer
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.steps import Bits, Getter
+from gl_depth.conformance.language.steps import Getter
 from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.oracle.forecast import Moment, forecast
 from gl_depth.conformance.oracle.model import Allowance
-from gl_depth.conformance.oracle.reads import Read, allowed
+from gl_depth.conformance.oracle.reads import Read, allowed, counted
+from gl_depth.conformance.playback.pixel_data import Memory
 from gl_depth.conformance.playback.receiver import Receiver
+from gl_depth.conformance.verdicts.comparison import contrast
+from gl_depth.conformance.verdicts.results import Failure, Query, Subject
 
-from .languages import Language
+from .script import Code, Script, ScriptObjects
 
-
-class _Code(str):
-    """An expression, as opposed to a string to be quoted."""
-
-
-class Script:
-    """The body of a reproducer, and the constants and functions that it uses."""
-
-    def __init__(self, language: Language) -> None:
-        self.language = language
-        self.lines: list[str] = []
-        self.constants: dict[str, int] = {}
-        self.functions: set[str] = set()
-        self._variables: Counter[str] = Counter()
-
-    def __getattr__(self, name: str) -> Callable[..., Any]:
-        self.functions.add(name)
-        emit = self.expression if name == "glGetUniformLocation" else self.call
-        return lambda *arguments: emit(name, *arguments)
-
-    def expression(self, name: str, *arguments: Any) -> _Code:
-        return _Code(f"{name}({', '.join(map(self._spell, arguments))})")
-
-    def call(self, name: str, *arguments: Any) -> None:
-        self.lines.append(self.language.statement.format(self.expression(name, *arguments)))
-
-    def assign(self, kind: str, name: str, *arguments: Any) -> Any:
-        self._variables[kind] += 1
-        variable = _Code(f"{kind.lower()}{self._variables[kind]}")
-        self.lines.append(self.language.variable.format(variable, self.expression(name, *arguments)))
-        return variable
-
-    def _spell(self, value: Any) -> str:
-        match value:
-            case None:
-                return self.language.null
-            case _Code():
-                return str(value)
-            case str():
-                return json.dumps(value)
-            case bytes():
-                return self.language.bytes_prefix + json.dumps(value.decode())
-            case IntEnum():
-                self.constants[repr(value)] = int(value)
-                return repr(value)
-            case Bits():
-                return " | ".join(map(self._spell, value.members)) or hex(value)
-            case float():
-                return repr(float(value)) if math.isfinite(value) else self.language.not_finite(value)
-            case ctypes.Array():
-                items = [
-                    self._spell(float(str(np.float32(x)))) if isinstance(x, float) else hex(x) for x in value
-                ]
-                return self.language.array(value._type_, items)
-        return str(int(value))
+_QUERY_WORDS: dict[Getter, str] = {
+    "Boolean": "u1",
+    "Integer": "i4",
+    "Integer64": "i8",
+    "Float": "f4",
+    "Double": "f8",
+}
 
 
-class _ScriptObjects(Objects):
-    def generate(self, kind: str) -> Any:
-        self.gl.functions.add(f"glGen{kind}s")
-        return self.gl.assign(kind, "generate", _Code(f"glGen{kind}s"))
-
-    def program(self, vertex: str, fragment: str) -> Any:
-        return self.gl.assign("program", "link_program", vertex.encode(), fragment.encode())
+class Written(Exception):
+    """The one check that was wanted has been written, so the rest of the case is not needed."""
 
 
 class Transcript(Receiver):
-    """It assumes a driver that has what the case needs, and formats with their nominal sizes."""
+    """Writes every check, for a driver that has what the case needs and formats of their nominal sizes."""
 
-    def __init__(self, script: Script, case: Case, number: int = 0) -> None:
+    moment: Moment
+
+    def __init__(self, script: Script, case: Case, number: int = 0, driver: Driver | None = None) -> None:
         super().__init__()
         self.gl = self._script = script
         self._case, self._number, self._place = case, number, ""
-        is_ancient = case.api == "compat" and case.needs() <= {Feature.COMPATIBILITY, Feature.DESKTOP}
-        self.driver = Driver(case.api, "", "", "", (1, 1) if is_ancient else (4, 6), frozenset())
+        is_ancient = case.api == "compat" and case.needs <= {Feature.COMPATIBILITY, Feature.DESKTOP}
+        self.driver = driver or Driver(case.api, "", "", "", (1, 1) if is_ancient else (4, 6), frozenset())
         self.make_current()
 
     def objects(self) -> Objects:
-        return _ScriptObjects(self._script)
+        return ScriptObjects(self._script)
 
     def make_current(self) -> None:
         self._script.call("use_context", self._number)
@@ -116,43 +62,123 @@ class Transcript(Receiver):
         return forecast(case, buffers, Allowance(case.sharp, self.driver.has(Feature.UNMASKED_BLITS)))
 
     def announce(self, moment: Moment) -> None:
-        self._model = moment.model
+        self.moment = moment
         if moment.place != self._place:
             self._place = moment.place
             self._script.lines.append("")
             self._script.call("at", moment.place)
 
-    def describe(self, image: Image, samples: int) -> DepthBuffer:
-        if image.format is None:
-            return DepthBuffer()
-        buffer, is_window = FORMATS[image.format].buffer, image.storage == "window"
+    def describe(self, image: Image) -> DepthBuffer:
+        buffer, is_window, bits = nominal(image), image.storage == "window", self._script.array("i4", 1)
+        if not buffer.bits:
+            return buffer
         if self.driver.api == "core":
             attachment = GL.DEPTH if is_window else GL.DEPTH_ATTACHMENT
             size = GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE
-            self.gl.glGetFramebufferAttachmentParameteriv(
-                GL.FRAMEBUFFER, attachment, size, _Code("answer.Integer")
-            )
+            self.gl.glGetFramebufferAttachmentParameteriv(GL.FRAMEBUFFER, attachment, size, bits)
         else:
-            self.gl.glGetIntegerv(GL.DEPTH_BITS, _Code("answer.Integer"))
+            self.gl.glGetIntegerv(GL.DEPTH_BITS, bits)
         least = 16 if is_window or image.format == "d32" else buffer.bits
-        self._script.call("expect_depth_bits", _Code("answer.Integer[0]"), buffer.bits, least)
+        self._script.call("expect_depth_bits", Code(f"{bits}[0]"), buffer.bits, least)
         return buffer
 
-    def expect_pixels(self, read: Read) -> None:
-        grid = self._model.grids[read.framebuffer]
-        self._script.call("read_pixels", read.what, *read.rect, read.layout, read.kind)
-        first, second = allowed(read, self._model)
+    def expect_pixels(self, read: Read, call: tuple[Any, ...], memory: Memory) -> None:
+        if read.rect.is_empty:
+            return
+        words = self._script.array(memory.word, memory.length)
+        self._script.call("spoil", words)
+        self._script.call(*call, words)
+        if memory.swapped:
+            self._script.call("swap_bytes", words)
+        self._check_pixels(read, memory, words)
+
+    def _check_pixels(self, read: Read, memory: Memory, words: Code) -> None:
+        model = self.moment.model
+        first, second = allowed(read, model)
         uniform = (first == first[0, 0]).all() and (second == second[0, 0]).all()
-        for cell, block in [((0, 0), read.rect)] if uniform else grid.blocks(read.rect):
-            if read.plane == "depth" and math.isfinite(first[cell]):
-                self._script.call("expect_depth", *block, first[cell], second[cell])
-            elif read.plane != "depth" and second[cell]:
-                self._script.call("expect_bits", *block, _Code(hex(first[cell])), _Code(hex(second[cell])))
+        blocks = [((0, 0), read.rect)] if uniform else model.grids[read.framebuffer].blocks(read.rect)
+        for (_, low, high), alike in groupby(
+            blocks, lambda x: (x[0][0], first[x[0]].item(), second[x[0]].item())
+        ):
+            rects = [rect for _, rect in alike]
+            x, y, _, height = rects[0]
+            start = memory.start + (y - read.rect.y) * memory.row + (x - read.rect.x) * memory.step
+            place = (read.what, words, start, memory.row, memory.step, x, y, rects[-1].right - x, height)
+            if read.plane == "depth" and math.isfinite(low):
+                scale = (read.full_scale or 1) << memory.shift
+                self._script.call(
+                    "expect_depth", *place, float(scale), low, high + (2**memory.shift - 1) / scale
+                )
+            elif read.plane != "depth" and high:
+                self._script.call("expect_bits", *place, Code(hex(low)), Code(hex(high)))
 
     def expect_state(self, name: GL, getter: Getter) -> None:
-        getattr(self.gl, f"glGet{getter}v")(name, _Code(f"answer.{getter}"))
-        for index, (low, high) in enumerate(self._model.reported(name, getter)):
-            self._script.call("expect_value", repr(name), _Code(f"answer.{getter}[{index}]"), low, high)
+        if bounds := self.moment.model.reported(name, getter):
+            answer = self._script.array(_QUERY_WORDS[getter], 8)
+            getattr(self.gl, f"glGet{getter}v")(name, answer)
+            for index, (low, high) in enumerate(bounds):
+                self._check(Query(name, getter), (index,), repr(name), f"{answer}[{index}]", low, high)
+
+    def expect_count(self, query: int) -> None:
+        self.gl.glGetQueryObjectuiv(query, GL.QUERY_RESULT, answer := self._script.array("u4", 1))
+        self._check(
+            "count", (), "the count", f"{answer}[0]", *counted(self.moment.model, self.driver.api == "es")
+        )
 
     def expect_error(self) -> None:
-        self._script.call("expect_error", self._model.error or 0)
+        error = self.moment.model.error or 0
+        self._check("error", (), "glGetError", self._script.expression("glGetError"), error, error)
+
+    def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
+        self._script.call("expect", what, Code(value), *bounds)
+
+
+class BriefTranscript(Transcript):
+    """Writes the calls that led to a failure on one driver, and the one check that failed."""
+
+    def __init__(self, script: Script, case: Case, failure: Failure, number: int = 0) -> None:
+        super().__init__(script, case, number, failure.driver)
+        self._failure = failure
+
+    def second_context(self) -> Receiver:
+        return BriefTranscript(self._script, self._case, self._failure, 1)
+
+    def foresee(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Moment]:
+        return super().foresee(case, self._failure.buffers)
+
+    def announce(self, moment: Moment) -> None:
+        if moment.number == 1 or moment.index == self._failure.index:
+            self._script.lines.append("")
+        self.moment = moment
+
+    def describe(self, image: Image) -> DepthBuffer:
+        return nominal(image)
+
+    def _check_pixels(self, read: Read, memory: Memory, words: Code) -> None:
+        found = self._failure.difference
+        if not (found and isinstance(found.subject, Read) and found.subject.what == read.what):
+            return
+        x, y = found.where
+        value = f"{words}[{memory.start + (y - read.rect.y) * memory.row + (x - read.rect.x) * memory.step}]"
+        if read.full_scale:
+            value = f"({value} >> {memory.shift})" if memory.shift else value
+            value = f"{value} / {read.full_scale}.0"
+        elif read.plane != "depth":
+            value = f"{value} & {int(found.second):#x}"
+        self._check(found.subject, found.where, f"{read.what} at ({x}, {y})", value)
+
+    def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
+        found = self._failure.difference
+        if found and (self.moment.index, subject, where) == (self._failure.index, found.subject, found.where):
+            is_bits = isinstance(subject, Read) and subject.plane != "depth"
+            limits = [Code(hex(int(found.first)))] * 2 if is_bits else [found.first, found.second]
+            self._script.comment(f"On the faulty driver: {contrast(found)}.")
+            self._script.call("expect", what, Code(value), *limits)
+            raise Written
+        if subject == "error":
+            self._script.call("glGetError")
+
+
+def nominal(image: Image) -> DepthBuffer:
+    buffer = FORMATS[image.format].buffer if image.format else DepthBuffer()
+    return buffer if image.stencil else DepthBuffer(buffer.bits, buffer.is_float)

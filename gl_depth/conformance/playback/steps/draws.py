@@ -9,4 +9,25 @@ from gl_depth.conformance.playback.stage import Stage, send
 
 @send.register
 def draw(step: s.Draw, stage: Stage) -> None:
-    stage.painter.draw(step, stage.model.drawn_rect(step), stage.model.box(GL.VIEWPORT))
+    model, rect = stage.model, stage.model.drawn_rect(step)
+    counter = GL.ANY_SAMPLES_PASSED if stage.receiver.driver.api == "es" else GL.SAMPLES_PASSED
+    if step.counted:
+        stage.query = stage.objects.generate("Query")
+        stage.gl.glBeginQuery(counter, stage.query)
+    if not rect.is_empty:
+        stage.painter.draw(
+            step, rect, model.box(GL.VIEWPORT), model.state[GL.CLIP_ORIGIN][0] == GL.UPPER_LEFT
+        )
+    if step.counted:
+        stage.gl.glEndQuery(counter)
+
+
+@send.register
+def unmet(step: s.Unmet, stage: Stage) -> None:
+    gl, query = stage.gl, stage.objects.generate("Query")
+    gl.glBeginQuery(GL.SAMPLES_PASSED, query)
+    gl.glEndQuery(GL.SAMPLES_PASSED)
+    gl.glBeginConditionalRender(query, GL.QUERY_WAIT)
+    for inner in step.steps:
+        send(inner, stage)
+    gl.glEndConditionalRender()

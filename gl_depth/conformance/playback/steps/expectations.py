@@ -5,6 +5,7 @@ from __future__ import annotations
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.grid import Plane
 from gl_depth.conformance.playback.reader import Reader
 from gl_depth.conformance.playback.stage import Stage, send
 
@@ -28,34 +29,52 @@ _AUDITED = (
 
 
 @send.register
-def expect(step: s.Expectation, stage: Stage) -> None:
-    reader = Reader(stage)
-    bound = stage.model.bound
-    match step:
-        case s.ExpectDepth(_, rect, sampled=True):
-            reader.expect_sampled(bound, rect)
-        case s.ExpectDepth(_, rect):
-            reader.expect(bound, ["depth"], rect)
-        case s.ExpectColor(_, rect) if "color" in stage.model.grid.planes:
-            reader.expect(bound, ["color"], rect)
-        case s.ExpectStencil(_, rect) if "stencil" in stage.model.grid.planes:
-            reader.expect(bound, ["stencil"], rect)
-        case s.ExpectState(name, _, getter):
-            stage.receiver.expect_state(name, getter)
-        case s.ExpectError():
-            stage.receiver.expect_error()
-        case s.ExpectEverything():
-            _expect_everything(stage, reader)
+def depth(step: s.ExpectDepth, stage: Stage) -> None:
+    reader = Reader(stage, stage.model.bound)
+    if isinstance(step, s.ExpectLookup):
+        reader.expect_sampled(step.rect, step.lookup, step.reference)
+    elif isinstance(step, s.ExpectTransfer):
+        reader.expect_transfer(step)
+    elif step.sampled:
+        reader.expect_sampled(step.rect)
+    else:
+        reader.expect(["depth"], step.rect)
 
 
-def _expect_everything(stage: Stage, reader: Reader) -> None:
+@send.register(s.ExpectColor)
+@send.register(s.ExpectStencil)
+def bits(step: s.ExpectColor | s.ExpectStencil, stage: Stage) -> None:
+    plane: Plane = "color" if isinstance(step, s.ExpectColor) else "stencil"
+    if plane in stage.model.grid.planes:
+        Reader(stage, stage.model.bound).expect([plane], step.rect)
+
+
+@send.register
+def state(step: s.ExpectState, stage: Stage) -> None:
+    stage.receiver.expect_state(step.name, step.getter)
+
+
+@send.register
+def error(step: s.ExpectError, stage: Stage) -> None:
+    stage.receiver.expect_error()
+
+
+@send.register
+def count(step: s.ExpectCount, stage: Stage) -> None:
+    if stage.query is not None:
+        stage.receiver.expect_count(stage.query)
+
+
+@send.register
+def everything(step: s.ExpectEverything, stage: Stage) -> None:
     for name in _AUDITED:
         stage.receiver.expect_state(name, "Float")
     if stage.receiver.driver.has(Feature.GL3):
         stage.receiver.expect_state(GL.RASTERIZER_DISCARD, "Float")
     if stage.model.grids and stage.model.grid.buffer.stencil_bits == 8:
         stage.receiver.expect_state(GL.STENCIL_CLEAR_VALUE, "Float")
-    for index, grid in enumerate(stage.model.grids):
-        reader.expect(index, grid.planes)
-        if stage.model.target.samples and stage.model.target.storage == "texture":
-            reader.expect_sampled(index, None)
+    for index, image in enumerate(stage.model.images):
+        reader = Reader(stage, index)
+        reader.expect(reader.grid.planes)
+        if image.samples and image.is_texture:
+            reader.expect_sampled(None)

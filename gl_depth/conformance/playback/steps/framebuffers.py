@@ -28,5 +28,12 @@ def resize(step: s.Resize, stage: Stage) -> None:
 
 @send.register
 def invalidate(step: s.Invalidate, stage: Stage) -> None:
-    unneeded = [GL.COLOR_ATTACHMENT0] if step.color else [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT]
-    stage.gl.glInvalidateFramebuffer(GL.FRAMEBUFFER, len(unneeded), (c_uint * len(unneeded))(*unneeded))
+    points = [GL.COLOR_ATTACHMENT0, GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT]
+    if stage.model.image.storage == "window":
+        points = [GL.COLOR, GL.DEPTH, GL.STENCIL]
+    unneeded = points[:1] if step.color else points[2:] if step.stencil_only else points[1:]
+    arguments = (GL.DRAW_FRAMEBUFFER, len(unneeded), (c_uint * len(unneeded))(*unneeded))
+    if step.rect:
+        stage.gl.glInvalidateSubFramebuffer(*arguments, *step.rect)
+    else:
+        stage.gl.glInvalidateFramebuffer(*arguments)

@@ -2,14 +2,34 @@
 
 from __future__ import annotations
 
+from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.playback.pixel_data import layout_of, unpacking
 from gl_depth.conformance.playback.stage import DISPLAY_LIST, Stage, send
 
+from .transfers import pixels_of
 
-@send.register(s.DrawPixels)
-@send.register(s.CopyPixels)
-def pixel_rectangle(step: s.DrawPixels | s.CopyPixels, stage: Stage) -> None:
-    stage.painter.pixel_rectangle(step)
+
+@send.register
+def draw_pixels(step: s.DrawPixels, stage: Stage) -> None:
+    gl, kind, size = stage.gl, step.data_kind, (step.rect.width // step.zoom, step.rect.height // step.zoom)
+    if not all(size):
+        return
+    stage.painter.raster_position(step.rect.x, step.rect.y, 0.0, s.GREEN)
+    if step.zoom != 1:
+        gl.glPixelZoom(step.zoom, step.zoom)
+    with unpacking(
+        stage.objects, pixels_of(step, size, step.stencil or 0, kind), step.passage, size[0]
+    ) as pointer:
+        gl.glDrawPixels(*size, layout_of(kind), kind, pointer)
+    if step.zoom != 1:
+        gl.glPixelZoom(1, 1)
+
+
+@send.register
+def copy_pixels(step: s.CopyPixels, stage: Stage) -> None:
+    stage.painter.raster_position(*step.rect.moved(*step.shift)[:2], 0.0, s.GREEN)
+    stage.gl.glCopyPixels(*step.rect, GL.DEPTH)
 
 
 @send.register(s.Block)

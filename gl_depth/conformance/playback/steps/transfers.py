@@ -2,32 +2,108 @@
 
 from __future__ import annotations
 
-from ctypes import c_float, c_uint
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
 
 from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import FORMATS, Size
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.steps.transfers import own_kind
+from gl_depth.conformance.playback.attachments import Attachments
+from gl_depth.conformance.playback.pixel_data import encoded, layout_of, unpacking
 from gl_depth.conformance.playback.stage import Stage, send
+
+
+@contextmanager
+def _reading_source(stage: Stage) -> Iterator[None]:
+    names = stage.framebuffers.names
+    stage.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[stage.model.source])
+    yield
+    stage.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[stage.model.bound_for_reading])
+
+
+def _bound_texture(stage: Stage) -> Attachments:
+    held = stage.framebuffers.attachments[stage.model.bound]
+    stage.gl.glBindTexture(held.binding, held.depth)
+    return held
 
 
 @send.register
 def blit(step: s.Blit, stage: Stage) -> None:
-    gl, names = stage.gl, stage.framebuffers.names
-    index, source = stage.model.blit_source(step)
+    source = stage.model.source_rect(step)
     moved = step.destination(source)
-    first, last = (source.top, source.y) if step.flipped else (source.y, source.top)
-    gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[index])
-    corners = (source.x, first, source.right, last, moved.x, moved.y, moved.right, moved.top)
-    gl.glBlitFramebuffer(*corners, step.bits, GL.NEAREST)
-    gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[stage.model.bound_for_reading])
+    left, right = (source.right, source.x) if step.mirrored else (source.x, source.right)
+    bottom, top = (source.top, source.y) if step.flipped else (source.y, source.top)
+    with _reading_source(stage):
+        corners = (left, bottom, right, top, moved.x, moved.y, moved.right, moved.top)
+        stage.gl.glBlitFramebuffer(*corners, step.bits, GL.NEAREST)
+
+
+@send.register
+def copy_texture(step: s.CopyTexture, stage: Stage) -> None:
+    if (rect := stage.model.source_rect(step)).is_empty:
+        return
+    held = _bound_texture(stage)
+    place = (held.image_target, held.image.level, *rect.moved(*step.shift)[:2])
+    with _reading_source(stage):
+        if held.is_array:
+            stage.gl.glCopyTexSubImage3D(*place, held.image.layer, *rect)
+        else:
+            stage.gl.glCopyTexSubImage2D(*place, *rect)
+
+
+@send.register
+def copy_image(step: s.CopyImage, stage: Stage) -> None:
+    if (rect := stage.model.source_rect(step)).is_empty:
+        return
+    arguments: list[int] = []
+    for index, (x, y, *_) in ((stage.model.source, rect), (stage.model.bound, rect.moved(*step.shift))):
+        held = stage.framebuffers.attachments[index]
+        arguments += held.depth, held.binding, held.image.level, x, y, held.image.layer
+    stage.gl.glCopyImageSubData(*arguments, rect.width, rect.height, 1)
+
+
+def pixels_of(step: s.Upload | s.DrawPixels, size: Size, stencil: int, kind: GL) -> Any:
+    depths = np.full(size[::-1], step.depth)
+    if step.marked:
+        depths[: size[1] // 2, : size[0] // 2] /= 2
+    return encoded(depths, stencil, kind, step.passage)
 
 
 @send.register
 def upload(step: s.Upload, stage: Stage) -> None:
-    held, count = stage.framebuffers.attachments[stage.model.bound], step.rect.width * step.rect.height
-    data: object
-    if held.image.format == "d32f":
-        kind, data = GL.FLOAT, (c_float * count)(*[step.depth] * count)
-    else:
-        kind, data = GL.UNSIGNED_INT, (c_uint * count)(*[round(step.depth * 0xFFFFFFFF)] * count)
-    stage.gl.glBindTexture(GL.TEXTURE_2D, held.depth)
-    stage.gl.glTexSubImage2D(GL.TEXTURE_2D, 0, *step.rect, GL.DEPTH_COMPONENT, kind, data)
+    gl, whole, kind = stage.gl, stage.model.grid.whole, step.kind or own_kind(stage.model)
+    if (rect := (step.rect or whole).within(whole)).is_empty:
+        return
+    held, (x, y, width, height) = _bound_texture(stage), rect
+    data = pixels_of(step, (width, height), s.UPLOADED_STENCIL, kind)
+    level, format = (held.image_target, held.image.level), held.image.format
+    assert format
+    with unpacking(stage.objects, data, step.passage, width) as pointer:
+        source = (layout_of(kind), kind, pointer)
+        if step.rect is None:
+            gl.glTexImage2D(*level, FORMATS[format].internal, width, height, 0, *source)
+        elif held.is_array:
+            gl.glTexSubImage3D(*level, x, y, held.image.layer, width, height, 1, *source)
+        else:
+            gl.glTexSubImage2D(*level, *rect, *source)
+
+
+@send.register
+def clear_texture(step: s.ClearTexture, stage: Stage) -> None:
+    held, whole, kind = (
+        stage.framebuffers.attachments[stage.model.bound],
+        stage.model.grid.whole,
+        own_kind(stage.model),
+    )
+    texel = (layout_of(kind), kind, encoded(np.full((1, 1), step.depth), s.UPLOADED_STENCIL, kind, "direct"))
+    x, y, width, height = rect = (step.rect or whole).within(whole)
+    if step.rect is None and not held.is_array and held.image.storage != "face":
+        stage.gl.glClearTexImage(held.depth, held.image.level, *texel)
+    elif not rect.is_empty:
+        stage.gl.glClearTexSubImage(
+            held.depth, held.image.level, x, y, held.image.layer, width, height, 1, *texel
+        )

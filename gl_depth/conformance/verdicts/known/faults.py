@@ -34,6 +34,10 @@ class Fault(Symptom):
     def reason(self) -> str:
         return " ".join((inspect.getdoc(self) or "").split())
 
+    @property
+    def headline(self) -> str:
+        return (inspect.getdoc(self) or "").partition("\n")[0]
+
     def may_show(self, moments: list[Moment]) -> bool:
         """A quick test, which spares most failures a forecast for each known fault."""
         nested = (s.Under, s.NewList, s.CallList)

@@ -5,10 +5,12 @@ from __future__ import annotations
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
-from gl_depth.conformance.oracle.grid import forget, write_depth
+from gl_depth.conformance.oracle.grid import FIELDS, forget, write_depth
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import ROUNDING
+from gl_depth.conformance.oracle.raster import offset_of
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
+from gl_depth.conformance.oracle.steps.draws import drawn_grid
 
 from .faults import Fault
 
@@ -77,6 +79,12 @@ class MultisampleScissor(Fault):
         )
 
 
+def _nears_an_end(step: s.Draw, model: Model) -> bool:
+    """Whether a depth that is worked out from gl_FragCoord.z could leave [0, 1]."""
+    moved = model.is_on(GL.DEPTH_CLAMP) or any(offset_of(model.state, step))
+    return moved or step.shader.startswith("depth-")
+
+
 class ShaderDepthUnclamped(Fault):
     """gl_FragDepth outside [0, 1] is not clamped.
     It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
@@ -88,16 +96,32 @@ class ShaderDepthUnclamped(Fault):
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) and step.shader == "writes-depth" and not 0 <= step.z <= 1
+        if not isinstance(step, s.Draw) or not model.is_on(GL.DEPTH_TEST):
+            return False
+        if step.shader in s.OWN_DEPTH:
+            return not 0 <= step.z <= 1
+        return step.shader in (
+            "copies-depth",
+            "inverts-depth",
+            "depth-greater",
+            "depth-less",
+        ) and _nears_an_end(step, model)
 
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Draw)
         model.apply(step)
-        cells = model.grid.cut(model.drawn_rect(step))
-        if model.grid.buffer.is_float:
-            write_depth(cells, step.z, step.z)
-        else:
-            forget(cells, ["depth", "stencil"])
+        grid, rect = drawn_grid(step, model), model.drawn_rect(step)
+        cells = grid.cut(Rect(rect.x - 2, rect.y - 2, rect.width + 4, rect.height + 4))
+        if (
+            grid.buffer.is_float
+            and step.shader == "writes-depth"
+            and model.state[GL.DEPTH_FUNC] == (GL.ALWAYS,)
+        ):
+            write_depth(cells, step.z, step.z, sure=False)
+        else:  # the test compares the unclamped depth too
+            forget(cells, FIELDS)
+        if step.counted:
+            model.count = 0, 2**32
 
 
 class OldShaderDepthUnclamped(ShaderDepthUnclamped):

@@ -1,0 +1,155 @@
+"""The suite's shaders. Each has only what its draw needs, so that a reproducer stays short."""
+
+from __future__ import annotations
+
+import functools
+from typing import NamedTuple
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Kill, Shader, Via
+
+_STRIPE = "(int(gl_FragCoord.x) & 3) == 1"
+# The condition is always true, but the compiler cannot know.
+_DISCARD = "if (depth < 9.0) discard;"
+_EARLY = "layout(early_fragment_tests) in;\n"
+# The declarations and the statement of each.
+_FRAGMENTS: dict[str, tuple[str, str]] = {
+    "discards": ("", _DISCARD),
+    "tests-early-then-discards": (_EARLY, _DISCARD),
+    "tests-early-writes-depth": (_EARLY, "gl_FragDepth = 0.03125;"),
+    "writes-depth": ("", "gl_FragDepth = depth;"),
+    "depth-stripes": ("", f"gl_FragDepth = {_STRIPE} ? depth * 0.5 : depth;"),
+    "depth-per-sample": ("", "gl_FragDepth = (gl_SampleID & 1) == 1 ? depth * 0.5 : depth;"),
+    "reads-range": ("", "gl_FragDepth = gl_DepthRange.near + depth * gl_DepthRange.diff;"),
+    "copies-depth": ("", "gl_FragDepth = gl_FragCoord.z;"),
+    "inverts-depth": ("", "gl_FragDepth = 1.0 - gl_FragCoord.z;"),
+    **{
+        name: (
+            f"layout(depth_{name[6:]}) out float gl_FragDepth;\n",
+            f"gl_FragDepth = gl_FragCoord.z {sign} {CONSERVATIVE_STEP};",
+        )
+        for name, sign in (("depth-greater", "+"), ("depth-less", "-"))
+    },
+}
+_KILLS: dict[Kill, str] = {
+    "discard-stripes": f"if ({_STRIPE}) discard;",
+    "alpha-stripes": f"if ({_STRIPE}) result.a = 0.0;",
+    "odd-samples": "gl_SampleMask[0] = 0x55555555;",
+}
+# The least GLSL and GLSL ES versions that have each word.
+_SINCE = {
+    "floatBitsToUint": (330, 300),
+    "sampler2DMS": (150, 310),
+    "EmitVertex": (150, 320),
+    "gl_Sample": (400, 320),
+    "gl_TessCoord": (400, 320),
+    "textureGather": (400, 310),
+    "gl_ViewportIndex": (410, 320),
+    "early_fragment_tests": (420, 310),
+    "layout(depth_": (420, 320),
+}
+# Section 8.13's table, backwards: the direction to a place on each face.
+_DIRECTIONS = (
+    "1.0, -p.y, -p.x",
+    "-1.0, -p.y, p.x",
+    "p.x, 1.0, p.y",
+    "p.x, -1.0, -p.y",
+    "p.x, -p.y, 1.0",
+    "-p.x, -p.y, -1.0",
+)
+
+
+class Program(NamedTuple):
+    """Sources with no #version line, and the least desktop and ES versions that they need."""
+
+    stages: tuple[tuple[GL, str], ...]
+    versions: tuple[int, int]
+
+    def uses(self, uniform: str) -> bool:
+        return any(f" {uniform};" in source for _, source in self.stages)
+
+
+def _program(stages: dict[GL, str]) -> Program:
+    text = "".join(stages.values())
+    desktop, es = zip((130, 300), *(since for word, since in _SINCE.items() if word in text), strict=True)
+    return Program(tuple(stages.items()), (max(desktop), max(es)))
+
+
+def _main(declarations: str, *statements: str) -> str:
+    return f"{declarations}void main() {{ {' '.join(filter(None, statements))} }}\n"
+
+
+def _vertex(*statements: str, declarations: str = "") -> str:
+    return _main(f"{declarations}in vec4 position;\n", "gl_Position = position;", *statements)
+
+
+@functools.cache
+def drawing(shader: Shader, kill: Kill, via: Via, vertices: int, point_size: float) -> Program:
+    """For primitives of this many vertices. `point_size` is 0 where the shader need not give one."""
+    declarations, statement = _FRAGMENTS.get(shader, ("", ""))
+    if "depth " in statement or "depth;" in statement:
+        declarations += "uniform float depth;\n"
+    if shader != "no-output":
+        declarations += "uniform vec4 color;\nout vec4 result;\n"
+    colors = "" if shader == "no-output" else "result = color;"
+    stages = {GL.FRAGMENT_SHADER: _main(declarations, statement, colors, _KILLS.get(kill, ""))}
+    edge, clip = ("uniform float edge;\n", "gl_ClipDistance[0] = gl_Position.x - edge * gl_Position.w;")
+    if kill != "clip-left":
+        edge = clip = ""
+    size = f"gl_PointSize = {point_size};" if point_size else ""
+    stages[GL.VERTEX_SHADER] = _vertex(size, clip, declarations=edge) if via == "vertex" else _vertex()
+    if via == "tessellation":
+        stages[GL.TESS_CONTROL_SHADER] = _main(
+            "layout(vertices = 3) out;\n",
+            "gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;",
+            *(f"gl_TessLevel{level} = 1.0;" for level in ("Outer[0]", "Outer[1]", "Outer[2]", "Inner[0]")),
+        )
+        mixed = " + ".join(f"gl_TessCoord[{i}] * gl_in[{i}].gl_Position" for i in range(3))
+        stages[GL.TESS_EVALUATION_SHADER] = _main(
+            f"layout(triangles) in;\n{edge}", f"gl_Position = {mixed};", clip
+        )
+    elif via != "vertex":
+        taken, made = (("points", "points"), ("lines", "line_strip"), ("triangles", "triangle_strip"))[
+            vertices - 1
+        ]
+        choice = {"layer": "gl_Layer = 1; ", "viewport": "gl_ViewportIndex = 1; "}.get(via, "")
+        stages[GL.GEOMETRY_SHADER] = _main(
+            f"layout({taken}) in;\nlayout({made}, max_vertices = {vertices}) out;\n{edge}",
+            f"for (int i = 0; i < {vertices}; i++) {{ gl_Position = gl_in[i].gl_Position;",
+            f"{choice}{clip} EmitVertex(); }}",
+        )
+    return _program(stages)
+
+
+@functools.cache
+def looking_up(binding: GL, lookup: str, layer: int = 0) -> Program:
+    """Write the 32 bits of each texel as four bytes, lowest first. `index` is the level or the sample."""
+    kind = {
+        GL.TEXTURE_2D_ARRAY: "2DArray",
+        GL.TEXTURE_CUBE_MAP: "Cube",
+        GL.TEXTURE_2D_MULTISAMPLE: "2DMS",
+    }.get(binding, "2D")
+    sampler, declarations, setting_up = f"sampler{kind}", "", ""
+    if lookup in ("fetch", "stencil"):
+        declarations = "uniform int index;\n"
+        place = f"ivec3(gl_FragCoord.xy, {layer})" if kind == "2DArray" else "ivec2(gl_FragCoord.xy)"
+        value = f"texelFetch(image, {place}, index).r"
+    else:
+        # A quarter past the centre, so that this texel is both the nearest and the first of a gather's four.
+        setting_up = "vec2 p = (gl_FragCoord.xy + 0.25) / vec2(textureSize(image, 0).xy);"
+        place = "p"
+        if kind == "Cube":
+            setting_up, place = f"{setting_up} p = 2.0 * p - 1.0;", f"vec3({_DIRECTIONS[layer]})"
+        elif kind == "2DArray":
+            place = f"vec3(p, {layer}.0)"
+        value = f"textureGather(image, {place}).w" if lookup == "gather" else f"texture(image, {place}).r"
+        if lookup == "shadow":
+            sampler, declarations = f"{sampler}Shadow", "uniform float reference;\n"
+            value = f"texture(image, vec{3 if kind == '2D' else 4}({place}, reference))"
+    sampler, bits = (f"u{sampler}", value) if lookup == "stencil" else (sampler, f"floatBitsToUint({value})")
+    fragment = _main(
+        f"uniform highp {sampler} image;\n{declarations}out vec4 result;\n",
+        setting_up,
+        f"result = vec4((uvec4({bits}) >> uvec4(0u, 8u, 16u, 24u)) & 255u) / 255.0;",
+    )
+    return _program({GL.FRAGMENT_SHADER: fragment, GL.VERTEX_SHADER: _vertex()})

@@ -1,0 +1,121 @@
+"""The body of a reproducer, written one call at a time."""
+
+from __future__ import annotations
+
+import ctypes
+import json
+import math
+from collections import Counter
+from collections.abc import Callable
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.objects import Objects, plural
+from gl_depth.conformance.language.steps import Bits
+
+from .languages import WORDS, Language
+
+_LONGEST_LITERAL = 90
+
+
+class Code(str):
+    """An expression, as opposed to a string to be quoted."""
+
+
+class Script:
+    """Its attributes are GL's functions. It notes the constants, functions, helpers and arrays in use."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self.lines: list[str] = []
+        self.constants: dict[str, int] = {}
+        self.functions: set[str] = set()
+        self.helpers: set[str] = set()
+        self.arrays: dict[str, int] = {}
+        self._variables: Counter[str] = Counter()
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        emit = self.expression if name == "glGetUniformLocation" else self.call
+        return lambda *arguments: emit(name, *arguments)
+
+    def expression(self, name: str, *arguments: Any) -> Code:
+        (self.functions if name.startswith("gl") else self.helpers).add(name)
+        return Code(f"{name}({', '.join(map(self.spell, arguments))})")
+
+    def call(self, name: str, *arguments: Any) -> None:
+        self.lines += self.language.statement.format(self.expression(name, *arguments)).split("\n")
+
+    def comment(self, text: str) -> None:
+        self.lines += ["", self.language.comment.format(text)]
+
+    def declare(self, kind: str, pattern: str, function: str) -> Code:
+        self.functions.add(function)
+        self._variables[kind] += 1
+        variable = Code(f"{kind.lower()}{self._variables[kind]}")
+        self.lines.append(pattern.format(variable, function))
+        return variable
+
+    def array(self, word: str, length: int) -> Code:
+        """A global array of at least this many words of a numpy type."""
+        self.arrays[word] = max(self.arrays.get(word, 0), length)
+        return Code(WORDS[word][0])
+
+    def source(self, text: str) -> Code:
+        """A shader, as adjacent literals."""
+        pieces = [""]
+        for piece in text.replace("; ", "; \0").replace("\n", "\n\0").split("\0"):
+            if len(pieces[-1] + piece) > _LONGEST_LITERAL and pieces[-1]:
+                pieces.append("")
+            pieces[-1] += piece
+        return Code("".join(f"\n    {self.spell(piece.encode())}" for piece in pieces))
+
+    def spell(self, value: Any) -> str:
+        match value:
+            case None:
+                return self.language.null
+            case Code():
+                return str(value)
+            case str():
+                return json.dumps(value)
+            case bytes():
+                return self.language.bytes_prefix + json.dumps(value.decode())
+            case IntEnum():
+                self.constants[repr(value)] = int(value)
+                return repr(value)
+            case Bits():
+                return " | ".join(map(self.spell, value.members)) or hex(value)
+            case float():
+                return repr(float(value)) if math.isfinite(value) else self.language.not_finite(value)
+            case ctypes.Array():
+                items = [
+                    str(np.float32(x)).removesuffix(".0") if isinstance(x, float) else hex(x) for x in value
+                ]
+                return self.language.array(value._type_, items)
+        return str(int(value))
+
+
+class ScriptObjects(Objects):
+    gl: Script
+
+    def generate(self, kind: str) -> Any:
+        name: Any = self.gl.declare(kind, self.gl.language.generated, f"glGen{plural(kind)}")
+        self._made.append((kind, name))
+        return name
+
+    def delete(self) -> None:
+        while self._made:
+            kind, name = self._made.pop()
+            self.gl.call(f"glDelete{plural(kind)}", 1, Code(self.gl.language.address.format(name)))
+
+    def program(self, sources: dict[GL, str]) -> Any:
+        script = self.gl
+        program = script.declare("program", script.language.created, "glCreateProgram")
+        script.functions |= {"glCreateShader", "glShaderSource", "glCompileShader", "glAttachShader"}
+        for stage, source in sources.items():
+            script.call("attach_shader", program, stage, script.source(source))
+        script.glBindAttribLocation(program, 0, b"position")
+        script.glLinkProgram(program)
+        return program
