@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 from ..conformance.cases import catalog
-from ..conformance.cases.sequences import is_sequence
 from ..conformance.reports.files import check_writeable, write_atomically
 from ..conformance.reports.terminal import Terminal
 from ..conformance.running.pool import run_cases
@@ -108,7 +107,7 @@ def _require_driver(options: Namespace, report: Report) -> None:
 
 
 def _mention_strangers(terminal: Terminal, expected: baseline.Baseline) -> None:
-    if strangers := [x for x in expected if x not in catalog.named_cases() and not is_sequence(x)]:
+    if strangers := [x for x in expected if not catalog.look_up(x)]:
         terminal.say(
             f"The baseline has {len(strangers)} ids that name no case, such as {strangers[0]}.", "yellow"
         )

@@ -13,25 +13,46 @@ from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.user_input import DEFAULT_SEQUENCES, UsageError
 
 from . import named as _registered  # noqa: F401
-from .sequences import is_sequence, sequence, sequence_id
+from .combined import FAMILIES
+from .sequences import TOPICS, is_sequence, sequence
+
+
+@functools.cache
+def _cases_named(name: str) -> dict[str, Case]:
+    return {case.id: case for case in RECIPES[name]()} if name in RECIPES else {}
 
 
 @functools.cache
 def named_cases() -> dict[str, Case]:
-    every = [case for expand in RECIPES for case in expand()]
+    every = [case for name in RECIPES for case in _cases_named(name).values()]
     return {case.id: case for api in APIS for case in every if case.api == api}
 
 
-def find(case_id: str) -> Case:
+def look_up(case_id: str) -> Case | None:
     if is_sequence(case_id):
         return sequence(case_id)
-    if case_id not in named_cases():
+    api, topic, name, variant, *_ = *case_id.split("/", 3), "", "", ""
+    if topic == "combined" and name in FAMILIES and api in APIS:
+        choice = FAMILIES[name].choice(variant)
+        return FAMILIES[name].case(api_of(case_id), choice) if choice else None
+    return _cases_named(f"{topic}/{name}").get(case_id)
+
+
+def find(case_id: str) -> Case:
+    if not (case := look_up(case_id)):
         raise UsageError(f"No case has the id {case_id!r}. {_suggestion(case_id, whole_ids=True)}")
-    return named_cases()[case_id]
+    return case
 
 
 def rule_of(case_id: str) -> Rule:
-    return Rule.SEQUENCES_MATCH_MODEL if is_sequence(case_id) else find(case_id).rule
+    topic = case_id.split("/")[1]
+    return (
+        Rule.FEATURES_COMBINE
+        if topic == "combined"
+        else TOPICS[topic][0]
+        if topic in TOPICS
+        else find(case_id).rule
+    )
 
 
 def api_of(case_id: str) -> Api:
@@ -50,12 +71,10 @@ def select(
     sequences: int = DEFAULT_SEQUENCES,
 ) -> list[str]:
     """The ids that any pattern matches, in run order. A pattern that matches nothing is an error."""
-    ids: list[str] = []
-    for api in (api for api in APIS if api in apis):
-        generated = [sequence_id(api, seed, number) for number in range(sequences)]
-        asked_for = [x for x in patterns if is_sequence(x) and api_of(x) == api]
-        ids += [x for x, case in named_cases().items() if case.api == api]
-        ids += dict.fromkeys(generated + asked_for)
+    listed = [*named_cases(), *(x for family in FAMILIES.values() for x in family.default_ids)]
+    listed += [f"{api}/{topic}/{seed}-{n}" for topic in TOPICS for api in apis for n in range(sequences)]
+    listed += filter(look_up, patterns)  # those that are generated need not be in the default run
+    ids = [x for api in APIS if api in apis for x in dict.fromkeys(listed) if x.startswith(f"{api}/")]
     chosen: set[str] = set()
     for pattern in patterns:
         if not (found := [x for x in ids if matches(x, pattern)]):
@@ -68,7 +87,8 @@ def select(
 def _suggestion(text: str, whole_ids: bool = False) -> str:
     length = text.strip("/").count("/") + 1
     split = [x.split("/") for x in named_cases()]
-    options = {"/".join(parts[i : i + length]) for parts in split for i in range(len(parts))} | {"random"}
+    options = {"/".join(parts[i : i + length]) for parts in split for i in range(len(parts))}
+    options |= {"combined", *TOPICS}
     close = [x for x in named_cases() if matches(x, text)][:3] if whole_ids else []
     close = close or difflib.get_close_matches(text[:200], named_cases() if whole_ids else options, 3)
     hint = f"Did you mean {' or '.join(close)}? " if close and close[0] != text else ""

@@ -1,36 +1,29 @@
-"""Seeded random cases, and shrinking of those that fail.
-
-An id names its sequence in every release, so what `_Generator` draws must never change. Give new kinds
-of step a new topic.
-"""
+"""Seeded random cases, and their ids."""
 
 from __future__ import annotations
 
-import random
 import re
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from gl_depth._driver.enums import GL
-from gl_depth._driver.features import APIS, Api
-from gl_depth._driver.formats import FormatName
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.case import Case, fill
+from gl_depth._driver.features import APIS
+from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.rules import Rule
-from gl_depth.conformance.language.target import Rect, Storage, Target
+
+from .basic import BasicGenerator
+from .search import SearchGenerator
 
 T = TypeVar("T")
 
+TOPICS: dict[str, tuple[Rule, type[BasicGenerator]]] = {
+    "random": (Rule.SEQUENCES_MATCH_MODEL, BasicGenerator),
+    "search": (Rule.SEARCH_MATCHES_MODEL, SearchGenerator),
+}
 _ID = re.compile(
-    r"(compat|core|es)/random/(0|[1-9][0-9]{0,19})-(0|[1-9][0-9]{0,8})(?:-only-([0-9a-f]{1,32}))?"
+    r"(compat|core|es)/(random|search)/(0|[1-9][0-9]{0,19})-(0|[1-9][0-9]{0,8})(?:-only-([0-9a-f]{1,32}))?"
 )
-_FUNCS = (GL.NEVER, GL.LESS, GL.EQUAL, GL.LEQUAL, GL.GREATER, GL.NOTEQUAL, GL.GEQUAL, GL.ALWAYS)
-
-
-def sequence_id(api: Api, seed: int, number: int) -> str:
-    return f"{api}/random/{seed}-{number}"
 
 
 def is_sequence(case_id: str) -> bool:
@@ -38,17 +31,29 @@ def is_sequence(case_id: str) -> bool:
 
 
 def sequence(case_id: str) -> Case:
-    """The case that `api/random/SEED-N` names. `-only-HEX` keeps the steps whose bits are set."""
+    """The case that `api/TOPIC/SEED-N` names. `-only-HEX` keeps the steps whose bits are set."""
     parts = _ID.fullmatch(case_id)
     if not parts:
         raise KeyError(case_id)
-    api = APIS[APIS.index(parts[1])]
-    generator = _Generator(api, f"{api} {parts[2]} {parts[3]}")
+    api, (rule, kind) = APIS[APIS.index(parts[1])], TOPICS[parts[2]]
+    generator = kind(api, f"{api} {parts[3]} {parts[4]}")
     steps = generator.steps()
-    if parts[4]:
-        steps = [step for index, step in enumerate(steps) if int(parts[4], 16) >> index & 1]
-    summary = "A random sequence of depth commands."
-    return Case(case_id, api, Rule.SEQUENCES_MATCH_MODEL, summary, generator.target, tuple(steps))
+    if parts[5]:
+        steps = [step for index, step in enumerate(steps) if int(parts[5], 16) >> index & 1]
+    return Case(case_id, api, rule, "A random sequence of depth commands.", generator.target, tuple(steps))
+
+
+def fewest(items: Sequence[T], accepts: Callable[[Sequence[T]], bool]) -> list[T]:
+    """Drop runs of items, then single ones, for as long as `accepts` takes what is left."""
+    kept, chunk = list(items), max(len(items) // 2, 1)
+    while True:
+        before = len(kept)
+        for end in range(before, 0, -chunk):
+            if accepts(fewer := kept[: max(end - chunk, 0)] + kept[end:]):
+                kept = fewer
+        if chunk == 1 and len(kept) == before:
+            return kept
+        chunk = max(min(chunk, len(kept)) // 2, 1)
 
 
 def shrink(case: Case, fails: Callable[[Case], bool], seconds: float) -> Case:
@@ -56,134 +61,9 @@ def shrink(case: Case, fails: Callable[[Case], bool], seconds: float) -> Case:
     base, _, only = case.id.partition("-only-")
     whole, deadline = sequence(base), time.monotonic() + seconds
 
-    def keeping(indices: list[int]) -> Case:
+    def keeping(indices: Sequence[int]) -> Case:
         name = f"{base}-only-{sum(1 << index for index in indices):x}"
         return replace(whole, id=name, steps=tuple(whole.steps[index] for index in indices))
 
     kept = [index for index in range(len(whole.steps)) if not only or int(only, 16) >> index & 1]
-    chunk = max(len(kept) // 2, 1)
-    while True:
-        before = len(kept)
-        for end in range(before, 0, -chunk):
-            fewer = kept[: max(end - chunk, 0)] + kept[end:]
-            if time.monotonic() < deadline and fails(keeping(fewer)):
-                kept = fewer
-        if chunk == 1 and len(kept) == before:
-            return keeping(kept)
-        chunk = max(chunk // 2, 1)
-
-
-class _Generator:
-    """Any subset of its steps is a valid case, which is what lets shrinking drop them freely."""
-
-    def __init__(self, api: Api, seed: str) -> None:
-        self.api = api
-        self.random = random.Random(seed).random  # the one method whose stream Python promises to keep
-        formats: list[FormatName] = ["d16", "d24", "d32f", "d24s8", "d24s8", "d32fs8"]
-        storages: tuple[Storage, ...] = ("renderbuffer",) * 4 + ("texture",) * 3 + ("mip", "layer", "face")
-        format, storage = self.pick(formats if api == "es" else [*formats, "d32"]), self.pick(storages)
-        width, height = (self.pick([1, 2, 7, 8, 16, 33, 64, 65, 130]) for _ in "wh")
-        separate = storage in ("renderbuffer", "texture")
-        self.target = Target(
-            format,
-            storage,
-            (width, width if storage == "face" else height),
-            samples=4 if separate and self.random() < 0.2 else 0,
-            color=self.random() < 0.85,
-            other=format if separate else None,
-        )
-        # Few, so that they repeat, and exact in clip space, since rounding there is a named case's subject.
-        self.depths = [0.0, 1.0, *(self.pick(range(1, 1024)) / 1024 for _ in range(5))]
-
-    def pick(self, options: Sequence[T]) -> T:
-        return options[int(self.random() * len(options))]
-
-    def depth(self) -> float:
-        return self.pick(self.depths)
-
-    def rect(self) -> Rect:
-        width, height = self.target.size
-        x, y = self.pick(range(width)), self.pick(range(height))
-        part = Rect(x, y, self.pick(range(1, width - x + 1)), self.pick(range(1, height - y + 1)))
-        return part if self.random() < 0.8 else self.target.whole
-
-    def switch(self, capability: GL, chance_on: float) -> s.Step:
-        return (s.Enable if self.random() < chance_on else s.Disable)(capability)
-
-    def setter(self) -> s.Step:
-        return self.pick(
-            [
-                s.DepthMask(True),
-                s.DepthMask(True),
-                s.DepthMask(False),
-                s.ClearDepth(self.depth()),
-                s.ClearDepth(self.pick([-0.5, 2.0, *self.depths])),
-                s.DepthFunc(self.pick([*_FUNCS, GL.ALWAYS, GL.LESS])),
-            ]
-        )
-
-    def draw(self) -> s.Step:
-        polygons: list[s.Primitive] = ["triangles", "triangles", "strip", "back-facing", "indexed"]
-        thin: list[s.Primitive] = [] if self.target.samples else ["points", "lines"]
-        shaders: tuple[s.Shader, ...] = ("plain",) * 5 + ("writes-depth",) * 2 + ("discards",)
-        primitive, rect = self.pick(polygons + thin), self.rect()
-        if primitive == "points":
-            rect = rect.within(Rect(rect.x, rect.y, 9, 9))
-        return s.Draw(self.depth(), rect, self.pick([s.GREEN, s.RED, s.BLUE]), primitive, self.pick(shaders))
-
-    def blit(self) -> s.Step:
-        if self.target.samples and self.api == "es":  # which cannot blit to a multisampled framebuffer
-            return s.Flush()
-        shift = (0, 0) if self.target.samples else (self.pick([0, 0, 1, -3]), self.pick([0, 0, 2]))
-        return s.Blit(self.rect(), shift, self.pick([s.DEPTH, s.DEPTH | s.STENCIL]))
-
-    def other_state(self) -> s.Step:
-        replace_or_keep = [GL.KEEP, GL.REPLACE]
-        return self.pick(
-            [
-                self.switch(GL.DEPTH_TEST, 0.6),
-                self.switch(GL.STENCIL_TEST, 0.7),
-                self.switch(GL.RASTERIZER_DISCARD, 0.2),
-                self.switch(GL.CULL_FACE, 0.5),
-                s.DepthRange(self.depth(), self.depth()),
-                s.ColorMask(self.pick([(1, 1, 1, 1), (0, 0, 0, 0), (1, 0, 1, 0)])),
-                s.StencilMask(self.pick([0, 0x0F, 0xFF])),
-                s.StencilFunc(self.pick([GL.ALWAYS, GL.EQUAL]), self.pick([0x5A, 0xC3, 0x11])),
-                s.StencilOp(GL.KEEP, self.pick(replace_or_keep), self.pick(replace_or_keep)),
-                s.Flush(),
-            ]
-        )
-
-    def legacy(self) -> s.Step:
-        compiled = (self.setter(), self.pick([s.Clear(s.DEPTH), self.setter()]))
-        return self.pick(
-            [
-                s.PushAttrib(self.pick([s.DEPTH, s.DEPTH | s.Bit.VIEWPORT_BIT])),
-                s.PopAttrib(),
-                s.NewList(compiled, self.pick([GL.COMPILE, GL.COMPILE_AND_EXECUTE])),
-                s.CallList(),
-                s.BetweenBeginEnd((self.setter(),)),
-            ]
-        )
-
-    def steps(self) -> s.Steps:
-        menu: list[Callable[[], s.Step]] = [
-            *[self.setter] * 7,
-            *[self.draw] * 5,
-            *[self.other_state] * 4,
-            *[lambda: s.Clear(self.pick([s.DEPTH, s.DEPTH, s.DEPTH | s.STENCIL, s.EVERYTHING, s.STENCIL]))]
-            * 3,
-            lambda: s.ClearBuffer(self.depth(), self.pick([None, 0x11])),
-            lambda: s.Scissor(self.rect()),
-            lambda: s.Scissor(self.rect()),
-            # Named cases scissor multisampled buffers. A known llvmpipe fault there would drown other finds.
-            lambda: self.switch(GL.SCISSOR_TEST, 0 if self.target.samples else 0.75),
-            lambda: s.Bind(self.pick([0, 0, 1]), read_only=self.random() < 0.2),
-            self.blit,
-        ]
-        if self.api == "compat":
-            menu += [self.legacy] * 3
-        if self.random() < 0.5:  # the other half read only at the end, so that nothing flushes the driver
-            menu += [s.ExpectDepth] * 3
-        body = [self.pick(menu)() for _ in range(self.pick(range(10, 40)))]
-        return [*fill(self.target), self.switch(GL.DEPTH_TEST, 0.9), *body]
+    return keeping(fewest(kept, lambda fewer: time.monotonic() < deadline and fails(keeping(fewer))))

@@ -1,5 +1,18 @@
 """The named cases, one module for each topic. Importing a module registers its cases."""
 
-from . import blit, clear, context, errors, legacy, mask, order, precision, range, test
+from . import blit, clear, context, errors, legacy, mask, order, pairs, precision, range, test, transfer
 
-__all__ = ["blit", "clear", "context", "errors", "legacy", "mask", "order", "precision", "range", "test"]
+__all__ = [
+    "blit",
+    "clear",
+    "context",
+    "errors",
+    "legacy",
+    "mask",
+    "order",
+    "pairs",
+    "precision",
+    "range",
+    "test",
+    "transfer",
+]

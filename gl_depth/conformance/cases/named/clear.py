@@ -215,3 +215,13 @@ def leaves_state_in_effect(clear: ClearTo) -> Steps:
     state = [TEST_ON, DepthFunc(GL.GREATER), DepthRange(0.5, 1.0), ClearDepth(0.375)]
     drawn = [*scissored(INNER, *clear(0.25)), Draw(0.5), DepthMask(False), *clear(0.0), Draw(0.75)]
     return [*state, *drawn, ExpectDepth(0.75)]
+
+
+@case(
+    Rule.CLEAR_IS_BOUNDED,
+    over=[Target(name, "window", samples=count) for name in ("d16", "d24", "d32") for count in (0, 4)],
+)
+def reaches_named_buffers_of_window() -> Steps:
+    """In each kind of window, colour and depth are cleared without each other, with no stencil between."""
+    color = [TEST_ON, Draw(0.25, INNER), Clear(COLOR), Clear(COLOR | STENCIL), ExpectDepth(0.25, INNER)]
+    return [*color, Draw(0.5), Clear(DEPTH), ExpectColor(GREEN, BESIDE), DepthMask(False), *clear_to(0.5)]

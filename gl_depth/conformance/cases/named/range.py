@@ -1,5 +1,7 @@
 """The depth range, depth clamp, clip control and polygon offset."""
 
+from dataclasses import replace
+
 from .vocabulary import *
 
 # The range that is set, and where it puts a z of 0.25.
@@ -87,3 +89,37 @@ def offset_units_pick_the_winner(target: Target) -> Steps:
     farther = [PolygonOffset(0.0, units), Draw(START_DEPTH, RIGHT)]
     drawn = [TEST_ON, Enable(GL.POLYGON_OFFSET_FILL), *nearer, *farther]
     return [*drawn, ExpectColor(GREEN, LEFT), ExpectColor(START_COLOR, RIGHT)]
+
+
+@case(
+    Rule.OFFSET_MOVES_DEPTH,
+    over=[*KEY_FORMATS, Target("d24"), Target("d32fs8"), *WINDOW],
+    each={"flat": 0.0, "sloped": 1 / 512},
+)
+def decal_wins_by_a_few_units(slope: float) -> Steps:
+    """A few units are enough to part two polygons that are otherwise the same, in any format."""
+    wall, decal = Draw(0.3, INNER, BLUE, slope=slope), Draw(0.3, INNER, slope=slope)
+    behind = [PolygonOffset(0.0, 4.0), DepthFunc(GL.LEQUAL), replace(decal, color=RED)]
+    return [
+        TEST_ON,
+        wall,
+        Enable(GL.POLYGON_OFFSET_FILL),
+        PolygonOffset(0.0, -4.0),
+        decal,
+        *behind,
+        ExpectColor(GREEN, INNER),
+    ]
+
+
+@case(Rule.RANGE_MAPS_DEPTH, over=KEY_FORMATS + WINDOW)
+def perspective_triangles_cross() -> Steps:
+    """Depth is linear across the window whatever w is, so two triangles cross where their planes do."""
+    first = Draw(0.0, corners=((-8, -8, 0.1, 1.0), (120, -8, 0.9, 8.0), (-8, 80, 0.1, 0.5)))
+    second = Draw(0.0, color=RED, corners=((56, -8, 0.15, 3.0), (56, 80, 0.15, 1.0), (-72, -8, 0.55, 0.25)))
+    return [
+        TEST_ON,
+        first,
+        second,
+        ExpectColor(GREEN, Rect(0, 0, 18, 24)),
+        ExpectColor(RED, Rect(22, 0, 18, 24)),
+    ]

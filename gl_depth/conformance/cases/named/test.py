@@ -147,3 +147,52 @@ def early_test_precedes_discard() -> Steps:
     early: Shader = "tests-early-then-discards"
     drawn = [TEST_ON, Draw(0.25, LEFT, shader=early), DepthMask(False), Draw(0.25, RIGHT, shader=early)]
     return [*drawn, ExpectDepth(0.25, LEFT), ExpectDepth(START_DEPTH, RIGHT), ExpectColor(START_COLOR)]
+
+
+@case(
+    Rule.TEST_COMPARES,
+    over=[*(Target("d16", size=(side, 2)) for side in (8192, 16384, 32768)), Target(size=(2, 16384))],
+)
+def works_at_the_size_limit(target: Target) -> Steps:
+    """Clears and draws reach the last pixel of the widest and tallest buffers that drivers allow."""
+    corner = Rect(target.size[0] - 2, target.size[1] - 2, 2, 2)
+    return [
+        *clear_to(0.75),
+        TEST_ON,
+        Draw(0.5),
+        *scissored(corner, *clear_to(0.25)),
+        Draw(0.375),
+        ExpectDepth(0.25, corner),
+    ]
+
+
+@case(
+    Rule.TEST_COMPARES,
+    over=[
+        Target(format, "texture", samples=count)
+        for format in ("d16", "d24s8", "d32f")
+        for count in (2, 8, 16)
+    ],
+)
+def works_at_each_sample_count() -> Steps:
+    """Each sample is cleared, tested and written."""
+    return [*clear_to(0.75), TEST_ON, Draw(0.5, INNER), Draw(0.875), ExpectDepth(0.5, INNER)]
+
+
+@case(Rule.DISCARD_WRITES_NOTHING, over=KEY_FORMATS)
+def query_counts_what_passes() -> Steps:
+    """An occlusion query counts the fragments that pass the depth test, with the mask on or off."""
+    counted = [
+        Draw(0.25, INNER, counted=True),
+        ExpectCount(13 * 11),
+        Draw(0.5, INNER, counted=True),
+        ExpectCount(0),
+    ]
+    return [
+        TEST_ON,
+        *counted,
+        DepthMask(False),
+        ColorMask((0, 0, 0, 0)),
+        Draw(0.5, counted=True),
+        ExpectCount(40 * 24 - 13 * 11),
+    ]

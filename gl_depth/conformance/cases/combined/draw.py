@@ -1,0 +1,204 @@
+"""Every way in which a fragment gets its depth or dies."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple, get_args
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import FormatName
+from gl_depth.conformance.language.steps import *
+from gl_depth.conformance.language.target import Rect, Target
+
+from .family import PLACES, Family, target_for
+
+_Z = 0.6875  # inside the clip volume under either clip control, with room on both sides
+
+
+class Killer(NamedTuple):
+    """Kills some of a draw's fragments and spares others."""
+
+    kill: Kill = "none"
+    state: Callable[[Rect], Steps] = lambda rect: []
+    needs_samples: bool = False
+
+
+def _middle(rect: Rect) -> Rect:
+    return Rect(rect.x + 3, rect.y + 1, rect.width - 8, rect.height - 3)
+
+
+def _stencilled(rect: Rect) -> Steps:
+    marked = [Scissor(_middle(rect)), Enable(GL.SCISSOR_TEST), ClearStencil(1), Clear(STENCIL)]
+    return [*marked, Disable(GL.SCISSOR_TEST), Enable(GL.STENCIL_TEST), StencilFunc(GL.EQUAL, 1)]
+
+
+_ALPHA_TEST: Steps = [AlphaFunc(GL.GREATER), Enable(GL.ALPHA_TEST)]
+_KILLERS = {
+    "spared": Killer(),
+    "discard": Killer("discard-stripes"),
+    "alpha-test": Killer("alpha-stripes", lambda _: _ALPHA_TEST),
+    "alpha-to-coverage": Killer("alpha-stripes", lambda _: [Enable(GL.SAMPLE_ALPHA_TO_COVERAGE)], True),
+    "shader-mask": Killer("odd-samples", needs_samples=True),
+    "sample-mask": Killer("none", lambda _: [SampleMaski(EVEN_SAMPLES), Enable(GL.SAMPLE_MASK)], True),
+    "stipple": Killer("stipple"),
+    "clip-plane": Killer("clip-left"),
+    "scissor": Killer("none", lambda rect: [Scissor(_middle(rect)), Enable(GL.SCISSOR_TEST)]),
+    "stencil-test": Killer("none", _stencilled),
+}
+# The state for two more draws, one nearer and one farther, in a colour whose alpha is 0.
+_AFTERWARDS: dict[str, Steps] = {
+    "again": [],
+    "mask-off": [DepthMask(False)],
+    "test-off": [Disable(GL.DEPTH_TEST)],
+    "never": [DepthFunc(GL.NEVER)],
+    "color-off": [ColorMask((0, 0, 0, 0))],
+    "culled": [CullFace(GL.FRONT_AND_BACK), Enable(GL.CULL_FACE)],
+    "no-raster": [Enable(GL.RASTERIZER_DISCARD)],
+    "alpha-0": _ALPHA_TEST,
+    "no-coverage": [SampleCoverage(0.0), Enable(GL.SAMPLE_COVERAGE)],
+    "stencil-never": [Enable(GL.STENCIL_TEST), StencilFunc(GL.NEVER, 1)],
+    "unmet": [Unmet(())],
+}
+_MAPPINGS: dict[str, Steps] = {
+    "unmapped": [],
+    "narrow": [DepthRange(0.25, 0.5)],
+    "reversed": [DepthRange(1.0, 0.0)],
+    "zero-to-one": [ClipControl(GL.ZERO_TO_ONE)],
+    "upper-left": [ClipControl(GL.ZERO_TO_ONE, GL.UPPER_LEFT), DepthRange(0.75, 0.25)],
+    "clamp": [Enable(GL.DEPTH_CLAMP)],
+    "narrow-clamp": [Enable(GL.DEPTH_CLAMP), DepthRange(0.625, 0.375)],
+}
+_OFFSETS: dict[str, Steps] = {
+    "no-offset": [],
+    "offset": [PolygonOffset(2.0, 2048.0), Enable(GL.POLYGON_OFFSET_FILL)],
+    "line-offset": [
+        PolygonOffset(2.0, 2048.0),
+        Enable(GL.POLYGON_OFFSET_LINE),
+        Enable(GL.POLYGON_OFFSET_POINT),
+    ],
+    "offset-clamp": [PolygonOffsetClamp(-1.0, -(2.0**30), -0.0625), Enable(GL.POLYGON_OFFSET_FILL)],
+}
+_BESIDES: dict[str, Steps] = {
+    "alone": [],
+    "counted": [],
+    "blended": [Enable(GL.BLEND)],
+    "sample-shading": [MinSampleShading(1.0), Enable(GL.SAMPLE_SHADING)],
+    "stencil-ops": [Enable(GL.STENCIL_TEST), StencilOp(GL.KEEP, GL.INVERT, GL.INCR_WRAP)],
+    "small-viewport": [Viewport(Rect(2, 1, 32, 20))],
+    "flushed": [Flush()],
+}
+# The framebuffer's size, and what the draw covers: no whole tile, tiles of 64 and parts of others, or all.
+_EXTENTS = {
+    "small": ((40, 24), Rect(3, 2, 30, 20)),
+    "tiles": ((136, 72), Rect(5, 0, 128, 70)),
+    "whole": ((64, 64), Rect(0, 0, 64, 64)),
+}
+
+
+def _shaped(draw: Draw, shape: str, rect: Rect) -> Draw:
+    if shape == "sloped":
+        return replace(draw, slope=1 / 16 / 2 ** (rect.width - 1).bit_length())
+    if shape == "through-planes":
+        return replace(draw, z=draw.z - 1, slope=2 / 2 ** (rect.width - 1).bit_length())
+    if shape == "perspective":
+        corners = (
+            (rect.x, rect.y, draw.z - 0.125, 1.0),
+            (rect.right, rect.y + 3, draw.z, 4.0),
+            (rect.x + 5, rect.top, draw.z + 0.125, 2.0),
+        )
+        return replace(draw, rect=None, corners=corners)
+    return draw
+
+
+def _can_meet(target: Target, draw: Draw, killer: Killer, state: Steps, shape: str) -> bool:
+    """Besides what GL forbids, a value must be able to make a difference."""
+    by_sample = [Enable(GL.SAMPLE_COVERAGE), Enable(GL.SAMPLE_SHADING)]
+    needs_samples = (
+        killer.needs_samples or draw.shader == "depth-per-sample" or any(x in state for x in by_sample)
+    )
+    is_flat = draw.shader in OWN_DEPTH or draw.primitive == "bitmap"
+    return draw.is_possible and not (
+        (needs_samples and not target.samples)
+        or (Enable(GL.STENCIL_TEST) in state and not target.images[0].has_stencil)
+        or (draw.via == "layer" and target.storage != "layered")
+        or (is_flat and shape in ("sloped", "through-planes"))
+        or (draw.primitive.endswith("points") and target.whole.height > 40)  # a vertex for each pixel
+    )
+
+
+def _recipe(
+    format: FormatName,
+    attachment: dict[str, Any],
+    extent: str,
+    start: float,
+    primitive: Primitive,
+    shape: str,
+    via: Via,
+    shader: Shader,
+    killer: Killer,
+    func: GL,
+    mapping: Steps,
+    offset: Steps,
+    besides: str,
+    afterwards: Steps,
+) -> tuple[Target, Steps] | None:
+    size, rect = _EXTENTS[extent]
+    if not (target := target_for(format, attachment, size)):
+        return None
+    plain = Draw(_Z, rect, GREEN, primitive, shader, kill=killer.kill, via=via, counted=besides == "counted")
+    draw, state = _shaped(plain, shape, rect), [*killer.state(rect), *mapping, *offset, *_BESIDES[besides]]
+    if not _can_meet(target, draw, killer, state + afterwards, shape):
+        return None
+    # Bands that are nearer and farther than any draw, so that each comparison both passes and fails.
+    bands = [Draw(z, Rect(0, y, target.size[0], 3), BLUE) for z, y in ((0.09375, 7), (0.96875, 12))]
+    steps: Steps = [
+        ClearDepth(start),
+        Clear(DEPTH),
+        Enable(GL.DEPTH_TEST),
+        DepthFunc(GL.ALWAYS),
+        *bands,
+        *state,
+    ]
+    if func is GL.EQUAL:
+        steps.append(replace(draw, color=(1, 1, 1, 1), counted=False))
+    steps += [DepthFunc(func), draw, *([ExpectCount()] if draw.counted else [])]
+    # These cover the lower rows only, unless that would leave part of a tile, so the first draw still shows.
+    lower = rect if extent == "whole" else Rect(*rect[:3], 11)
+    more = [
+        _shaped(replace(plain, z=_Z + step, rect=lower, color=RED), shape, lower) for step in (-0.125, 0.125)
+    ]
+    if extent == "whole":
+        steps += [ExpectDepth(), ExpectColor()]
+    if afterwards == _AFTERWARDS["unmet"]:
+        return target, [*steps, Unmet((*(replace(x, counted=False) for x in more), Clear(DEPTH)))]
+    return target, [*steps, *afterwards, *more, *([ExpectCount()] if draw.counted else [])]
+
+
+def _labels(*names: str) -> dict[str, str]:
+    return {name: name for name in names}
+
+
+DRAW = Family(
+    "draw",
+    "A draw's fragments get the depth, and meet the fate, that each of its features says.",
+    {
+        **PLACES,
+        "extent": _labels(*_EXTENTS),
+        "start": {"from-far": 0.9375, "from-1": 1.0, "from-0": 0.0},
+        "primitive": _labels(*get_args(Primitive)),
+        "shape": _labels("flat", "sloped", "through-planes", "perspective"),
+        "via": {f"via-{name}": name for name in get_args(Via)},
+        "shader": _labels(*(name for name in get_args(Shader) if name != "discards")),
+        "killer": _KILLERS,
+        "func": {
+            x.name.lower(): x
+            for x in (GL.LESS, GL.LEQUAL, GL.GREATER, GL.GEQUAL, GL.EQUAL, GL.NOTEQUAL, GL.ALWAYS)
+        },
+        "mapping": _MAPPINGS,
+        "offset": _OFFSETS,
+        "besides": _labels(*_BESIDES),
+        "afterwards": {f"then-{name}": state for name, state in _AFTERWARDS.items()},
+    },
+    _recipe,
+)

@@ -1,0 +1,155 @@
+"""Every way in which depth enters a buffer, against every way in which it leaves."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, get_args
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import FormatName
+from gl_depth.conformance.language.steps import *
+from gl_depth.conformance.language.target import Rect, Target
+
+from .family import PLACES, Family, target_for
+
+_DEPTH = 0.7071
+_PART, _SMALL = Rect(3, 5, 13, 11), Rect(2, 3, 7, 5)
+_ALL = Rect(0, 0, 999, 999)
+_BOTH = DEPTH | STENCIL
+_OVERWRITE: Steps = [Enable(GL.DEPTH_TEST), DepthFunc(GL.ALWAYS)]
+
+_WAYS_IN: dict[str, Step] = {
+    "drawn": Draw(_DEPTH, _PART, slope=1 / 256),
+    "cleared": Clear(DEPTH),
+    "buffer-cleared": ClearBuffer(_DEPTH, 0x11),
+    "texture-cleared": ClearTexture(_DEPTH),
+    "part-cleared": ClearTexture(_DEPTH, _PART),
+    "uploaded": Upload(_DEPTH, _SMALL, marked=True),
+    "respecified": Upload(_DEPTH, None, marked=True),
+    "copied": CopyTexture(_PART, (9, 2)),
+    "converted": CopyTexture(_ALL),
+    "image-copied": CopyImage(_PART, (9, 2)),
+    "blitted": Blit(_ALL, bits=_BOTH),
+    "part-blitted": Blit(_PART, (9, 2)),
+    "flipped": Blit(_PART, (0, 1), _BOTH, flipped=True),
+    "mirrored": Blit(Rect(0, 0, 16, 14), (-3, 1), zoom=2, mirrored=True),
+    "resolved": Blit(_PART),
+    "spread": Blit(_ALL),
+    "pixels": DrawPixels(_DEPTH, _SMALL, marked=True),
+    "zoomed-pixels": DrawPixels(_DEPTH, Rect(1, 2, 14, 10), marked=True, zoom=2),
+    "stencil-pixels": DrawPixels(_DEPTH, _SMALL, 0x11, marked=True),
+    "copied-pixels": CopyPixels(Rect(1, 4, 12, 9), (20, 7)),
+}
+_WAYS_OUT: dict[str, Step] = {
+    "read": ExpectDepth(),
+    "read-part": ExpectTransfer(rect=Rect(1, 2, 21, 13)),
+    "get-image": ExpectTransfer(whole_texture=True),
+    "fetch": ExpectDepth(sampled=True),
+    **{lookup: ExpectLookup(lookup=lookup) for lookup in get_args(Lookup)},
+    "test": Draw(0.5, color=RED),
+    "blit-out": Blit(_ALL),
+    "copy-out": CopyTexture(_PART, (1, 1)),
+    "image-out": CopyImage(_ALL),
+}
+_KINDS = {
+    "own": None,
+    "float": GL.FLOAT,
+    "uint": GL.UNSIGNED_INT,
+    "ushort": GL.UNSIGNED_SHORT,
+    "ubyte": GL.UNSIGNED_BYTE,
+    "int": GL.INT,
+    "short": GL.SHORT,
+    "24-8": GL.UNSIGNED_INT_24_8,
+    "32f-8": GL.FLOAT_32_UNSIGNED_INT_24_8_REV,
+}
+# Each must stop some ways in, and make no difference to the others.
+_STATES: dict[str, Steps] = {
+    "unhindered": [],
+    "mask-off": [DepthMask(False)],
+    "scissor": [Scissor(Rect(4, 4, 19, 9)), Enable(GL.SCISSOR_TEST)],
+    "less": [DepthFunc(GL.LESS)],
+    "narrow": [DepthRange(0.5, 0.25), Viewport(Rect(2, 1, 32, 20))],
+    "stencil-off": [StencilMask(0), ColorMask((0, 0, 0, 0))],
+    "offset": [PolygonOffset(0.0, 2048.0), Enable(GL.POLYGON_OFFSET_FILL), Enable(GL.CULL_FACE)],
+}
+
+
+def _with_data(step: Step, kind: GL | None, passage: Passage) -> Step | None:
+    if kind is None and passage == "direct":
+        return step
+    if isinstance(step, DrawPixels) and kind and (kind in PACKED_KINDS) != (step.stencil is not None):
+        return None
+    if isinstance(step, ExpectTransfer):
+        return replace(step, kind=kind or GL.FLOAT, passage=passage)
+    return replace(step, kind=kind, passage=passage) if isinstance(step, (Upload, DrawPixels)) else None
+
+
+def _with_source(target: Target, way_in: str) -> Target | None:
+    target = replace(target, other=target.format)
+    if way_in not in ("converted", "resolved", "spread"):
+        return target
+    if len(target.images) > 2 or (way_in == "spread") != (target.samples > 0):
+        return None
+    if way_in == "converted":
+        return replace(target, other="d24s8" if target.format == "d32fs8" else "d32fs8")
+    return replace(target, other_samples=4 - target.samples)
+
+
+def _recipe(
+    format: FormatName,
+    attachment: dict[str, Any],
+    start: Steps,
+    way_in: str,
+    kind_in: GL | None,
+    passage_in: Passage,
+    state: Steps,
+    way_out: Step,
+    kind_out: GL | None,
+    passage_out: Passage,
+) -> tuple[Target, Steps] | None:
+    entry, leaving = (
+        _with_data(_WAYS_IN[way_in], kind_in, passage_in),
+        _with_data(way_out, kind_out, passage_out),
+    )
+    target = target_for(format, attachment, (40, 24))
+    if not (entry and leaving and target and (target := _with_source(target, way_in))):
+        return None
+    first, source, last = target.images[0], target.images[1], target.images[-1]
+    is_copy = isinstance(leaving, (Blit, CopyTexture))
+    if not entry.applies(first, source) or not (
+        leaving.applies(last, first) if is_copy else leaving.applies(first, source)
+    ):
+        return None
+    if isinstance(leaving, Blit) and last.samples > first.samples:  # which "spread" covers
+        return None
+    # Looking first leaves the driver a copy that can go stale. Then the source gets something to copy.
+    looked = [leaving] if isinstance(leaving, Expectation) else []
+    marked = (
+        [Bind(1), Draw(0.125, Rect(0, 0, 9, 8)), Bind(0)] if isinstance(entry, (Blit, CopyTexture)) else []
+    )
+    steps = [*_OVERWRITE, *marked, *start, *looked, ClearDepth(_DEPTH), *state, entry]
+    if is_copy:
+        return target, [*steps, Bind(len(target.images) - 1), leaving]
+    return target, [*steps, *([] if looked else [DepthFunc(GL.LESS), DepthMask(True)]), leaving]
+
+
+TRANSFER = Family(
+    "transfer",
+    "Depth that enters a buffer one way has the same value and place when it leaves by another.",
+    {
+        **PLACES,
+        "start": {
+            "from-drawn": [Draw(0.25, Rect(0, 0, 8, 24))],
+            "from-1": [ClearDepth(1.0), Clear(_BOTH)],
+            "from-0": [ClearDepth(0.0), Clear(DEPTH)],
+        },
+        "way_in": {name: name for name in _WAYS_IN},
+        "kind_in": {f"in-{name}": kind for name, kind in _KINDS.items()},
+        "passage_in": {f"in-{name}": name for name in get_args(Passage)},
+        "state": _STATES,
+        "way_out": _WAYS_OUT,
+        "kind_out": {f"out-{name}": kind for name, kind in _KINDS.items() if kind is not GL.FLOAT},
+        "passage_out": {f"out-{name}": name for name in get_args(Passage)},
+    },
+    _recipe,
+)
