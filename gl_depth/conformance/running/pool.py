@@ -8,18 +8,30 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from queue import Empty, SimpleQueue
 
+from gl_depth.conformance.cases.catalog import api_of
 from gl_depth.conformance.verdicts.results import Result
 
 from .worker import Worker
 
-# Neighbouring cases use the same shaders, so a worker takes a run of them.
-_LONGEST_RUN = 32
+# A worker takes a run of neighbouring cases on every API: they share shaders, and the oracle's forecasts.
+_LONGEST_RUN = 24
+
+
+def _runs(ids: Sequence[str], jobs: int) -> deque[list[str]]:
+    by_path: dict[str, list[str]] = {}
+    for case_id in ids:
+        by_path.setdefault(case_id.partition("/")[2], []).append(case_id)
+    groups, runs = list(by_path.values()), deque[list[str]]()
+    while groups:  # shorter towards the end, so that the workers finish together
+        length = max(min(len(groups) // (4 * jobs), _LONGEST_RUN), 1)
+        runs.append(sorted((x for group in groups[:length] for x in group), key=api_of))
+        del groups[:length]
+    return runs
 
 
 def run_cases(ids: Sequence[str], first: Worker, jobs: int) -> Generator[Result, None, None]:
     """Yield each result as it arrives. Closing the generator stops every worker."""
-    length = max(min(len(ids) // (4 * jobs), _LONGEST_RUN), 1)
-    runs = deque(ids[start : start + length] for start in range(0, len(ids), length))
+    runs = _runs(ids, jobs)
     workers = [first, *(Worker(first.choice, first.source) for _ in range(min(jobs, len(runs)) - 1))]
     arrivals: SimpleQueue[Result | Exception] = SimpleQueue()
     stopping = threading.Event()
@@ -33,10 +45,10 @@ def run_cases(ids: Sequence[str], first: Worker, jobs: int) -> Generator[Result,
         with closing(worker):
             try:
                 while run := next_run():
-                    for case_id in run:
+                    for result in worker.run_each(run):
                         if stopping.is_set():
                             return
-                        arrivals.put(worker.run(case_id))
+                        arrivals.put(result)
             except Exception as error:
                 arrivals.put(error)
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import time
 from dataclasses import replace
 
-from gl_depth._driver.features import Api, Driver, Feature
-from gl_depth.conformance.cases.sequences import shrink
+from gl_depth._driver.features import FEATURE_EXTENSIONS, Api, Driver, Feature
+from gl_depth._driver.formats import FORMATS
+from gl_depth.conformance.cases.sequences import is_sequence, shrink
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.rules import Rule
@@ -16,105 +17,142 @@ from gl_depth.conformance.playback.player import play
 from gl_depth.conformance.playback.stage import Stage
 from gl_depth.conformance.verdicts.comparison import Mismatch
 from gl_depth.conformance.verdicts.known import Fault
-from gl_depth.conformance.verdicts.results import Result
+from gl_depth.conformance.verdicts.results import Failure, Result
 from gl_depth.context.base import Source, Surface
 from gl_depth.errors import GLDepthError
 from gl_depth.scoped import DepthState
 
 # A software driver keeps every shader variant that a context has used, so contexts are renewed.
-_SEQUENCES_PER_CONTEXT = 100
+_GENERATED_PER_CONTEXT = 60
+_MOST_CONTEXTS = 4
+# Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
+_MOST_SHRUNK = 10
+_USUAL_WINDOW = Surface()
 
 
 class Session:
-    """Cases share a context, which is reset after each, unless they ask for an untouched one."""
+    """Cases share a context for each API and kind of window, which is reset after each."""
 
     def __init__(self, source: Source, shrink_seconds: float = 5.0, judges_pixels: bool = True) -> None:
         self._source, self._shrink_seconds = source, shrink_seconds
         self._judges_pixels = judges_pixels
-        self._shared: DriverReceiver | None = None
-        self._sequences = 0
+        self._shared: dict[tuple[Api, Surface], DriverReceiver] = {}  # the current one last
+        self._generated = self._failures = 0
 
     def close(self) -> None:
-        if self._shared:
-            self._shared.close()
-        self._shared, self._sequences = None, 0
+        while self._shared:
+            self._shared.popitem()[1].close()
+        self._generated = 0
 
-    def receiver(self, api: Api) -> DriverReceiver:
-        if self._shared and (self._shared.driver.api != api or self._sequences >= _SEQUENCES_PER_CONTEXT):
-            self.close()
-        self._shared = self._shared or DriverReceiver(self._source, api, Surface(), self._judges_pixels)
-        return self._shared
+    def receiver(self, api: Api, surface: Surface = _USUAL_WINDOW) -> DriverReceiver:
+        key = api, surface
+        if key not in self._shared:
+            if len(self._shared) == _MOST_CONTEXTS:
+                self._shared.pop(next(iter(self._shared))).close()
+            self._shared[key] = self._new_receiver(api, surface)
+        elif key != next(reversed(self._shared)):
+            self._shared[key] = self._shared.pop(key)
+            self._shared[key].make_current()
+        return self._shared[key]
 
     def run(self, case: Case) -> Result:
         started = time.perf_counter()
-        result = self._attempt(case)
-        if case.rule is Rule.SEQUENCES_MATCH_MODEL:
-            self._sequences += 1
-            if result.breaks_the_rules:
-                shortest = shrink(case, lambda x: self._attempt(x).breaks_the_rules, self._shrink_seconds)
-                if (shorter := self._attempt(shortest)).breaks_the_rules:
-                    result = replace(shorter, id=case.id, shortest_id=shortest.id)
+        if self._generated >= _GENERATED_PER_CONTEXT:
+            self.close()
+        self._generated += is_sequence(case.id) or case.rule is Rule.FEATURES_COMBINE
+        result = self.attempt(case)
+        self._failures += result.breaks_the_rules
+        if is_sequence(case.id) and result.breaks_the_rules and self._failures <= _MOST_SHRUNK:
+            shortest = shrink(case, lambda x: self.attempt(x).breaks_the_rules, self._shrink_seconds)
+            if (shorter := self.attempt(shortest)).breaks_the_rules:
+                result = replace(shorter, id=case.id, shortest_id=shortest.id)
         result.seconds = time.perf_counter() - started
         return result
 
-    def _attempt(self, case: Case) -> Result:
+    def attempt(self, case: Case, in_new_context: bool = False) -> Result:
         result = Result(case.id, case.rule.slug, "pass")
-        receiver = shared = self.receiver(case.api)
+        receiver = shared = None
         stages: list[Stage] = []
         try:
-            _require_features(case, receiver.driver)
-            receiver.require_room(case.target.images, case.target.samples)
-            if case.needs_own_context or _trips_over_deleted_images(case, receiver.driver):
-                samples = case.target.samples if case.target.storage == "window" else 0
-                receiver = self._own_receiver(case.api, Surface(samples=samples))
+            receiver = shared = self.receiver(case.api, _window_of(case))
+            case = _fitted(case, receiver.driver)
+            receiver.require_room(case)
+            if in_new_context or case.needs_own_context or _trips_over_deleted_images(case, receiver.driver):
+                receiver = self._new_receiver(case.api, _window_of(case))
             play(case, receiver, stages)
         except Unrunnable as reason:
             result.status, result.message = "skip", str(reason)
         except (Mismatch, GLDepthError) as error:
-            _fail(result, case, _last_moment(stages), error)
+            if receiver is None:
+                raise
+            _fail(result, case, receiver.driver, _last_moment(stages), error)
         else:
             assert receiver.judge
             if receiver.judge.excused:
-                _fail(result, case, *receiver.judge.excused)
+                _fail(result, case, receiver.driver, *receiver.judge.excused)
                 symptoms = receiver.judge.allowance.symptoms
                 result.fault = next((x.name for x in symptoms if isinstance(x, Fault)), "")
                 result.advisory = not symptoms
-        if receiver is not shared:
+        if receiver and receiver is not shared:
             receiver.close()
-        elif stages:
-            stages[0].close()
+        elif receiver and stages:
+            stages[0].close(trust_model=result.status == "pass" and case.audited)
             receiver.take_errors()
             if result.status == "fail" and not _is_at_defaults():
                 self.close()  # the driver is stuck, and would take later cases down with it
         return result
 
-    def _own_receiver(self, api: Api, surface: Surface) -> DriverReceiver:
+    def _new_receiver(self, api: Api, surface: Surface) -> DriverReceiver:
         try:
             return DriverReceiver(self._source, api, surface, self._judges_pixels)
         except GLDepthError as error:
-            if surface.samples:
-                raise Unrunnable(f"no multisampled window starts: {error}") from None
+            if surface != _USUAL_WINDOW:
+                raise Unrunnable(f"no such window starts: {error}") from None
             raise
+
+
+def _window_of(case: Case) -> Surface:
+    target = case.target
+    if target.storage != "window" or not target.format:
+        return _USUAL_WINDOW
+    return Surface(buffer=FORMATS[target.format].buffer, samples=target.samples)
 
 
 def _last_moment(stages: list[Stage]) -> Moment | None:
     return max((x.moment for x in stages if x.moment), key=lambda moment: moment.index, default=None)
 
 
-def _fail(result: Result, case: Case, moment: Moment | None, error: Exception) -> None:
+def _fail(result: Result, case: Case, driver: Driver, moment: Moment | None, error: Exception) -> None:
     result.status, result.message = "fail", f"At {moment.place if moment else 'set-up'}: {error}"
     result.steps, result.evidence = case.describe(), getattr(error, "evidence", None)
+    if moment:
+        buffers = tuple(grid.buffer for grid in moment.model.grids)
+        # Of the extensions, those that playback asks about. There are hundreds, and every failure is sent on.
+        brief = replace(driver, extensions=driver.extensions & FEATURE_EXTENSIONS)
+        difference = getattr(error, "difference", None)
+        result.failure = Failure(moment.index, moment.number, moment.context, difference, brief, buffers)
 
 
-def _require_features(case: Case, driver: Driver) -> None:
-    needed = case.needs()
-    for feature in Feature:  # the most basic first
-        if feature in needed and not driver.has(feature):
-            raise Unrunnable(f"the context lacks {feature}")
-    if driver.number == (4, 2):
-        setters = [x for x in case.every_step() if isinstance(x, (s.ClearDepth, s.DepthRange))]
-        if any(not 0 <= value <= 1 for setter in setters for value in setter.arguments()):
-            raise Unrunnable("OpenGL 4.2 alone does not clamp depth values when they are set")
+def _fitted(case: Case, driver: Driver) -> Case:
+    """The case as this driver can run it. A search makes do without the steps that the driver lacks."""
+
+    def lacks(step: s.Step) -> bool:
+        return any(
+            not x.needs_on(case.target) <= driver.features or _clamps_late(x, driver) for x in step.parts()
+        )
+
+    if case.rule is Rule.SEARCH_MATCHES_MODEL:
+        case = replace(case, steps=tuple(step for step in case.steps if not lacks(step)))
+    if missing := case.needs - driver.features:
+        raise Unrunnable(f"the context lacks {next(x for x in Feature if x in missing)}")  # the most basic
+    if driver.number == (4, 2) and any(_clamps_late(step, driver) for step in case.every_step()):
+        raise Unrunnable("OpenGL 4.2 alone does not clamp depth values when they are set")
+    return case
+
+
+def _clamps_late(step: s.Step, driver: Driver) -> bool:
+    is_setter = isinstance(step, (s.ClearDepth, s.DepthRange))
+    return is_setter and driver.number == (4, 2) and any(not 0 <= value <= 1 for value in vars(step).values())
 
 
 def _trips_over_deleted_images(case: Case, driver: Driver) -> bool:
@@ -122,8 +160,9 @@ def _trips_over_deleted_images(case: Case, driver: Driver) -> bool:
 
     No one case could be blamed or reproduce it: see docs/reproducers/angle-lavapipe-blit-crash.c.
     """
-    blits = case.target.samples > 0 or any(isinstance(step, s.Blit) for step in case.steps)
-    return blits and "ANGLE" in driver.renderer and "llvmpipe" in driver.renderer
+    if "ANGLE" not in driver.renderer or "llvmpipe" not in driver.renderer:
+        return False
+    return case.target.samples > 0 or any(isinstance(step, s.Blit) for step in case.steps)
 
 
 def _is_at_defaults() -> bool:

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ from typing import IO, TYPE_CHECKING, Any
 from gl_depth._driver.features import APIS, Api
 from gl_depth._driver.loader import FOLDER_VARIABLE
 from gl_depth.conformance.cases.catalog import api_of, find
+from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.user_input import UsageError
 from gl_depth.conformance.verdicts.results import Result, Status
 from gl_depth.context.base import Backend
@@ -105,12 +107,13 @@ class _Process:
                 self._replies.put(pickle.load(stream))
         self._replies.put(EOFError)
 
-    def ask(self, seconds: float, name: str, *arguments: Any) -> Any:
+    def tell(self, name: str, *arguments: Any) -> None:
         assert self.popen.stdin
-        self._stderr_seen = os.fstat(self._stderr.fileno()).st_size
         with suppress(OSError):  # its death shows as the end of its replies
             pickle.dump((name, arguments), self.popen.stdin)
             self.popen.stdin.flush()
+
+    def hear(self, seconds: float) -> Any:
         try:
             reply = self._replies.get(timeout=seconds)
         except Empty:
@@ -121,14 +124,13 @@ class _Process:
             with suppress(subprocess.TimeoutExpired):
                 self.popen.wait(5)
             raise _Died("crash", f"The process died ({_cause(self.popen.returncode)}).", self.new_stderr())
-        if isinstance(reply, GLDepthError):
-            raise reply
-        return reply
+        answer, self._stderr_seen = reply
+        if isinstance(answer, GLDepthError):
+            raise answer
+        return answer
 
     def new_stderr(self) -> str:
-        """The end of what the process has printed since the last request."""
-        self._stderr.seek(max(self._stderr_seen, os.fstat(self._stderr.fileno()).st_size - _MOST_STDERR))
-        return self._stderr.read().decode(errors="replace").strip()
+        return printed_since(self._stderr.fileno(), self._stderr_seen)
 
     def close(self) -> None:
         self.popen.kill()
@@ -138,6 +140,13 @@ class _Process:
         with suppress(OSError):
             self.popen.stdin.close()
         self._stderr.close()
+
+
+def printed_since(descriptor: int, offset: int) -> str:
+    """The end of what has gone to a worker's standard error, which is a file."""
+    end = os.fstat(descriptor).st_size
+    os.lseek(descriptor, start := max(offset, end - _MOST_STDERR), os.SEEK_SET)
+    return os.read(descriptor, end - start).decode(errors="replace").strip()
 
 
 def _cause(code: int | None) -> str:
@@ -153,13 +162,13 @@ class Worker:
     def __init__(self, choice: DriverChoice, source: str = "") -> None:
         self.choice, self.source = choice, source
         self._process: _Process | None = None
-        self._api: Api | None = None
+        self._apis: set[Api] = set()  # those that the process has started
         self._interrupted = False
 
     def close(self) -> None:
         if self._process:
             self._process.close()
-        self._process = self._api = None
+        self._process, self._apis = None, set()
 
     def interrupt(self) -> None:
         """From another thread, end the case in progress."""
@@ -167,12 +176,16 @@ class Worker:
         if process := self._process:
             process.popen.kill()
 
-    def _ask(self, seconds: float, name: str, *arguments: Any) -> Any:
+    def start(self) -> _Process:
         self._process = self._process or _Process(self.choice.environment())
         if self._interrupted:
             self._process.popen.kill()
+        return self._process
+
+    def _ask(self, seconds: float, name: str, *arguments: Any) -> Any:
+        self.start().tell(name, *arguments)
         try:
-            return self._process.ask(seconds, name, *arguments)
+            return self.start().hear(seconds)
         except _Died:
             self.close()
             raise
@@ -197,37 +210,48 @@ class Worker:
         self.source = found.source
         return found
 
+    def _open(self, api: Api) -> None:
+        if api not in self._apis:
+            choice = self.choice
+            self._ask(choice.timeout + _START_SECONDS, "open", choice, self.source, api)
+            self._apis.add(api)
+
     def run(self, case_id: str) -> Result:
-        choice, api, started = self.choice, api_of(case_id), time.perf_counter()
+        return next(self.run_each([case_id]))
+
+    def run_each(self, ids: Sequence[str]) -> Iterator[Result]:
+        """The process is given them all at once, so that it never waits for us."""
+        done = 0
+        while done < len(ids):
+            started = time.perf_counter()
+            try:
+                for api in dict.fromkeys(map(api_of, ids[done:])):
+                    self._open(api)
+                process = self.start()
+                process.tell("run", ids[done:])
+                while done < len(ids):
+                    started = time.perf_counter()
+                    result: Result = process.hear(self.choice.timeout)
+                    done += 1
+                    yield result
+            except (_Died, NoContextError) as error:
+                done += 1
+                yield self._obituary(find(ids[done - 1]), error, started)
+
+    def attempt(self, case: Case, in_new_context: bool = False) -> Result:
+        """Run a case that need not be in the catalogue."""
+        started = time.perf_counter()
         try:
-            if api != self._api:
-                opening = (
-                    choice.backend,
-                    choice.device,
-                    self.source,
-                    api,
-                    choice.timeout,
-                    choice.judges_pixels,
-                )
-                self._ask(choice.timeout + _START_SECONDS, "open", *opening)
-                self._api = api
-            result: Result = self._ask(choice.timeout, "run", case_id)
-        except _Died as error:
-            death = error
-        except NoContextError as error:  # it started before, so an earlier case has taken the device down
-            self.close()
-            death = _Died("crash", str(error), "")
-        else:
-            if result.status == "fail" and self._process:
-                result.stderr = self._process.new_stderr()
-            return result
-        case, seconds = find(case_id), time.perf_counter() - started
-        return Result(
-            case_id,
-            case.rule.slug,
-            death.status,
-            death.message,
-            seconds=seconds,
-            steps=case.describe(),
-            stderr=death.stderr,
-        )
+            self._open(case.api)
+            result: Result = self._ask(self.choice.timeout, "attempt", case, in_new_context)
+        except (_Died, NoContextError) as error:
+            return self._obituary(case, error, started)
+        return result
+
+    def _obituary(self, case: Case, error: _Died | NoContextError, started: float) -> Result:
+        self.close()
+        # The context started before, so if it does not now, an earlier case has taken the device down.
+        death = error if isinstance(error, _Died) else _Died("crash", str(error), "")
+        result = Result(case.id, case.rule.slug, death.status, death.message, stderr=death.stderr)
+        result.seconds, result.steps = time.perf_counter() - started, case.describe()
+        return result

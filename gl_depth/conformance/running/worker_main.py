@@ -2,73 +2,83 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import sys
-from collections.abc import Callable
+from collections.abc import Iterator
 from typing import Any
 
 from gl_depth._driver.features import Api
-from gl_depth.conformance.cases.catalog import find, named_cases
+from gl_depth.conformance.cases.catalog import find
+from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.playback.prototypes import prototype
 from gl_depth.conformance.verdicts.results import Result
-from gl_depth.context.base import Backend, Source
+from gl_depth.context.base import Source
 from gl_depth.context.selection import first_that_starts
 from gl_depth.errors import GLDepthError, NoContextError
 
-from .probe import device_names, probe
+from .probe import Probe, device_names, probe
 from .session import Session
+from .worker import DriverChoice, printed_since
 
 
 class _Requests:
-    def __init__(self) -> None:
-        self._session: Session | None = None
+    """Each method yields its replies."""
 
-    def open(
-        self,
-        backend: Backend,
-        device: int | None,
-        source_name: str,
-        api: Api,
-        timeout: float,
-        judges_pixels: bool,
-    ) -> None:
+    _session: Session | None = None
+
+    def devices(self) -> Iterator[list[str]]:
+        yield device_names()
+
+    def probe(self, *arguments: Any) -> Iterator[Probe]:
+        yield probe(*arguments)
+
+    def open(self, choice: DriverChoice, source_name: str, api: Api) -> Iterator[None]:
         def named(source: Source) -> Source:
             if source.name != source_name:
                 raise NoContextError(f"the run is on {source_name}")
             return source
 
         if self._session is None:
-            source = first_that_starts(named, backend, device, source_name)
-            self._session = Session(source, timeout / 4, judges_pixels)
+            source = first_that_starts(named, choice.backend, choice.device, source_name)
+            self._session = Session(source, choice.timeout / 4, choice.judges_pixels)
         self._session.receiver(api)
-        # Import PyOpenGL and build the cases now, outside the first case's time.
-        prototype("glClear")
-        named_cases()
+        prototype("glClear")  # imports PyOpenGL now, outside the first case's time
+        gc.freeze()  # or each collection would walk all that has been imported
+        yield None
 
-    def run(self, case_id: str) -> Result:
+    def run(self, ids: list[str]) -> Iterator[Result]:
         assert self._session
-        return self._session.run(find(case_id))
+        for case_id in ids:
+            before = os.fstat(2).st_size
+            result = self._session.run(find(case_id))
+            if result.status == "fail":
+                result.stderr = printed_since(2, before)
+            yield result
+
+    def attempt(self, case: Case, in_new_context: bool) -> Iterator[Result]:
+        assert self._session
+        yield self._session.attempt(case, in_new_context)
 
 
 def main() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # drivers print to standard output too
+    gc.set_threshold(20_000)  # cases make many objects and few cycles
+
+    def reply(answer: object) -> None:
+        pickle.dump((answer, os.fstat(2).st_size), replies)
+        replies.flush()
+
     requests = _Requests()
-    handlers: dict[str, Callable[..., Any]] = {
-        "devices": device_names,
-        "probe": probe,
-        "open": requests.open,
-        "run": requests.run,
-    }
     while True:
         try:
             name, arguments = pickle.load(sys.stdin.buffer)
         except EOFError:
             os._exit(0)  # a driver's exit handlers are one more place to hang
         try:
-            reply = handlers[name](*arguments)
+            for answer in getattr(requests, name)(*arguments):
+                reply(answer)
         except GLDepthError as error:
-            reply = error
-        pickle.dump(reply, replies)
-        replies.flush()
+            reply(error)
