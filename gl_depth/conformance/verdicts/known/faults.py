@@ -9,7 +9,9 @@ from typing import ClassVar
 
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.forecast import Moment
-from gl_depth.conformance.oracle.model import Symptom
+from gl_depth.conformance.oracle.grid import Grid
+from gl_depth.conformance.oracle.model import Model, Symptom
+from gl_depth.conformance.oracle.precision import Precision
 
 FAULTS: dict[str, Fault] = {}
 
@@ -55,3 +57,11 @@ class Fault(Symptom):
 @functools.cache
 def affecting(renderer: str, version: str) -> tuple[Fault, ...]:
     return tuple(fault for fault in FAULTS.values() if fault.affects(renderer, version))
+
+
+def apply_with_precision(model: Model, step: s.Step, grid: Grid, precision: Precision) -> None:
+    """Apply a step that works out its depths in another way than `grid` should."""
+    index, usual = model.grids.index(grid), grid.precision
+    grid.precision = precision
+    model.apply(step)
+    model.grids[index].precision = usual  # another symptom may have replaced the grid

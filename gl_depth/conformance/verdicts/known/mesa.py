@@ -1,18 +1,21 @@
-"""Faults in the code that Mesa's drivers share, and in its software renderers."""
+"""Faults in the code that all of Mesa's drivers share, those for GPUs too."""
 
 from __future__ import annotations
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Rect
-from gl_depth.conformance.oracle.grid import FIELDS, forget, write_depth
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import ROUNDING
-from gl_depth.conformance.oracle.raster import offset_of
-from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
-from gl_depth.conformance.oracle.steps.draws import drawn_grid
+from dataclasses import replace
+from typing import NamedTuple
 
-from .faults import Fault
+from numpy.typing import ArrayLike
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import DepthBuffer
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.grid import Grid, write_depth
+from gl_depth.conformance.oracle.model import Model
+from gl_depth.conformance.oracle.precision import ROUNDING, Bounds, Precision
+from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
+
+from .faults import Fault, apply_with_precision
 
 
 class MaskByte(Fault):
@@ -57,78 +60,96 @@ class PartialClearRounds(Fault):
                     write_depth(cells, *grid.precision.stored(cells["low"] - error, cells["high"] + error))
 
 
-class MultisampleScissor(Fault):
-    """In a multisampled framebuffer, a scissored draw also writes samples just left of and below the box."""
+class _Cache(NamedTuple):
+    """The bitmaps that Mesa has put off, and their framebuffer without them."""
 
-    name = "llvmpipe-multisample-scissor"
-    section = "14.9.2"
-    example = "es/test/draw-obeys-scissor/d24s8-texture-4x"
-    confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
-    renderer = r"(?i)\bllvmpipe\b"
-    version = ""
-    fixed_in = 26, 2
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) and model.target.samples > 0 and model.is_on(GL.SCISSOR_TEST)
-
-    def play(self, model: Model, step: s.Step) -> None:
-        x, y, width, height = model.box(GL.SCISSOR_BOX)
-        model.either(
-            lambda: model.apply(step),
-            lambda: model.apply_as_if(step, s.Scissor(Rect(x - 1, y - 1, width + 1, height + 1))),
-        )
+    bitmaps: tuple[s.Draw, ...]
+    framebuffer: int
+    without: Grid
 
 
-def _nears_an_end(step: s.Draw, model: Model) -> bool:
-    """Whether a depth that is worked out from gl_FragCoord.z could leave [0, 1]."""
-    moved = model.is_on(GL.DEPTH_CLAMP) or any(offset_of(model.state, step))
-    return moved or step.shader.startswith("depth-")
+class LateBitmap(Fault):
+    """A small glBitmap is drawn under the depth, stencil and colour state of the next glBitmap.
+    Mesa gathers bitmaps of up to 512 x 32 pixels, and takes on the new state before it draws the old ones.
+    Two of one colour and depth become one, and a larger bitmap overtakes them."""
 
-
-class ShaderDepthUnclamped(Fault):
-    """gl_FragDepth outside [0, 1] is not clamped.
-    It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
-
-    name = "softpipe-shader-depth-unclamped"
-    section = "15.2.3"
-    example = "core/range/shader-depth-is-clamped/d24s8"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = r"^softpipe\b"
+    name = "mesa-bitmap-drawn-late"
+    section = "2.1"
+    example = "compat/combined/draw/d16-layered-bitmap-then-test-off"
+    confirmed = "Mesa 22.3.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        if not isinstance(step, s.Draw) or not model.is_on(GL.DEPTH_TEST):
-            return False
-        if step.shader in s.OWN_DEPTH:
-            return not 0 <= step.z <= 1
-        return step.shader in (
-            "copies-depth",
-            "inverts-depth",
-            "depth-greater",
-            "depth-less",
-        ) and _nears_an_end(step, model)
+        if isinstance(step, s.Draw) and step.primitive == "bitmap":
+            return True
+        # Other steps matter only in that they empty the cache.
+        draws_or_copies = (s.Draw, s.Clear, s.ClearBuffer, s.Blit, s.CopyTexture, s.DrawPixels, s.CopyPixels)
+        others = (s.Upload, s.ClearTexture, s.Flush, s.Finish, s.Resize, s.SwapAttachments, s.Invalidate)
+        return self in model.notes and isinstance(step, (*draws_or_copies, *others, *s.READS))
 
     def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
+        if isinstance(step, s.Draw) and not step.counted:
+            skipped = step.primitive == "bitmap" and model.is_on(GL.RASTERIZER_DISCARD)
+            if skipped or model.drawn_rect(step).is_empty:
+                return
+            if step.primitive == "bitmap":
+                self._play_bitmap(model, replace(step, rect=model.drawn_rect(step)))
+                return
+        model.notes.pop(self, None)
+        if not isinstance(step, s.Expectation):
+            model.apply(step)
+
+    def _play_bitmap(self, model: Model, step: s.Draw) -> None:
+        assert step.rect
+        cache: _Cache | None = model.notes.pop(self, None)
+        is_small = step.rect.width <= 512 and step.rect.height <= 32
+        if cache:
+            model.grids[cache.framebuffer].admit(_drawn(model, cache, cache.bitmaps))
+        if cache and cache.framebuffer == model.bound:
+            last = cache.bitmaps[-1]
+            same_depth = abs(min(max(last.z, 0), 1) - min(max(step.z, 0), 1)) <= 1e-6
+            if not is_small or (same_depth and last.color == step.color):
+                model.apply(step)
+                overtaken = cache._replace(without=_drawn(model, cache, (step,)))
+                if is_small:
+                    overtaken.without.admit(model.grid)
+                    model.grid.admit(overtaken.without)
+                    model.notes[self] = cache._replace(bitmaps=(*cache.bitmaps, step))
+                else:
+                    model.grid.admit(_drawn(model, overtaken, cache.bitmaps))
+                    model.notes[self] = overtaken
+                return
+        if is_small:
+            model.notes[self] = _Cache((step,), model.bound, model.grid.copy())
         model.apply(step)
-        grid, rect = drawn_grid(step, model), model.drawn_rect(step)
-        cells = grid.cut(Rect(rect.x - 2, rect.y - 2, rect.width + 4, rect.height + 4))
-        if (
-            grid.buffer.is_float
-            and step.shader == "writes-depth"
-            and model.state[GL.DEPTH_FUNC] == (GL.ALWAYS,)
-        ):
-            write_depth(cells, step.z, step.z, sure=False)
-        else:  # the test compares the unclamped depth too
-            forget(cells, FIELDS)
-        if step.counted:
-            model.count = 0, 2**32
 
 
-class OldShaderDepthUnclamped(ShaderDepthUnclamped):
-    """gl_FragDepth outside [0, 1] is not clamped.
-    It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
+def _drawn(model: Model, cache: _Cache, bitmaps: tuple[s.Draw, ...]) -> Grid:
+    """What the cache's framebuffer would hold if these were drawn now."""
+    grids, bound = model.grids, model.bound
+    model.grids, model.bound = grids[:], cache.framebuffer
+    model.grids[model.bound] = grid = cache.without.copy()
+    for bitmap in bitmaps:
+        model.apply_as_if(bitmap, s.Viewport(grid.whole))
+    grid, model.grids, model.bound = model.grid, grids, bound
+    return grid
 
-    name = "llvmpipe-shader-depth-unclamped"
-    confirmed = "Mesa 20.3.5"
-    renderer = r"^llvmpipe\b"
-    fixed_in = 22, 3
+
+class _ThroughSixteenBits(Precision):
+    def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
+        return super().transferred(*Precision(DepthBuffer(16)).transferred(low, high))
+
+
+class ScaledPixelsRound(Fault):
+    """glDrawPixels rounds GL_UNSIGNED_SHORT depth to 16 bits after GL_DEPTH_SCALE and GL_DEPTH_BIAS.
+    Mesa passes it through a texture that it picks by the type of the data."""
+
+    name = "mesa-scaled-pixels-round"
+    section = "18.1.1"
+    example = "compat/combined/transfer/d24s8-no-stencil-pixels-in-ushort-in-scaled"
+    confirmed = "Mesa 22.3.6"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.DrawPixels) and (step.kind, step.passage) == (GL.UNSIGNED_SHORT, "scaled")
+
+    def play(self, model: Model, step: s.Step) -> None:
+        apply_with_precision(model, step, model.grid, _ThroughSixteenBits(model.grid.buffer))

@@ -1,0 +1,116 @@
+"""Faults in llvmpipe. Some show through zink, virgl and ANGLE too, when those run over it."""
+
+from __future__ import annotations
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.oracle.model import Model
+
+from .faults import Fault
+from .softpipe import OffsetClampsVertices, ShaderDepthUnclamped
+
+_UNDER_ANY_LAYER = r"(?i)\bllvmpipe\b"
+_AS_OPENGL = r"^llvmpipe\b|^virgl \(LLVMPIPE\b"
+
+
+class MultisampleScissor(Fault):
+    """With multisampling, a scissored draw or blit also writes samples just left of and below the box."""
+
+    name = "llvmpipe-multisample-scissor"
+    section = "14.9.2"
+    example = "es/test/draw-obeys-scissor/d24s8-texture-4x"
+    confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
+    renderer = _UNDER_ANY_LAYER
+    version = ""
+    fixed_in = 26, 2
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        draws = isinstance(step, (s.Draw, s.Blit, s.DrawPixels))
+        return draws and model.grid.samples > 0 and model.is_on(GL.SCISSOR_TEST)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        x, y, width, height = model.box(GL.SCISSOR_BOX)
+        model.either(
+            lambda: model.apply(step),
+            lambda: model.apply_as_if(step, s.Scissor(Rect(x - 1, y - 1, width + 1, height + 1))),
+        )
+
+
+class LineOffsetMovesFill(Fault):
+    """GL_POLYGON_OFFSET_LINE and GL_POLYGON_OFFSET_POINT also move filled polygons."""
+
+    name = "llvmpipe-line-offset-moves-fill"
+    section = "14.6.5"
+    example = "core/combined/draw/d24s8-sloped-line-offset"
+    confirmed = "Mesa 22.3.6"
+    renderer = _AS_OPENGL
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        others = model.is_on(GL.POLYGON_OFFSET_LINE) or model.is_on(GL.POLYGON_OFFSET_POINT)
+        filled = isinstance(step, s.Draw) and step.is_filled and step.kill != "stipple"
+        return filled and others and not model.is_on(GL.POLYGON_OFFSET_FILL)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.apply_as_if(step, s.Enable(GL.POLYGON_OFFSET_FILL))
+
+
+class UnfilledOffsetClampsVertices(OffsetClampsVertices):
+    """With polygon offset on, a stippled or unfilled polygon has its depth clamped at the vertices.
+    That tilts the whole of a polygon that reaches outside [0, 1]."""
+
+    name = "llvmpipe-offset-clamps-vertices"
+    example = "compat/combined/draw/d24s8-through-planes-stipple-clamp-offset"
+    confirmed = "Mesa 22.3.6"
+    renderer = _AS_OPENGL
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        special = isinstance(step, s.Draw) and (step.kill == "stipple" or not step.is_filled)
+        return special and super().strikes(model, step)
+
+
+class EarlyTestsUncounted(Fault):
+    """An occlusion query misses fragments that pass early tests and are then discarded."""
+
+    name = "llvmpipe-early-tests-uncounted"
+    section = "14.9.4"
+    example = "core/combined/draw/d24s8-tests-early-then-discards-counted"
+    confirmed = "Mesa 22.3.6"
+    renderer = _UNDER_ANY_LAYER
+    version = ""
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if not (isinstance(step, s.Draw) and step.counted and step.shader.startswith("tests-early")):
+            return False
+        return step.shader.endswith("discards") or step.kill == "discard-stripes"
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.apply(step)
+        assert model.count
+        model.count = 0, model.count[1]
+
+
+class PixelsReachOneSample(Fault):
+    """In a multisampled framebuffer, glDrawPixels writes depth to the first sample only."""
+
+    name = "llvmpipe-pixels-reach-one-sample"
+    section = "18.1.3"
+    example = "compat/combined/transfer/d24s8-texture-4x-stencil-pixels"
+    confirmed = "Mesa 22.3.6"
+    renderer = _UNDER_ANY_LAYER
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.DrawPixels) and model.grid.samples > 0
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.either(lambda: model.apply(step), lambda: None)
+
+
+class OldShaderDepthUnclamped(ShaderDepthUnclamped):
+    """gl_FragDepth outside [0, 1] is not clamped.
+    It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
+
+    name = "llvmpipe-shader-depth-unclamped"
+    confirmed = "Mesa 20.3.5"
+    renderer = r"^llvmpipe\b"
+    fixed_in = 22, 3
