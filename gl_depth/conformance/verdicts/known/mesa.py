@@ -153,3 +153,22 @@ class ScaledPixelsRound(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         apply_with_precision(model, step, model.grid, _ThroughSixteenBits(model.grid.buffer))
+
+
+class PixelsKeepOldScale(Fault):
+    """glDrawPixels of the same data at the same address keeps the earlier GL_DEPTH_SCALE and GL_DEPTH_BIAS.
+    Mesa keeps its last four images, and does not look at those two when it uses one again."""
+
+    name = "mesa-pixels-keep-old-scale"
+    section = "8.4.5"
+    example = "compat/transfer/same-pixels-under-new-scale/d24s8"
+    confirmed = "Mesa 22.3.6"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        # The first of the two may belong to an earlier case, so any could be the second.
+        return isinstance(step, s.DrawPixels) and step.passage in ("direct", "scaled")
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.DrawPixels)
+        stale = replace(step, passage="direct" if step.passage == "scaled" else "scaled")
+        model.either(lambda: model.apply(step), lambda: model.apply(stale))
