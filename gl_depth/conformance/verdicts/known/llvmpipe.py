@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
@@ -88,6 +90,25 @@ class EarlyTestsUncounted(Fault):
         model.apply(step)
         assert model.count
         model.count = 0, model.count[1]
+
+
+class StippleAfterEarlyTests(Fault):
+    """With early fragment tests, the holes of a polygon stipple get depth and stencil too.
+    The stipple is done by discarding in the fragment shader."""
+
+    name = "llvmpipe-stipple-after-early-tests"
+    section = "14.6.2"
+    example = "compat/combined/draw/d24s8-tests-early-then-discards-stipple"
+    confirmed = "Mesa 22.3.6"
+    renderer = _UNDER_ANY_LAYER
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and step.kill == "stipple" and step.shader.startswith("tests-early")
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        # The lawful draw comes last, since its count is the one that is kept.
+        model.either(lambda: model.apply(replace(step, kill="discard-stripes")), lambda: model.apply(step))
 
 
 class PixelsReachOneSample(Fault):
