@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.target import Image
+from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.grid import Grid, forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.steps.clears import clearing
@@ -14,6 +17,8 @@ from .faults import Fault
 
 _OVER_LAVAPIPE = r"^zink\b.*\bllvmpipe\b"
 _CLEARS = (s.Clear, s.ClearBuffer)
+_FLUSHES = (s.Flush, s.Finish)
+_PIXELS = (s.DrawPixels, s.CopyPixels)
 
 
 def _note_pending_clears(fault: Fault, model: Model, step: s.Step) -> dict[int, Grid]:
@@ -29,6 +34,27 @@ def _note_pending_clears(fault: Fault, model: Model, step: s.Step) -> dict[int, 
         pending = {}
     model.notes[fault] = pending
     return pending
+
+
+def _steps_of(moments: list[Moment]) -> Iterator[s.Step]:
+    return (part for moment in moments for part in moment.step.parts())
+
+
+def _is_per_sample(step: s.Step) -> bool:
+    return isinstance(step, s.Draw) and step.shader == "depth-per-sample"
+
+
+def _either_draw(model: Model, first: s.Draw, second: s.Draw) -> None:
+    """Allow the pixels and the count of each."""
+    counts: list[int] = []
+
+    def draw(step: s.Draw) -> None:
+        model.apply(step)
+        counts.extend(model.count or ())
+
+    model.either(lambda: draw(first), lambda: draw(second))
+    if first.counted:
+        model.count = min(counts), max(counts)
 
 
 class StaleRead(Fault):
@@ -121,8 +147,9 @@ class MaskedStencilClear(Fault):
 
 
 class ResolveDoesNothing(Fault):
-    """A resolve of depth does nothing straight after a draw that had the depth test off.
-    A second resolve is right."""
+    """A resolve of depth and stencil can do nothing when it follows a draw with no flush between.
+    It takes a draw with the depth test off, or else a resolve that includes colour after an occlusion query,
+    a copy, a bitmap or a pixel rectangle. A second resolve is right."""
 
     name = "zink-resolve-does-nothing"
     section = "18.3.1"
@@ -132,11 +159,142 @@ class ResolveDoesNothing(Fault):
     absent_in = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return model.target.samples > 0 and isinstance(step, (s.Draw, *s.READS))
+        watched = (s.Draw, s.Blit, s.CopyImage, s.ClearTexture, *_PIXELS, *_FLUSHES, *s.READS)
+        return isinstance(step, watched) and any(x.samples for x in model.images)
 
     def play(self, model: Model, step: s.Step) -> None:
-        if isinstance(step, s.Draw):
-            model.notes[self] = model.notes.get(self) or not model.is_on(GL.DEPTH_TEST)
+        seen: set[str] = model.notes.setdefault(self, set())
+        with_color = isinstance(step, s.ExpectEverything) or (
+            isinstance(step, s.Blit) and step.bits & s.COLOR
+        )
+        is_lost = "test off" in seen or (with_color and model.target.color and {"draw", "break"} <= seen)
+        if isinstance(step, s.Expectation):
+            if is_lost and not getattr(step, "sampled", False):
+                for grid in model.grids:  # the suite resolves into a new buffer
+                    forget(grid.cells, ["depth", "stencil"] if grid.samples else [])
+        elif isinstance(step, s.Blit) and is_lost and model.grid.samples < model.grids[model.source].samples:
+            color_alone = replace(step, bits=s.Bits(step.bits & s.COLOR))
+            model.either(lambda: model.apply(step), lambda: model.apply(color_alone))
+        else:
             model.apply(step)
-        elif model.notes.get(self) and not getattr(step, "sampled", False):
-            forget(model.grid.cells, ["depth", "stencil"])
+        if isinstance(step, _FLUSHES):
+            seen.clear()
+        elif not isinstance(step, s.Expectation):
+            if isinstance(step, (s.Draw, *_PIXELS)):
+                seen.add("draw" if model.is_on(GL.DEPTH_TEST) else "test off")
+            is_plain_draw = isinstance(step, s.Draw) and not step.counted and step.primitive != "bitmap"
+            if "draw" in seen and not is_plain_draw:
+                seen.add("break")
+
+
+class StippleIgnored(Fault):
+    """Polygon stipple is ignored, so its holes get colour, depth and stencil too."""
+
+    name = "zink-stipple-ignored"
+    section = "14.6.2"
+    example = "compat/combined/draw/d24s8-stipple"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = _OVER_LAVAPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and step.kill == "stipple"
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        model.apply(replace(step, kill="none"))
+
+
+class ShadedOnce(Fault):
+    """A shader that reads gl_SampleID runs once for each pixel if another shader has drawn since a flush.
+    Every sample then gets the depth of sample 0."""
+
+    name = "zink-sample-shader-runs-once"
+    section = "15.2.2"
+    example = "core/combined/draw/d24s8-texture-4x-depth-per-sample"
+    confirmed = "Mesa 22.3.6"
+    renderer = _OVER_LAVAPIPE
+    fixed_in = 25, 0
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if isinstance(step, _CLEARS):  # Mesa draws a clear that is under a partial mask
+            return model.state[GL.STENCIL_WRITEMASK][0] != 0xFF or not all(model.state[GL.COLOR_WRITEMASK])
+        return isinstance(step, (s.Draw, s.Blit, s.CopyTexture, *_PIXELS, *_FLUSHES))
+
+    def may_show(self, moments: list[Moment]) -> bool:
+        return any(x.samples for x in moments[0].model.images) and any(
+            map(_is_per_sample, _steps_of(moments))
+        )
+
+    def play(self, model: Model, step: s.Step) -> None:
+        if isinstance(step, s.Draw) and _is_per_sample(step) and model.notes.get(self):
+            _either_draw(model, step, replace(step, shader="writes-depth"))
+            return
+        model.apply(step)
+        model.notes[self] = not (isinstance(step, _FLUSHES) or _is_per_sample(step))
+
+
+class BitmapSkipsAlphaTest(Fault):
+    """The fragments of a glBitmap skip the alpha test.
+    zink does that test in the fragment shader, and Mesa's shader for bitmaps leaves it out."""
+
+    name = "zink-bitmap-skips-alpha-test"
+    section = "17.3.2"
+    example = "compat/combined/draw/d24s8-bitmap-counted-then-alpha-0"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = _OVER_LAVAPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and step.primitive == "bitmap" and model.is_on(GL.ALPHA_TEST)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.apply_as_if(step, s.Disable(GL.ALPHA_TEST))
+
+
+class TextureClearOvertakes(Fault):
+    """glClearTexImage is undone by a glClear of that image made just before it.
+    zink puts the glClear off, and runs it second. A draw or a flush between the two makes it right."""
+
+    name = "zink-texture-clear-overtakes-clear"
+    section = "2.1"
+    example = "core/combined/transfer/d24s8-texture-from-0-texture-cleared-copy-out"
+    confirmed = "Mesa 25.0.7"
+    renderer = _OVER_LAVAPIPE
+    absent_in = 22, 3
+    fixed_in = 26, 2
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, (*_CLEARS, *_FLUSHES, s.ClearTexture))
+
+    def may_show(self, moments: list[Moment]) -> bool:
+        return any(isinstance(x, s.ClearTexture) for x in _steps_of(moments))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        cleared: set[Image] = model.notes.setdefault(self, set())
+        if isinstance(step, s.ClearTexture) and model.image in cleared:
+            model.either(lambda: model.apply(step), lambda: None)
+            return
+        model.apply(step)
+        if isinstance(step, _FLUSHES):
+            cleared.clear()
+        elif isinstance(step, _CLEARS) and (asked := clearing(step, model)).bits & (s.DEPTH | s.STENCIL):
+            image = model.images[asked.framebuffer]
+            cleared.update(model.images[:3] if image.storage == "layered" else [image])
+
+
+class TextureClearMissesLayer(Fault):
+    """glClearTexSubImage leaves a layer in the upper half of an array untouched, except at level 0.
+    zink counts the layer's number twice, so the clear lands outside the texture."""
+
+    name = "zink-texture-clear-misses-layer"
+    section = "8.21"
+    example = "core/combined/transfer/d24s8-mip-layer-texture-cleared"
+    confirmed = "Mesa 25.0.7"
+    renderer = _OVER_LAVAPIPE
+    absent_in = 22, 3
+    fixed_in = 26, 2
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.ClearTexture) and model.image.level > 0 and model.image.layer > 0
+
+    def play(self, model: Model, step: s.Step) -> None:
+        pass
