@@ -1,29 +1,137 @@
-"""Faults in ANGLE."""
+"""Faults in ANGLE, and in the software Vulkan drivers that it was run over."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
+from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.model import Model
+from gl_depth.conformance.oracle.precision import Precision
+from gl_depth.conformance.oracle.steps.clears import clearing
+from gl_depth.conformance.oracle.steps.draws import drawn_grid
 
-from .faults import Fault
+from .faults import Fault, apply_with_precision
+
+_RELEASE = "ANGLE 2.1.1 (1d3190bf5633)"
+_OVER_LAVAPIPE = r"^ANGLE.*llvmpipe"
+_BOTH = s.DEPTH | s.STENCIL
 
 
 class StencilBlitCopiesDepth(Fault):
-    """A blit that names stencil but not depth copies the depth of a packed 24-bit buffer too."""
+    """An unscaled blit that names one of depth and stencil can copy the other too.
+    ANGLE hands some blits to vkCmdBlitImage, in which lavapipe ignores the aspect mask."""
 
     name = "angle-stencil-blit-copies-depth"
     section = "18.3.1"
     example = "es/blit/copies-named-buffers-only/d24s8"
-    confirmed = "ANGLE 2.1.1 (1d3190bf5633) over lavapipe from Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = r"^ANGLE.*llvmpipe"
+    confirmed = f"{_RELEASE} over lavapipe from Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = _OVER_LAVAPIPE
     version = ""
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        only_stencil = isinstance(step, s.Blit) and step.bits & (s.DEPTH | s.STENCIL) == s.STENCIL
-        return only_stencil and model.target.format == "d24s8"
+        names_one = isinstance(step, s.Blit) and step.zoom == 1 and step.bits & _BOTH in (s.DEPTH, s.STENCIL)
+        return names_one and model.image.is_packed
 
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Blit)
-        model.either(lambda: model.apply(step), lambda: model.apply(replace(step, bits=step.bits | s.DEPTH)))
+        model.either(lambda: model.apply(step), lambda: model.apply(replace(step, bits=step.bits | _BOTH)))
+
+
+def _is_drawn_clear(step: s.Step, model: Model) -> bool:
+    """Vulkan's clears have no masks, so ANGLE draws one that is under a partial mask."""
+    if not isinstance(step, (s.Clear, s.ClearBuffer)):
+        return False
+    bits, colors = clearing(step, model).bits, model.state[GL.COLOR_WRITEMASK]
+    some_color = bits & s.COLOR and any(colors) and not all(colors)
+    some_stencil = bits & s.STENCIL and model.state[GL.STENCIL_WRITEMASK][0] not in (0, 0xFF)
+    return bool(some_color or some_stencil)
+
+
+class MultisampleScissor(Fault):
+    """With multisampling, a masked clear, or a draw in a window, writes samples just outside the scissor box.
+    It is llvmpipe's fault with scissored draws, left of and below the box. ANGLE draws such a clear, and
+    keeps a window upside down, so there it is above the box."""
+
+    name = "angle-multisample-scissor"
+    section = "14.9.2"
+    example = "es/combined/transfer/d16-window-4x-scissor"
+    confirmed = f"{_RELEASE} over lavapipe from Mesa 22.3.6"
+    renderer = _OVER_LAVAPIPE
+    version = ""
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if not (model.target.samples and model.is_on(GL.SCISSOR_TEST)):
+            return False
+        return _is_drawn_clear(step, model) or (isinstance(step, s.Draw) and model.image.storage == "window")
+
+    def play(self, model: Model, step: s.Step) -> None:
+        x, y, width, height = model.box(GL.SCISSOR_BOX)
+        grown = Rect(x - 1, y if model.image.storage == "window" else y - 1, width + 1, height + 1)
+        model.either(lambda: model.apply(step), lambda: model.apply_as_if(step, s.Scissor(grown)))
+
+
+class ClearSpoilsDepthRange(Fault):
+    """After a clear under a partial colour or stencil mask, a shader's gl_DepthRange is wrong.
+    ANGLE draws such a clear, and does not restore the push constants that it used. Until the range changes
+    or the pass ends, near and far are the blue and alpha of the clear colour, or 0 if colour was left."""
+
+    name = "angle-clear-spoils-depth-range"
+    section = "13.8.1"
+    example = "es/search/101-1151-only-49880"
+    confirmed = f"{_RELEASE} over SwiftShader, and over lavapipe from Mesa 22.3.6"
+    renderer = r"^ANGLE.*\bVulkan\b"
+    version = ""
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if _is_drawn_clear(step, model):
+            return True
+        reads_range = isinstance(step, s.Draw) and step.shader == "reads-range"
+        return self in model.notes and (reads_range or isinstance(step, s.Finish))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        if isinstance(step, s.Draw) and model.notes[self][0] == model.state[GL.DEPTH_RANGE]:
+            near, far = model.notes[self][1]
+            spoiled = replace(step, z=near + step.z * (far - near), shader="writes-depth")
+            model.either(lambda: model.apply(spoiled), lambda: model.apply(step))
+            if step.counted and model.count:
+                model.count = 0, max(model.count[1], 1)
+            return
+        model.notes.pop(self, None)
+        if isinstance(step, (s.Clear, s.ClearBuffer)):
+            has_color = clearing(step, model).bits & s.COLOR
+            seen = model.state[GL.COLOR_CLEAR_VALUE][2:] if has_color else (0, 0)
+            model.notes[self] = model.state[GL.DEPTH_RANGE], seen
+        model.apply(step)
+
+
+class _AnyOffset(Precision):
+    @property
+    def raster_error(self) -> float:
+        return 1.0
+
+
+class StaleOffset(Fault):
+    """While GL_POLYGON_OFFSET_FILL is on, points and lines get the offset of some earlier triangle.
+    SwiftShader works an offset out for triangles only, but adds what is in its place to any primitive."""
+
+    name = "swiftshader-offset-moves-points-and-lines"
+    section = "14.6.5"
+    example = "es/search/101-439-only-108020400808"
+    confirmed = f"{_RELEASE} over SwiftShader 5.0.0"
+    renderer = r"^ANGLE.*\bSwiftShader\b"
+    version = ""
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        thin = isinstance(step, s.Draw) and not step.is_filled and step.shader not in s.OWN_DEPTH
+        amounts = model.state[GL.POLYGON_OFFSET_FACTOR] + model.state[GL.POLYGON_OFFSET_UNITS]
+        return thin and model.is_on(GL.POLYGON_OFFSET_FILL) and any(amounts)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        # The triangle may belong to an earlier case, and a repeat of this draw may get another's offset.
+        earlier, model.draws = model.draws, dict.fromkeys(range(len(model.draws)), 0)
+        grid = drawn_grid(step, model)
+        apply_with_precision(model, step, grid, _AnyOffset(grid.buffer))
+        model.draws = earlier | {object(): len(earlier) + 1}
