@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.grid import write_depth
 from gl_depth.conformance.oracle.model import Model
 
 from .faults import Fault
 
 _OVER_LLVMPIPE = r"^virgl \(LLVMPIPE\b"
-_LOW_BYTE = 256 / 0xFFFFFF
+_STEP = 1 / 0xFFFFFF
+_LOW_BYTE = 256 * _STEP
 
 
 class LosesLowByte(Fault):
@@ -34,6 +36,25 @@ class LosesLowByte(Fault):
                 if grid.buffer.bits == 24 and not grid.buffer.stencil_bits:
                     low = grid.cells["low"]
                     low[low > 0] = (low[low > 0] - _LOW_BYTE).clip(0)
+
+
+class TextureClearShifts(Fault):
+    """glClearTexImage and glClearTexSubImage store 1/256 of the depth in GL_DEPTH_COMPONENT24."""
+
+    name = "virgl-d24-texture-clear-shifts"
+    section = "8.21"
+    example = "core/combined/transfer/d24-texture-texture-cleared-fetch"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.ClearTexture) and model.image.format == "d24"
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.ClearTexture)
+        shifted = step.depth / 256
+        cells = model.grid.cut(step.rect or model.grid.whole)
+        write_depth(cells, *model.grid.precision.stored(shifted - _STEP, shifted))
 
 
 class SamplesZero(Fault):
