@@ -9,8 +9,8 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.model import Model
 
-from .faults import Fault
-from .softpipe import OffsetClampsVertices, ShaderDepthUnclamped
+from .faults import Fault, draw_with_error, either_with_counts
+from .softpipe import OffsetClampsVertices, ShaderDepthUnclamped, leaves_depth_range, perhaps_clamp
 
 _UNDER_ANY_LAYER = r"(?i)\bllvmpipe\b"
 _AS_OPENGL = r"^llvmpipe\b|^virgl \(LLVMPIPE\b"
@@ -33,7 +33,8 @@ class MultisampleScissor(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         x, y, width, height = model.box(GL.SCISSOR_BOX)
-        model.either(
+        either_with_counts(
+            model,
             lambda: model.apply(step),
             lambda: model.apply_as_if(step, s.Scissor(Rect(x - 1, y - 1, width + 1, height + 1))),
         )
@@ -107,8 +108,8 @@ class StippleAfterEarlyTests(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Draw)
-        # The lawful draw comes last, since its count is the one that is kept.
-        model.either(lambda: model.apply(replace(step, kill="discard-stripes")), lambda: model.apply(step))
+        discarding = replace(step, kill="discard-stripes")
+        either_with_counts(model, lambda: model.apply(discarding), lambda: model.apply(step))
 
 
 class PixelsReachOneSample(Fault):
@@ -135,3 +136,68 @@ class OldShaderDepthUnclamped(ShaderDepthUnclamped):
     confirmed = "Mesa 20.3.5"
     renderer = r"^llvmpipe\b"
     fixed_in = 22, 3
+
+
+class OldOffsetClampsVertices(OffsetClampsVertices):
+    """With polygon offset on, depth is clamped to [0, 1] at the vertices, which tilts the whole polygon."""
+
+    name = "llvmpipe-filled-offset-clamps-vertices"
+    confirmed = "Mesa 20.3.5"
+    renderer = r"^llvmpipe\b"
+    fixed_in = 22, 3
+
+
+class ZeroToOneClampsDepth(Fault):
+    """Under GL_ZERO_TO_ONE, depth is clamped to the depth range, though depth clamp is off."""
+
+    name = "llvmpipe-zero-to-one-clamps-depth"
+    section = "17.3.4"
+    example = "core/combined/draw/d24s8-writes-depth-upper-left"
+    confirmed = "Mesa 20.3.5"
+    renderer = r"^llvmpipe\b"
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,) and leaves_depth_range(model, step)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        perhaps_clamp(model, step)
+
+
+class SamplesShareShaderDepth(Fault):
+    """When a shader runs for each sample, all samples get the gl_FragDepth of the last."""
+
+    name = "llvmpipe-samples-share-shader-depth"
+    section = "15.2.3"
+    example = "es/combined/draw/d16-texture-4x-depth-per-sample-discard"
+    confirmed = "Mesa 20.3.5"
+    renderer = r"^llvmpipe\b"
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and step.shader == "depth-per-sample" and model.grid.samples > 0
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        model.apply(replace(step, shader="writes-depth", z=step.z / 2))
+
+
+class MultisamplePointsShift(Fault):
+    """With multisampling, a point also covers samples of the pixels to its left and below it."""
+
+    name = "llvmpipe-multisample-points-shift"
+    section = "14.4.3"
+    example = "core/combined/draw/d24s8-4x-points-through-planes"
+    confirmed = "Mesa 20.3.5"
+    renderer = r"^llvmpipe\b"
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        sloped_points = isinstance(step, s.Draw) and step.primitive.endswith("points") and step.slope != 0
+        return sloped_points and model.grid.samples > 0
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        draw_with_error(
+            model, step, abs(step.slope) * (1 + (model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,)))
+        )

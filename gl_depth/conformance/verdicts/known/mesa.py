@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from gl_depth._driver.enums import GL
@@ -14,6 +15,7 @@ from gl_depth.conformance.oracle.grid import Grid, write_depth
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import ROUNDING, Bounds, Precision
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
+from gl_depth.conformance.oracle.steps.transfers import own_kind
 
 from .faults import Fault, apply_with_precision
 
@@ -172,3 +174,45 @@ class PixelsKeepOldScale(Fault):
         assert isinstance(step, s.DrawPixels)
         stale = replace(step, passage="direct" if step.passage == "scaled" else "scaled")
         model.either(lambda: model.apply(step), lambda: model.apply(stale))
+
+
+@dataclass(frozen=True)
+class _Unswapped(Precision):
+    kind: GL = GL.UNSIGNED_INT
+    stencil: int = 0
+
+    def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
+        full, shift = s.FULL_SCALE[self.kind], 8 * (self.kind == GL.UNSIGNED_INT_24_8)
+        word = round(float(np.asarray(low)) * full) << shift | self.stencil * (shift > 0)
+        swapped = int.from_bytes(word.to_bytes((full.bit_length() + shift) // 8, "big"), "little")
+        return super().transferred(*[(swapped >> shift) / full] * 2)
+
+
+def _kind_sent(step: s.Upload | s.DrawPixels, model: Model) -> GL:
+    return step.data_kind if isinstance(step, s.DrawPixels) else step.kind or own_kind(model)
+
+
+class SwapIgnored(Fault):
+    """GL_UNPACK_SWAP_BYTES is ignored for some pairs of depth type and format.
+    They are GL_UNSIGNED_INT to 16 bits, GL_UNSIGNED_SHORT to 32, and GL_UNSIGNED_INT_24_8 to 24 or through
+    glDrawPixels. Mesa has a short cut for each."""
+
+    name = "mesa-unpack-ignores-swap"
+    section = "8.4.4"
+    example = "core/search/11-13-only-10000000000"
+    confirmed = "Mesa 22.3.6"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if not isinstance(step, (s.Upload, s.DrawPixels)) or step.passage != "swapped":
+            return False
+        if isinstance(step, s.DrawPixels):
+            return step.data_kind == GL.UNSIGNED_INT_24_8
+        bits = {GL.UNSIGNED_INT: 16, GL.UNSIGNED_SHORT: 32, GL.UNSIGNED_INT_24_8: 24}
+        buffer = model.grid.buffer
+        return not buffer.is_float and bits.get(_kind_sent(step, model)) == buffer.bits
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, (s.Upload, s.DrawPixels))
+        stencil = step.stencil or 0 if isinstance(step, s.DrawPixels) else s.UPLOADED_STENCIL
+        unswapped = _Unswapped(model.grid.buffer, kind=_kind_sent(step, model), stencil=stencil)
+        apply_with_precision(model, step, model.grid, unswapped)
