@@ -66,4 +66,5 @@ def shrink(case: Case, fails: Callable[[Case], bool], seconds: float) -> Case:
         return replace(whole, id=name, steps=tuple(whole.steps[index] for index in indices))
 
     kept = [index for index in range(len(whole.steps)) if not only or int(only, 16) >> index & 1]
+    kept = [index for index in kept if whole.steps[index] in case.steps]
     return keeping(fewest(kept, lambda fewer: time.monotonic() < deadline and fails(keeping(fewer))))

@@ -45,12 +45,19 @@ class Memory(NamedTuple):
         return np.ndarray(size[::-1], words.dtype, words, self.start * words.itemsize, strides)
 
 
+def defined(passage: Passage, kind: GL) -> Passage:
+    """Table 8.4 gives no meaning to swapping the bytes of a pixel that is two words."""
+    return "direct" if passage == "swapped" and _WORDS[kind][1] > 1 else passage
+
+
 def memory_for(kind: GL, size: Size, passage: Passage = "direct", layers: int = 1) -> Memory:
     word, step, shift = _WORDS[kind]
     is_padded, per_four_bytes = passage == "padded", 4 // int(word[1])
     row = -(-(size[0] + _EXTRA_PIXELS * is_padded) * step // per_four_bytes) * per_four_bytes
     start = (_SKIPPED_ROWS * row + _SKIPPED_PIXELS * step) * is_padded
-    return Memory(word, start + row * size[1] * layers, start, row, step, shift, passage == "swapped")
+    return Memory(
+        word, start + row * size[1] * layers, start, row, step, shift, defined(passage, kind) == "swapped"
+    )
 
 
 def layout_of(kind: GL) -> GL:

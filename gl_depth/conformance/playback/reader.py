@@ -14,7 +14,7 @@ from gl_depth.conformance.oracle.grid import Plane
 from gl_depth.conformance.oracle.reads import Read
 
 from . import glsl
-from .pixel_data import layout_of, memory_for, passing
+from .pixel_data import defined, layout_of, memory_for, passing
 from .stage import Stage
 
 _TRANSFERS = {
@@ -103,7 +103,10 @@ class Reader:
         )
         memory = memory_for(step.kind, read.rect[2:], step.passage, layers)
         call: tuple[Any, ...] = ("glReadPixels", *read.rect, *transfer)
-        with self._reading(disturbs=False), passing(gl, "PACK", step.passage, read.rect.width):
+        with (
+            self._reading(disturbs=False),
+            passing(gl, "PACK", defined(step.passage, step.kind), read.rect.width),
+        ):
             if step.whole_texture:
                 gl.glBindTexture(self.held.binding, self.held.depth)
                 call = ("glGetTexImage", self.held.image_target, image.level, *transfer)

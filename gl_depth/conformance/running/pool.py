@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import threading
 from collections import deque
 from collections.abc import Generator, Sequence
@@ -15,13 +16,16 @@ from .worker import Worker
 
 # A worker takes a run of neighbouring cases on every API: they share shaders, and the oracle's forecasts.
 _LONGEST_RUN = 24
+_OTHER_WINDOW = re.compile(r"d[0-9]+-window(-4x)?|window-4x")
 
 
 def _runs(ids: Sequence[str], jobs: int) -> deque[list[str]]:
     by_path: dict[str, list[str]] = {}
     for case_id in ids:
         by_path.setdefault(case_id.partition("/")[2], []).append(case_id)
-    groups, runs = list(by_path.values()), deque[list[str]]()
+    # Each kind of window takes a context of its own, so its cases stay together.
+    paths = sorted(by_path, key=lambda path: found[0] if (found := _OTHER_WINDOW.search(path)) else "")
+    groups, runs = [by_path[path] for path in paths], deque[list[str]]()
     while groups:  # shorter towards the end, so that the workers finish together
         length = max(min(len(groups) // (4 * jobs), _LONGEST_RUN), 1)
         runs.append(sorted((x for group in groups[:length] for x in group), key=api_of))

@@ -23,8 +23,8 @@ from gl_depth.errors import GLDepthError
 from gl_depth.scoped import DepthState
 
 # A software driver keeps every shader variant that a context has used, so contexts are renewed.
-_GENERATED_PER_CONTEXT = 60
-_MOST_CONTEXTS = 4
+_GENERATED_PER_CONTEXT = 150
+_MOST_CONTEXTS = 6
 # Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
 _MOST_SHRUNK = 10
 _USUAL_WINDOW = Surface()
@@ -57,13 +57,21 @@ class Session:
 
     def run(self, case: Case) -> Result:
         started = time.perf_counter()
-        if self._generated >= _GENERATED_PER_CONTEXT:
+        if is_sequence(case.id) or "/combined/draw/" in case.id:
+            self._generated += 1
+        if self._generated > _GENERATED_PER_CONTEXT:
             self.close()
-        self._generated += is_sequence(case.id) or case.rule is Rule.FEATURES_COMBINE
         result = self.attempt(case)
         self._failures += result.breaks_the_rules
-        if is_sequence(case.id) and result.breaks_the_rules and self._failures <= _MOST_SHRUNK:
-            shortest = shrink(case, lambda x: self.attempt(x).breaks_the_rules, self._shrink_seconds)
+        if is_sequence(case.id) and result.breaks_the_rules:
+            driver, seconds = (
+                self.receiver(case.api).driver,
+                self._shrink_seconds * (self._failures <= _MOST_SHRUNK),
+            )
+            runs = _fitted(
+                case, driver
+            ).steps  # so that its id does not bring back steps that the driver lacks
+            shortest = shrink(replace(case, steps=runs), lambda x: self.attempt(x).breaks_the_rules, seconds)
             if (shorter := self.attempt(shortest)).breaks_the_rules:
                 result = replace(shorter, id=case.id, shortest_id=shortest.id)
         result.seconds = time.perf_counter() - started

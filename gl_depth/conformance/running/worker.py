@@ -22,6 +22,7 @@ from gl_depth._driver.loader import FOLDER_VARIABLE
 from gl_depth.conformance.cases.catalog import api_of, find
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.user_input import UsageError
+from gl_depth.conformance.verdicts.known.deaths import cause_of_death
 from gl_depth.conformance.verdicts.results import Result, Status
 from gl_depth.context.base import Backend
 from gl_depth.errors import GLDepthError, NoContextError
@@ -163,6 +164,7 @@ class Worker:
         self.choice, self.source = choice, source
         self._process: _Process | None = None
         self._apis: set[Api] = set()  # those that the process has started
+        self._names = "", ""  # the renderer and the version
         self._interrupted = False
 
     def close(self) -> None:
@@ -213,7 +215,7 @@ class Worker:
     def _open(self, api: Api) -> None:
         if api not in self._apis:
             choice = self.choice
-            self._ask(choice.timeout + _START_SECONDS, "open", choice, self.source, api)
+            self._names = self._ask(choice.timeout + _START_SECONDS, "open", choice, self.source, api)
             self._apis.add(api)
 
     def run(self, case_id: str) -> Result:
@@ -253,5 +255,6 @@ class Worker:
         # The context started before, so if it does not now, an earlier case has taken the device down.
         death = error if isinstance(error, _Died) else _Died("crash", str(error), "")
         result = Result(case.id, case.rule.slug, death.status, death.message, stderr=death.stderr)
+        result.fault = cause_of_death(case, death.status, *self._names)
         result.seconds, result.steps = time.perf_counter() - started, case.describe()
         return result

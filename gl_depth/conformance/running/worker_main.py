@@ -34,7 +34,7 @@ class _Requests:
     def probe(self, *arguments: Any) -> Iterator[Probe]:
         yield probe(*arguments)
 
-    def open(self, choice: DriverChoice, source_name: str, api: Api) -> Iterator[None]:
+    def open(self, choice: DriverChoice, source_name: str, api: Api) -> Iterator[tuple[str, str]]:
         def named(source: Source) -> Source:
             if source.name != source_name:
                 raise NoContextError(f"the run is on {source_name}")
@@ -43,10 +43,10 @@ class _Requests:
         if self._session is None:
             source = first_that_starts(named, choice.backend, choice.device, source_name)
             self._session = Session(source, choice.timeout / 4, choice.judges_pixels)
-        self._session.receiver(api)
+        driver = self._session.receiver(api).driver
         prototype("glClear")  # imports PyOpenGL now, outside the first case's time
         gc.freeze()  # or each collection would walk all that has been imported
-        yield None
+        yield driver.renderer, driver.version
 
     def run(self, ids: list[str]) -> Iterator[Result]:
         assert self._session

@@ -64,6 +64,7 @@ class Judge:
             for fault in self._listed
             if fault not in now.symptoms and fault.may_show(self.moments[: moment.index + 1])
         ]
-        for count in range(1, len(suspects) + 1):
-            for added in combinations(suspects, count):
-                yield replace(now, sharp=False, symptoms=now.symptoms + added)
+        # Faults that replace a result, and do not just widen it, may exclude each other.
+        few = (added for count in (1, 2) for added in combinations(suspects, count))
+        for added in (*few, *([tuple(suspects)] if len(suspects) > 2 else [])):
+            yield replace(now, sharp=False, symptoms=now.symptoms + added)

@@ -121,7 +121,6 @@ def _can_meet(target: Target, draw: Draw, killer: Killer, state: Steps, shape: s
     return draw.is_possible and not (
         (needs_samples and not target.samples)
         or (Enable(GL.STENCIL_TEST) in state and not target.images[0].has_stencil)
-        or (draw.via == "layer" and target.storage != "layered")
         or (is_flat and shape in ("sloped", "through-planes"))
         or (draw.primitive.endswith("points") and target.whole.height > 40)  # a vertex for each pixel
     )

@@ -123,3 +123,23 @@ def perspective_triangles_cross() -> Steps:
         ExpectColor(GREEN, Rect(0, 0, 18, 24)),
         ExpectColor(RED, Rect(22, 0, 18, 24)),
     ]
+
+
+@case(Rule.OFFSET_MOVES_DEPTH, over=KEY_FORMATS, each={"points": "points", "lines": "lines"})
+def offset_spares(primitive: Primitive) -> Steps:
+    """Points and lines get no offset, even straight after a sloping polygon that did."""
+    offset = [PolygonOffset(1.0, 4096.0), Enable(GL.POLYGON_OFFSET_FILL), Draw(0.25, slope=1 / 128)]
+    return [
+        *OVERWRITE,
+        *offset,
+        Draw(0.125, INNER, primitive=primitive),
+        ExpectDepth(0.125, Rect(5, 7, 8, 6)),
+    ]
+
+
+@case(Rule.RANGE_MAPS_DEPTH, over=PACKED_FORMATS)
+def shader_sees_the_range() -> Steps:
+    """gl_DepthRange holds the app's range, even after a clear that the driver makes by drawing."""
+    cleared = [Draw(0.5), StencilMask(0x0F), Clear(STENCIL), Draw(0.5, LEFT, shader="reads-range")]
+    changed = [DepthRange(0.75, 0.25), Draw(0.25, RIGHT, shader="reads-range")]
+    return [*OVERWRITE, *cleared, *changed, ExpectDepth(0.5, LEFT), ExpectDepth(0.625, RIGHT)]

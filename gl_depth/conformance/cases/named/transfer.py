@@ -28,3 +28,10 @@ def reaches_the_last_layer() -> Steps:
     """Layer 255, the last that every driver must have, takes clears, draws and uploads."""
     written = [*clear_to(0.75), TEST_ON, Draw(0.25, Rect(0, 0, 4, 4)), Upload(0.5, Rect(6, 2, 3, 3))]
     return [*written, ExpectDepth(0.25, Rect(0, 0, 4, 4), sampled=True)]
+
+
+@case(Rule.TRANSFERS_KEEP_DEPTH, over=ONE_FORMAT)
+def same_pixels_under_new_scale() -> Steps:
+    """glDrawPixels applies the scale and bias of its own time, though it was given the same data before."""
+    drawn = [DrawPixels(0.75, Rect(0, 0, 8, 8)), DrawPixels(0.75, Rect(8, 0, 8, 8), passage="scaled")]
+    return [*OVERWRITE, *drawn, ExpectDepth(0.5, Rect(8, 0, 8, 8))]

@@ -13,7 +13,7 @@ from gl_depth._driver.formats import FORMATS, Size
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.steps.transfers import own_kind
 from gl_depth.conformance.playback.attachments import Attachments
-from gl_depth.conformance.playback.pixel_data import encoded, layout_of, unpacking
+from gl_depth.conformance.playback.pixel_data import defined, encoded, layout_of, unpacking
 from gl_depth.conformance.playback.stage import Stage, send
 
 
@@ -82,7 +82,7 @@ def upload(step: s.Upload, stage: Stage) -> None:
     data = pixels_of(step, (width, height), s.UPLOADED_STENCIL, kind)
     level, format = (held.image_target, held.image.level), held.image.format
     assert format
-    with unpacking(stage.objects, data, step.passage, width) as pointer:
+    with unpacking(stage.objects, data, defined(step.passage, kind), width) as pointer:
         source = (layout_of(kind), kind, pointer)
         if step.rect is None:
             gl.glTexImage2D(*level, FORMATS[format].internal, width, height, 0, *source)

@@ -33,7 +33,8 @@ class Fault(Symptom):
     fixed_in: ClassVar[tuple[int, int] | None] = None
 
     def __init_subclass__(cls) -> None:
-        FAULTS[cls.name] = cls()
+        if "name" in vars(cls):
+            FAULTS[cls.name] = cls()
 
     @property
     def reason(self) -> str:
@@ -45,8 +46,11 @@ class Fault(Symptom):
 
     def may_show(self, moments: list[Moment]) -> bool:
         """A quick test, which spares most failures a forecast for each known fault."""
-        nested = (s.Under, s.NewList, s.CallList)
-        return any(isinstance(x.step, nested) or self.strikes(x.model, x.step) for x in moments)
+        return any(
+            self.strikes(x.model, step)
+            for x in moments
+            for step in (x.model.display_list if isinstance(x.step, s.CallList) else x.step.parts())
+        )
 
     def affects(self, renderer: str, version: str) -> bool:
         release = re.search(r"\bMesa (\d+)\.(\d+)", version)

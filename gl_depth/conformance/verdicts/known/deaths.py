@@ -1,0 +1,77 @@
+"""Faults that crash or hang the driver. The symptom of each is that death, in a case with that step."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.oracle.model import Model
+
+from .faults import Fault, affecting
+
+
+class Death(Fault):
+    """It excuses no wrong value."""
+
+    status: ClassVar[str] = "crash"
+
+    def befalls(self, case: Case) -> bool:
+        raise NotImplementedError
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return False
+
+    def play(self, model: Model, step: s.Step) -> None:
+        raise NotImplementedError
+
+
+def cause_of_death(case: Case, status: str, renderer: str, version: str) -> str:
+    """The name of the listed fault that explains it, if there is one."""
+    deaths = (x for x in affecting(renderer, version) if isinstance(x, Death))
+    return next((x.name for x in deaths if x.status == status and x.befalls(case)), "")
+
+
+class LayerCrashes(Death):
+    """A geometry shader that picks a layer crashes a framebuffer that has no layers and no colour.
+    softpipe takes its highest layer from the colour attachments alone."""
+
+    name = "softpipe-layer-crashes"
+    section = "9.8"
+    example = "core/combined/draw/d24s8-no-color-via-layer"
+    confirmed = "Mesa 22.3.6"
+    renderer = r"^softpipe\b"
+
+    def befalls(self, case: Case) -> bool:
+        return not case.target.color and any(isinstance(x, s.Draw) and x.via == "layer" for x in case.steps)
+
+
+class StencilBlitCrashes(Death):
+    """A blit that includes the stencil of a packed buffer crashes.
+    It was seen only under drm-shim, with no GPU behind the driver."""
+
+    name = "adreno200-stencil-blit-crashes"
+    section = "18.3.1"
+    example = "compat/blit/copies-named-buffers-only/d24s8"
+    confirmed = "Mesa 26.2.6"
+    renderer = r"^FD2[0-9][0-9]$"
+
+    def befalls(self, case: Case) -> bool:
+        return any(isinstance(x, s.Blit) and x.bits & s.STENCIL for x in case.steps)
+
+
+class DiscardedQueryHangs(Death):
+    """The result of an occlusion query never comes if its draw was under rasterizer discard."""
+
+    name = "angle-discarded-query-hangs"
+    section = "4.2.3"
+    example = "es/search/101-606-only-220010000000"
+    confirmed = "ANGLE 2.1.1 (1d3190bf5633) over SwiftShader"
+    renderer = r"^ANGLE.*SwiftShader"
+    version = ""
+    status = "timeout"
+
+    def befalls(self, case: Case) -> bool:
+        counts = any(isinstance(x, s.ExpectCount) for x in case.steps)
+        return counts and s.Enable(GL.RASTERIZER_DISCARD) in case.steps
