@@ -7,15 +7,17 @@ from dataclasses import replace
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Precision
-from gl_depth.conformance.oracle.steps.clears import clearing
+from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 from gl_depth.conformance.oracle.steps.draws import drawn_grid
 
 from .faults import Fault, apply_with_precision
 
 _RELEASE = "ANGLE 2.1.1 (1d3190bf5633)"
 _OVER_LAVAPIPE = r"^ANGLE.*llvmpipe"
+_OVER_VULKAN = r"^ANGLE.*\bVulkan\b"
 _BOTH = s.DEPTH | s.STENCIL
 
 
@@ -81,7 +83,7 @@ class ClearSpoilsDepthRange(Fault):
     section = "13.8.1"
     example = "es/search/101-1151-only-49880"
     confirmed = f"{_RELEASE} over SwiftShader, and over lavapipe from Mesa 22.3.6"
-    renderer = r"^ANGLE.*\bVulkan\b"
+    renderer = _OVER_VULKAN
     version = ""
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -104,6 +106,37 @@ class ClearSpoilsDepthRange(Fault):
             seen = model.state[GL.COLOR_CLEAR_VALUE][2:] if has_color else (0, 0)
             model.notes[self] = model.state[GL.DEPTH_RANGE], seen
         model.apply(step)
+
+
+class InvalidationOutlivesClear(Fault):
+    """A clear of depth or stencil is lost if that buffer was invalidated earlier in the same pass.
+    If no draw of the pass has used the buffer, ANGLE moves the clear to its start, ahead of the
+    invalidation."""
+
+    name = "angle-invalidation-outlives-clear"
+    section = "17.4.4"
+    example = "es/search/104-430-only-c3fc00"
+    confirmed = f"{_RELEASE} over SwiftShader, and over lavapipe from Mesa 22.3.6"
+    renderer = _OVER_VULKAN
+    version = ""
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if isinstance(step, s.Invalidate):
+            return not step.color
+        return self in model.notes and isinstance(step, (s.Clear, s.ClearBuffer, s.Finish))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.apply(step)
+        invalid: dict[int, int] = model.notes.setdefault(self, {})  # the buffers of each framebuffer
+        if isinstance(step, s.Finish):
+            invalid.clear()
+        elif isinstance(step, s.Invalidate):
+            invalid[model.bound] = invalid.get(model.bound, 0) | (s.STENCIL if step.stencil_only else _BOTH)
+        else:
+            lost = clearing(step, model).bits & invalid.get(model.bound, 0)
+            for _, cells in cleared_cells(model.bound, model):
+                forget(cells, ["depth"] if lost & s.DEPTH and model.is_on(GL.DEPTH_WRITEMASK) else [])
+                forget(cells, ["stencil"] if lost & s.STENCIL else [])
 
 
 class _AnyOffset(Precision):
