@@ -25,11 +25,11 @@ def _note_pending_clears(fault: Fault, model: Model, step: s.Step) -> dict[int, 
     """What each framebuffer held before the clears that zink has put off, after `step` too."""
     pending: dict[int, Grid] = model.notes.get(fault, {})
     if isinstance(step, _CLEARS):
-        index = clearing(step, model).framebuffer
-        earlier = model.grids[index].copy()
-        if index in pending and pending[index].whole == earlier.whole:
-            earlier.admit(pending[index])
-        pending = pending | {index: earlier}
+        for grid in model.layers(clearing(step, model).framebuffer):
+            index, earlier = model.grids.index(grid), grid.copy()
+            if index in pending and pending[index].whole == earlier.whole:
+                earlier.admit(pending[index])
+            pending = pending | {index: earlier}
     elif isinstance(step, (s.Finish, s.Resize, s.SwapAttachments)):
         pending = {}
     model.notes[fault] = pending
@@ -40,19 +40,26 @@ def _steps_of(moments: list[Moment]) -> Iterator[s.Step]:
     return (part for moment in moments for part in moment.step.parts())
 
 
+def _is_rasterized(step: s.Step, model: Model) -> bool:
+    """Whether it is a draw that is sure to run the clears that zink has put off."""
+    if not isinstance(step, s.Draw) or step.primitive == "bitmap":
+        return False
+    return not (model.drawn_rect(step).is_empty or model.is_on(GL.RASTERIZER_DISCARD))
+
+
 def _is_per_sample(step: s.Step) -> bool:
     return isinstance(step, s.Draw) and step.shader == "depth-per-sample"
 
 
-def _either_draw(model: Model, first: s.Draw, second: s.Draw) -> None:
-    """Allow the pixels and the count of each."""
+def _either_draw(model: Model, first: s.Draw, second: s.Draw, *calls: s.Call) -> None:
+    """Allow the pixels and the count of each. The second is made as if after `calls`."""
     counts: list[int] = []
 
-    def draw(step: s.Draw) -> None:
-        model.apply(step)
+    def draw(step: s.Draw, *calls: s.Call) -> None:
+        model.apply_as_if(step, *calls)
         counts.extend(model.count or ())
 
-    model.either(lambda: draw(first), lambda: draw(second))
+    model.either(lambda: draw(first), lambda: draw(second, *calls))
     if first.counted:
         model.count = min(counts), max(counts)
 
@@ -126,6 +133,33 @@ class BlitDropsClear(Fault):
         ):
             for index, earlier in pending.items():
                 model.grids[index].admit(earlier)
+        model.apply(step)
+
+
+class ConditionSwallowsClear(Fault):
+    """Conditional rendering that discards also discards a clear made just before it began.
+    zink puts the clear off until the condition is in force. It takes a scissored clear, or a second clear
+    under the condition."""
+
+    name = "zink-condition-swallows-clear"
+    section = "10.9"
+    example = "compat/search/0-12-only-23400000000000"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = _OVER_LAVAPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, (*_CLEARS, *_FLUSHES, s.Draw, s.Unmet, s.Resize, s.SwapAttachments))
+
+    def may_show(self, moments: list[Moment]) -> bool:
+        return any(isinstance(x, s.Unmet) for x in _steps_of(moments))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        pending = _note_pending_clears(self, model, step)
+        if isinstance(step, s.Unmet):
+            for index, earlier in pending.items():
+                model.grids[index].admit(earlier)
+        elif isinstance(step, s.Flush) or _is_rasterized(step, model):
+            del model.notes[self]
         model.apply(step)
 
 
@@ -233,6 +267,25 @@ class ShadedOnce(Fault):
         model.notes[self] = not (isinstance(step, _FLUSHES) or _is_per_sample(step))
 
 
+class EmptyPolygonAtZero(Fault):
+    """Under glPolygonMode(GL_LINE), the edges of a polygon with no area are drawn at depth 0."""
+
+    name = "zink-empty-polygon-edges-at-zero"
+    section = "14.6.4"
+    example = "core/search/1-351-only-800840"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = _OVER_LAVAPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if not isinstance(step, s.Draw) or step.shader in s.OWN_DEPTH:
+            return False
+        return step.primitive == "polygon-lines" and model.drawn_rect(step).width == 1
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        _either_draw(model, step, step, s.DepthRange(0.0, 0.0))
+
+
 class BitmapSkipsAlphaTest(Fault):
     """The fragments of a glBitmap skip the alpha test.
     zink does that test in the fragment shader, and Mesa's shader for bitmaps leaves it out."""
@@ -263,7 +316,7 @@ class TextureClearOvertakes(Fault):
     fixed_in = 26, 2
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, (*_CLEARS, *_FLUSHES, s.ClearTexture))
+        return isinstance(step, (*_CLEARS, *_FLUSHES, s.Draw, s.ClearTexture))
 
     def may_show(self, moments: list[Moment]) -> bool:
         return any(isinstance(x, s.ClearTexture) for x in _steps_of(moments))
@@ -274,7 +327,7 @@ class TextureClearOvertakes(Fault):
             model.either(lambda: model.apply(step), lambda: None)
             return
         model.apply(step)
-        if isinstance(step, _FLUSHES):
+        if isinstance(step, _FLUSHES) or _is_rasterized(step, model):
             cleared.clear()
         elif isinstance(step, _CLEARS) and (asked := clearing(step, model)).bits & (s.DEPTH | s.STENCIL):
             image = model.images[asked.framebuffer]
