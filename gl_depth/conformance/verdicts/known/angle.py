@@ -13,7 +13,7 @@ from gl_depth.conformance.oracle.precision import Precision
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 from gl_depth.conformance.oracle.steps.draws import drawn_grid
 
-from .faults import Fault, apply_with_precision
+from .faults import Fault, apply_with_precision, either_with_counts
 
 _RELEASE = "ANGLE 2.1.1 (1d3190bf5633)"
 _OVER_LAVAPIPE = r"^ANGLE.*llvmpipe"
@@ -39,6 +39,27 @@ class StencilBlitCopiesDepth(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Blit)
         model.either(lambda: model.apply(step), lambda: model.apply(replace(step, bits=step.bits | _BOTH)))
+
+
+class ScaledStencilBlit(Fault):
+    """An enlarged blit takes stencil from the wrong pixels, or writes 0 where those are outside the source.
+    Without VK_EXT_shader_stencil_export ANGLE copies four pixels at a time, and does not scale among them."""
+
+    name = "angle-scaled-stencil-blit"
+    section = "18.3.1"
+    example = "es/search/105-284-only-1000000000c2"
+    confirmed = f"{_RELEASE} over SwiftShader"
+    renderer = _OVER_VULKAN
+    version = ""
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Blit) and step.zoom != 1 and bool(step.bits & s.STENCIL)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Blit)
+        model.apply(step)
+        written = model.scissored(model.grid, step.destination(model.source_rect(step)))
+        forget(model.grid.cut(written), ["stencil"])
 
 
 def _is_drawn_clear(step: s.Step, model: Model) -> bool:
@@ -71,7 +92,9 @@ class MultisampleScissor(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         x, y, width, height = model.box(GL.SCISSOR_BOX)
         grown = Rect(x - 1, y if model.image.storage == "window" else y - 1, width + 1, height + 1)
-        model.either(lambda: model.apply(step), lambda: model.apply_as_if(step, s.Scissor(grown)))
+        either_with_counts(
+            model, lambda: model.apply(step), lambda: model.apply_as_if(step, s.Scissor(grown))
+        )
 
 
 class ClearSpoilsDepthRange(Fault):
@@ -96,9 +119,7 @@ class ClearSpoilsDepthRange(Fault):
         if isinstance(step, s.Draw) and model.notes[self][0] == model.state[GL.DEPTH_RANGE]:
             near, far = model.notes[self][1]
             spoiled = replace(step, z=near + step.z * (far - near), shader="writes-depth")
-            model.either(lambda: model.apply(spoiled), lambda: model.apply(step))
-            if step.counted and model.count:
-                model.count = 0, max(model.count[1], 1)
+            either_with_counts(model, lambda: model.apply(spoiled), lambda: model.apply(step))
             return
         model.notes.pop(self, None)
         if isinstance(step, (s.Clear, s.ClearBuffer)):
