@@ -9,11 +9,9 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import Precision
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
-from gl_depth.conformance.oracle.steps.draws import drawn_grid
 
-from .faults import Fault, apply_with_precision, either_with_counts
+from .faults import Fault, draw_with_error, either_with_counts
 
 _RELEASE = "ANGLE 2.1.1 (1d3190bf5633)"
 _OVER_LAVAPIPE = r"^ANGLE.*llvmpipe"
@@ -160,12 +158,6 @@ class InvalidationOutlivesClear(Fault):
                 forget(cells, ["stencil"] if lost & s.STENCIL else [])
 
 
-class _AnyOffset(Precision):
-    @property
-    def raster_error(self) -> float:
-        return 1.0
-
-
 class StaleOffset(Fault):
     """While GL_POLYGON_OFFSET_FILL is on, points and lines get the offset of some earlier triangle.
     SwiftShader works an offset out for triangles only, but adds what is in its place to any primitive."""
@@ -186,6 +178,5 @@ class StaleOffset(Fault):
         assert isinstance(step, s.Draw)
         # The triangle may belong to an earlier case, and a repeat of this draw may get another's offset.
         earlier, model.draws = model.draws, dict.fromkeys(range(len(model.draws)), 0)
-        grid = drawn_grid(step, model)
-        apply_with_precision(model, step, grid, _AnyOffset(grid.buffer))
+        draw_with_error(model, step, 1.0)
         model.draws = earlier | {object(): len(earlier) + 1}

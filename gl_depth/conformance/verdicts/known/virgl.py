@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import write_depth
 from gl_depth.conformance.oracle.model import Model
 
-from .faults import Fault
+from .faults import Fault, either_with_counts
+from .llvmpipe import MultisampleScissor
 
 _OVER_LLVMPIPE = r"^virgl \(LLVMPIPE\b"
 _STEP = 1 / 0xFFFFFF
@@ -92,3 +94,21 @@ class SkipsStencilClear(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         model.either(lambda: model.apply(step), lambda: model.apply_as_if(step, s.StencilMask(0)))
+
+
+class WindowScissor(MultisampleScissor):
+    """In a multisampled window, a scissored draw also writes samples just left of and above the box.
+    It is the fault of the host's llvmpipe, in a framebuffer that virgl keeps upside down."""
+
+    name = "virgl-multisample-window-scissor"
+    example = "core/combined/transfer/d16-window-4x-scissor"
+    confirmed = "Mesa 25.0.7"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return super().strikes(model, step) and model.image.storage == "window"
+
+    def play(self, model: Model, step: s.Step) -> None:
+        x, y, width, height = model.box(GL.SCISSOR_BOX)
+        grown = s.Scissor(Rect(x - 1, y, width + 1, height + 1))
+        either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, grown))
