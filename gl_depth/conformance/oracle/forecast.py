@@ -16,7 +16,7 @@ from .model import DEPTH_DEFAULTS, Allowance, Model
 _REMEMBERED = 48
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Moment:
     """A step, and the model of its context just before it. `number` is None for the suite's own steps."""
 
@@ -25,6 +25,7 @@ class Moment:
     context: int
     number: int | None
     index: int
+    accepted: dict[object, bytes]  # what reads have given here, and been found right
 
     @property
     def place(self) -> str:
@@ -59,7 +60,7 @@ def _play(case: Case, buffers: tuple[DepthBuffer, ...], allowance: Allowance) ->
     def take(step: s.Step, context: int, number: int | None = None) -> None:
         model = models[context]
         before = model.before(step)
-        moments.append(Moment(step, before, context, number, len(moments)))
+        moments.append(Moment(step, before, context, number, len(moments), {}))
         model.apply(step)
 
     def start() -> None:

@@ -39,6 +39,11 @@ FIELDS: dict[Plane, tuple[str, ...]] = {
 _UNKNOWN = np.array([[[(-np.inf, np.inf, 0, 0, 0, ALL_BITS["color"], 0, ALL_BITS["stencil"])]]], _CELL)
 
 
+def _copied(cells: Cells) -> Cells:
+    """numpy would copy records a field at a time, which is many times slower."""
+    return np.frombuffer(bytearray(cells.tobytes()), _CELL).reshape(cells.shape)
+
+
 class Grid:
     def __init__(self, size: Size, precision: Precision, has_color: bool, samples: int = 0) -> None:
         self.precision, self.samples = precision, samples
@@ -47,11 +52,12 @@ class Grid:
         present = (buffer.bits, has_color, buffer.stencil_bits)
         self.planes: list[Plane] = [plane for plane, has in zip(FIELDS, present, strict=True) if has]
         self.xs, self.ys = [0, size[0]], [0, size[1]]
-        self.cells: Cells = _UNKNOWN.copy()
+        self.cells: Cells = _copied(_UNKNOWN)
 
     def copy(self) -> Grid:
         twin = object.__new__(Grid)
-        vars(twin).update(vars(self), cells=self.cells.copy())
+        twin.__dict__ = self.__dict__.copy()
+        twin.cells = _copied(self.cells)
         return twin
 
     def admit(self, other: Grid) -> None:
@@ -165,6 +171,10 @@ def write_depth(
     if sure is True:
         cells["low"], cells["high"], cells["draw"], cells["units"] = low, high, draw, units
         return
+    if not np.count_nonzero(sure ^ possible):
+        for field, value in (("low", low), ("high", high), ("draw", draw), ("units", units)):
+            np.copyto(cells[field], value, casting="unsafe", where=sure)
+        return
     either_low, either_high = np.minimum(cells["low"], low), np.maximum(cells["high"], high)
     cells["low"] = np.where(sure, low, np.where(possible, either_low, cells["low"]))
     cells["high"] = np.where(sure, high, np.where(possible, either_high, cells["high"]))
@@ -176,6 +186,9 @@ def write_bits(
     cells: Cells, plane: Plane, value: Any, mask: int, sure: Any = True, possible: Any = True
 ) -> None:
     bits, unknown = cells[plane], cells[f"{plane}_unknown"]
+    if sure is True and mask == ALL_BITS[plane]:
+        bits[...], unknown[...] = value & mask, 0
+        return
     changed = (bits ^ np.uint32(value)) & np.uint32(mask)
     if sure is True:
         unknown &= ~np.uint32(mask)

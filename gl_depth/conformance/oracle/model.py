@@ -104,10 +104,9 @@ class Model:
         """A copy to look at later. Its pixels stay true only if `step` reads them."""
         with_pixels = isinstance(step, s.READS)
         twin = object.__new__(Model)
-        grids = [grid.copy() for grid in self.grids] if with_pixels else self.grids[:]
-        vars(twin).update(
-            vars(self), state=self.state.copy(), grids=grids, attribute_stack=self.attribute_stack[:]
-        )
+        twin.__dict__ = self.__dict__.copy()
+        twin.state, twin.attribute_stack = self.state.copy(), self.attribute_stack[:]
+        twin.grids = [grid.copy() for grid in self.grids] if with_pixels else self.grids[:]
         for symptom in self._symptoms if with_pixels else ():
             if symptom.strikes(twin, step):
                 symptom.play(twin, step)

@@ -35,6 +35,9 @@ class Read(NamedTuple):
     mask: int = 0xFFFFFFFF
 
 
+_Path = tuple[bool, int, bool, float | None]
+
+
 def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
     """For each cell that is read: the least and greatest depth, or the bits and which of them are known."""
     grid, plane = model.grids[read.framebuffer], read.plane
@@ -43,26 +46,27 @@ def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
     if plane != "depth":
         known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane] & read.mask)
         return cells[plane] & known, known
+    path = read.after_blit, read.full_scale, read.scaled, read.reference
     if cells.size > 64:
-        return _depth(read, grid.precision, cells["low"], cells["high"])
-    path = read._replace(rect=Rect(0, 0, 0, 0), what="", framebuffer=0)
+        return _depth(path, grid.precision, cells["low"], cells["high"])
     return _few_depths(path, grid.precision, cells.shape, cells["low"].tobytes(), cells["high"].tobytes())
 
 
 @functools.lru_cache(maxsize=2048)  # the same few contents are read thousands of times
-def _few_depths(read: Read, precision: Precision, shape: tuple[int, ...], low: bytes, high: bytes) -> Bounds:
-    return _depth(read, precision, np.frombuffer(low).reshape(shape), np.frombuffer(high).reshape(shape))
+def _few_depths(path: _Path, precision: Precision, shape: tuple[int, ...], low: bytes, high: bytes) -> Bounds:
+    return _depth(path, precision, np.frombuffer(low).reshape(shape), np.frombuffer(high).reshape(shape))
 
 
-def _depth(read: Read, precision: Precision, low: Any, high: Any) -> Bounds:
-    low, high = precision.read_back(*(precision.blitted(low, high) if read.after_blit else (low, high)))
-    if read.reference is not None:
+def _depth(path: _Path, precision: Precision, low: Any, high: Any) -> Bounds:
+    after_blit, full, scaled, reference = path
+    low, high = precision.read_back(*(precision.blitted(low, high) if after_blit else (low, high)))
+    if reference is not None:
         # The reference may be rounded to the texture's format first.
-        least, most = precision.read_back(*precision.stored(read.reference, read.reference))
+        least, most = precision.read_back(*precision.stored(reference, reference))
         return (most <= low).astype(float), (least <= high).astype(float)
-    if read.scaled:
+    if scaled:
         low, high = low * SCALE + BIAS - precision.rounding, high * SCALE + BIAS + precision.rounding
-    if full := read.full_scale:
+    if full:
         # A signed type's formula was half a step lower before OpenGL 4.2.
         low = (np.floor(low * (1 - LAWFUL_ROUNDING) * full) - (full.bit_length() % 8 > 0)) / full
         high = np.ceil(high * (1 + LAWFUL_ROUNDING) * full) / full

@@ -46,14 +46,16 @@ from .prototypes import prototype
 from .receiver import Receiver
 
 QUERY_TYPES: dict[Getter, Any] = {
-    "Boolean": c_ubyte,
-    "Integer": c_int,
-    "Integer64": c_int64,
-    "Float": c_float,
-    "Double": c_double,
+    "Boolean": c_ubyte * 8,
+    "Integer": c_int * 8,
+    "Integer64": c_int64 * 8,
+    "Float": c_float * 8,
+    "Double": c_double * 8,
 }
 _UNWRITTEN = 77
+_BLANKS = {kind: bytes(kind(*[_UNWRITTEN] * 8)) for kind in QUERY_TYPES.values()}
 _RGB = 0xFFFFFF
+_MOST_REMEMBERED = 80 * 80
 _ERROR_NAMES = {
     value: name for name, value in vars(drop_in).items() if name.startswith("GL_") and 0x500 <= value < 0x600
 }
@@ -92,6 +94,7 @@ class DriverReceiver(Receiver):
         self._judges_pixels = judges_pixels
         self._window_format: Format | None = None
         self._window_lacks_alpha = False
+        self._right_answers: set[object] = set()
         self._fitting: set[object] = set()
         self._second: DriverReceiver | None = None
         self._surface = surface
@@ -268,8 +271,21 @@ class DriverReceiver(Receiver):
         observed = memory.pixels(self._fetch(call, memory), read.rect[2:])
         if read.full_scale:
             observed = (observed >> memory.shift) / read.full_scale
-        if self._judges_pixels:
-            self._hold(lambda model: check_pixels(read, model, observed))
+        if not self._judges_pixels:
+            return
+        # A case's APIs share its forecast, and nearly always give the same pixels. A blit only widens bounds.
+        accepted, pixels = (
+            self.moment.accepted,
+            observed.tobytes() if observed.size <= _MOST_REMEMBERED else None,
+        )
+        if pixels and pixels in (
+            accepted.get(read),
+            read.after_blit and accepted.get(read._replace(after_blit=False)),
+        ):
+            return
+        self._hold(lambda model: check_pixels(read, model, observed))
+        if pixels and self.judge and not self.judge.excused:
+            accepted[read] = pixels
 
     def expect_count(self, query: int) -> None:
         self.gl.glGetQueryObjectuiv(query, GL.QUERY_RESULT, count := (c_uint * 1)())
@@ -278,15 +294,20 @@ class DriverReceiver(Receiver):
 
     def expect_state(self, name: GL, getter: Getter) -> None:
         assert self.moment
-        if not (count := len(self.moment.model.reported(name, getter))):
-            return
-        answer = (QUERY_TYPES[getter] * (count + 4))(*[_UNWRITTEN] * (count + 4))
+        model, kind = self.moment.model, QUERY_TYPES[getter]
+        answer = kind.from_buffer_copy(_BLANKS[kind])
         getattr(self.gl, f"glGet{getter}v")(name, answer)
+        # Each case ends with the same few queries, and nearly always gets the same answers.
+        exchange = name, getter, model.state.get(name), model.allowance.sharp, bytes(answer)
+        if exchange in self._right_answers or not (count := len(model.reported(name, getter))):
+            return
         self._hold(lambda model: check_state(name, getter, model, answer[:count]))
-        if answer[count:] != [_UNWRITTEN] * 4:
+        if any(value != _UNWRITTEN for value in answer[count:]):
             raise Mismatch(
                 f"glGet{getter}v({name!r}) wrote past its answer: expected {count} values, saw more"
             )
+        if self.judge and not self.judge.excused:
+            self._right_answers.add(exchange)
 
     def _hold(self, check: Callable[[Model], None]) -> None:
         assert self.judge

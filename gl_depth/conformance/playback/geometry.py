@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
+from ctypes import Array, c_float
 
 from gl_depth.conformance.language.steps import Draw, Mode
 from gl_depth.conformance.language.target import Rect
@@ -47,7 +49,8 @@ def across(x: float, viewport: Rect) -> float:
     return 2 * (x - viewport.x) / viewport.width - 1
 
 
-def vertices(draw: Draw, rect: Rect, viewport: Rect, upside_down: bool) -> tuple[Mode, list[float]]:
+@functools.lru_cache(maxsize=256)
+def vertices(draw: Draw, rect: Rect, viewport: Rect, upside_down: bool) -> tuple[Mode, Array[c_float]]:
     """Clip coordinates, four to a vertex."""
     points: Sequence[tuple[float, float, float, float]]
     if draw.corners:
@@ -59,4 +62,4 @@ def vertices(draw: Draw, rect: Rect, viewport: Rect, upside_down: bool) -> tuple
     for x, y, z, w in points:
         up = 2 * (y - viewport.y) / viewport.height - 1
         coordinates += across(x, viewport) * w, (-up if upside_down else up) * w, clip_z(draw, z) * w, w
-    return mode, coordinates
+    return mode, (c_float * len(coordinates))(*coordinates)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import functools
-from typing import NamedTuple
+import re
+from dataclasses import dataclass
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Kill, Shader, Via
@@ -59,20 +60,24 @@ _DIRECTIONS = (
 )
 
 
-class Program(NamedTuple):
+@dataclass(frozen=True, eq=False)  # each is made once, and looked up on every draw
+class Program:
     """Sources with no #version line, and the least desktop and ES versions that they need."""
 
     stages: tuple[tuple[GL, str], ...]
     versions: tuple[int, int]
+    uniforms: frozenset[str]
 
-    def uses(self, uniform: str) -> bool:
-        return any(f" {uniform};" in source for _, source in self.stages)
+
+_shared = functools.cache(Program)
 
 
 def _program(stages: dict[GL, str]) -> Program:
     text = "".join(stages.values())
     desktop, es = zip((130, 300), *(since for word, since in _SINCE.items() if word in text), strict=True)
-    return Program(tuple(stages.items()), (max(desktop), max(es)))
+    return _shared(
+        tuple(stages.items()), (max(desktop), max(es)), frozenset(re.findall(r"uniform .* (\w+);", text))
+    )
 
 
 def _main(declarations: str, *statements: str) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from ctypes import c_double, c_float, c_ubyte, c_uint, sizeof
+from ctypes import Array, c_double, c_float, c_ubyte, c_uint, sizeof
 from typing import Any
 
 from gl_depth._driver.enums import GL
@@ -19,6 +19,7 @@ from .receiver import Receiver
 GLCall = tuple[Any, ...]
 _POLYGON_MODES = {"polygon-lines": GL.LINE, "polygon-points": GL.POINT}
 _STIPPLE_ROW = 0b10111011
+_COVER = (c_float * 12)(-1, -1, 0.5, 1, 3, -1, 0.5, 1, -1, 3, 0.5, 1)
 
 
 class Painter:
@@ -42,7 +43,7 @@ class Painter:
         """Set those of the uniforms that the shaders have."""
         self.use(program := self.receiver.program(shaders))
         for name, value in uniforms.items():
-            if shaders.uses(name):
+            if name in shaders.uniforms:
                 location = self.gl.glGetUniformLocation(program, name.encode())
                 if isinstance(value, tuple):
                     self.gl.glUniform4f(location, *value)
@@ -94,7 +95,7 @@ class Painter:
         if draw.via == "viewport":
             self.gl.glDepthRangeIndexed(1, *SECOND_VIEWPORT_RANGE)
 
-    def _draw_immediately(self, mode: Mode, vertices: list[float], color: Color) -> None:
+    def _draw_immediately(self, mode: Mode, vertices: Array[c_float], color: Color) -> None:
         self.use(0)
         self.gl.glColor4f(*color)
         self.gl.glBegin(mode)
@@ -102,7 +103,7 @@ class Painter:
             self.gl.glVertex4f(*vertices[start : start + 4])
         self.gl.glEnd()
 
-    def _draw_arrays(self, mode: Mode, vertices: list[float], draw: Draw) -> None:
+    def _draw_arrays(self, mode: Mode, vertices: Array[c_float], draw: Draw) -> None:
         gl, count = self.gl, len(vertices) // 4
         self._upload(vertices)
         if draw.primitive == "indexed":
@@ -117,14 +118,14 @@ class Painter:
             gl.glDrawArrays(mode, 0, count)
 
     def cover_viewport(self) -> None:
-        self._upload([-1, -1, 0.5, 1, 3, -1, 0.5, 1, -1, 3, 0.5, 1])
+        self._upload(_COVER)
         self.gl.glDrawArrays(Mode.TRIANGLES, 0, 3)
 
     def _fill_buffer(self, binding: GL, data: Any) -> None:
         self.gl.glBindBuffer(binding, self.objects.generate("Buffer"))
         self.gl.glBufferData(binding, sizeof(data), data, GL.STREAM_DRAW)
 
-    def _upload(self, vertices: list[float]) -> None:
+    def _upload(self, vertices: Array[c_float]) -> None:
         gl = self.gl
         if not self._has_arrays:
             gl.glBindVertexArray(self.objects.generate("VertexArray"))
@@ -132,8 +133,7 @@ class Painter:
             gl.glVertexAttribPointer(0, 4, GL.FLOAT, 0, 0, None)
             gl.glEnableVertexAttribArray(0)
             self._has_arrays = True
-        data = (c_float * len(vertices))(*vertices)
-        gl.glBufferData(GL.ARRAY_BUFFER, sizeof(data), data, GL.STREAM_DRAW)
+        gl.glBufferData(GL.ARRAY_BUFFER, sizeof(vertices), vertices, GL.STREAM_DRAW)
 
     def raster_position(self, x: int, y: int, z: float, color: Color) -> None:
         self.use(0)

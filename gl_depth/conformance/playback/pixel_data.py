@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -11,7 +12,6 @@ from numpy.typing import NDArray
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import Size
-from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.steps import BIAS, FULL_SCALE, PACKED_KINDS, SCALE, Passage
 
 # The type of each word, the words in a pixel, and how far the depth is shifted in the first.
@@ -50,6 +50,7 @@ def defined(passage: Passage, kind: GL) -> Passage:
     return "direct" if passage == "swapped" and _WORDS[kind][1] > 1 else passage
 
 
+@functools.lru_cache(maxsize=256)
 def memory_for(kind: GL, size: Size, passage: Passage = "direct", layers: int = 1) -> Memory:
     word, step, shift = _WORDS[kind]
     is_padded, per_four_bytes = passage == "padded", 4 // int(word[1])
@@ -101,17 +102,3 @@ def passing(gl: Any, way: str, passage: Passage, width: int) -> Iterator[None]:
             gl.glPixelStorei(GL[f"{way}_{name}"], 0)
         for transfer, (_, initial) in transfers.items():
             gl.glPixelTransferf(transfer, initial)
-
-
-@contextmanager
-def unpacking(objects: Objects, data: Any, passage: Passage, width: int) -> Iterator[Any]:
-    """Give the pointer to send `data` by."""
-    gl = objects.gl
-    if passage != "buffer":
-        with passing(gl, "UNPACK", passage, width):
-            yield data
-        return
-    gl.glBindBuffer(GL.PIXEL_UNPACK_BUFFER, objects.generate("Buffer"))
-    gl.glBufferData(GL.PIXEL_UNPACK_BUFFER, memoryview(data).nbytes, data, GL.STREAM_DRAW)
-    yield None
-    gl.glBindBuffer(GL.PIXEL_UNPACK_BUFFER, 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.steps import Expectation
 
 from . import steps as _registered  # noqa: F401
 from .receiver import Receiver
@@ -26,4 +27,6 @@ def play(case: Case, receiver: Receiver, stages: list[Stage]) -> None:
             stage.receiver.make_current()
         stage.moment, stage.model = moment, moment.model
         stage.receiver.announce(moment)
+        if stage.just_read and not isinstance(moment.step, Expectation):
+            stage.just_read.clear()
         send(moment.step, stage)

@@ -46,6 +46,8 @@ class Reader:
     def expect(self, planes: list[Plane], rect: Rect | None = None) -> None:
         if self.is_es and not self.receiver.driver.has(Feature.STENCIL_TEXTURES):
             planes = [plane for plane in planes if plane != "stencil"]
+        if rect is None:
+            self.stage.just_read.update((self.index, plane) for plane in planes)
         unresolved = self.held.image.samples and self.held.image.storage != "window"
         copied = [plane for plane in planes if unresolved or (self.is_es and plane != "color")]
         with self._reading(disturbs=bool(copied)):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections import deque
 from typing import Any
 
 from gl_depth._driver.enums import GL
@@ -27,6 +28,7 @@ class Receiver(ABC):
     driver: Driver
 
     def __init__(self) -> None:
+        self._kept: deque[Any] = deque(maxlen=32)
         self.programs: dict[Program, int] = {}
 
     def program(self, shaders: Program) -> int:
@@ -55,6 +57,11 @@ class Receiver(ABC):
     @abstractmethod
     def announce(self, moment: Moment) -> None:
         """Say which step the calls and expectations that follow belong to."""
+
+    def keep(self, data: Any) -> Any:
+        """Return what stands for an array that is to stay where it is."""
+        self._kept.append(data)
+        return data
 
     def samples(self, asked: int) -> int:
         """How many samples the bound multisample texture has, which may be more than were asked for."""

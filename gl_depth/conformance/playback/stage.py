@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from functools import singledispatch
+from functools import cache, singledispatch
+from typing import Any
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
@@ -23,6 +24,12 @@ _ES_NAMES = {
 _RESETS = [(call, frozenset(call.sets()), call.needs()) for call in DEFAULTS]
 
 
+@cache
+def _function_name(call: str, api: str) -> str:
+    name = f"gl{call}"
+    return _ES_NAMES.get(name, name) if api == "es" else name
+
+
 class Stage:
     """One context's part in one case."""
 
@@ -32,6 +39,10 @@ class Stage:
 
     def __init__(self, receiver: Receiver, target: Target) -> None:
         self.receiver, self.gl, self.objects, self.target = receiver, receiver.gl, receiver.objects(), target
+        self.just_read: set[tuple[int, str]] = (
+            set()
+        )  # whole planes, since the last step that was no expectation
+        self._data: dict[bytes, Any] = {}
         self.painter = Painter(receiver, self.objects, prefer_fixed_function=target.storage == "window")
 
     def set_up(self) -> None:
@@ -62,10 +73,13 @@ class Stage:
                 self.call(call)
 
     def call(self, call: s.Call) -> None:
-        name = f"gl{type(call).__name__}"
-        if self.receiver.driver.api == "es":
-            name = _ES_NAMES.get(name, name)
-        getattr(self.gl, name)(*call.arguments())
+        getattr(self.gl, _function_name(type(call).__name__, self.receiver.driver.api))(*call.arguments())
+
+    def pixel_data(self, data: Any) -> Any:
+        """Equal data has one address in a case and another in the next, since drivers cache by address."""
+        if (key := bytes(data)) not in self._data:
+            self._data[key] = self.receiver.keep(data)
+        return self._data[key]
 
     def rebind(self) -> None:
         names, model = self.framebuffers.names, self.model

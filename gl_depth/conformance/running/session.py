@@ -23,7 +23,7 @@ from gl_depth.errors import GLDepthError
 from gl_depth.scoped import DepthState
 
 # A software driver keeps every shader variant that a context has used, so contexts are renewed.
-_GENERATED_PER_CONTEXT = 150
+_GENERATED_PER_CONTEXT = 400
 _MOST_CONTEXTS = 6
 # Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
 _MOST_SHRUNK = 10

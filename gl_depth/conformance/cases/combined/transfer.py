@@ -122,6 +122,8 @@ def _recipe(
         return None
     if isinstance(leaving, Blit) and last.samples > first.samples:  # which "spread" covers
         return None
+    if not is_copy and not isinstance(entry, (Blit, CopyTexture)):
+        target = replace(target, other=None)
     # Looking first leaves the driver a copy that can go stale. Then the source gets something to copy.
     looked = [leaving] if isinstance(leaving, Expectation) else []
     marked = (

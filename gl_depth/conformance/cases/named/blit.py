@@ -43,3 +43,14 @@ def maps_the_rectangle(mapping: tuple[int, bool, Rect]) -> Steps:
     zoom, flipped, corner = mapping
     source = [Bind(1), *scissored(Rect(0, 0, 5, 3), *clear_to(0.25)), Bind(0)]
     return [*source, Blit(Rect(0, 0, 16, 10), (2, 1), DEPTH, zoom, flipped), ExpectDepth(0.25, corner)]
+
+
+@case(Rule.BLIT_IGNORES_MASK, over=PACKED_FORMATS)
+def enlarges_both_planes() -> Steps:
+    """Depth and stencil that are enlarged together stay together."""
+    source = [Bind(1), *scissored(Rect(0, 0, 5, 3), ClearBuffer(0.25, 0x11)), Bind(0)]
+    return [
+        *source,
+        Blit(Rect(0, 0, 16, 10), (2, 1), DEPTH | STENCIL, 2),
+        ExpectDepth(0.25, Rect(2, 1, 10, 6)),
+    ]

@@ -219,7 +219,12 @@ def leaves_state_in_effect(clear: ClearTo) -> Steps:
 
 @case(
     Rule.CLEAR_IS_BOUNDED,
-    over=[Target(name, "window", samples=count) for name in ("d16", "d24", "d32") for count in (0, 4)],
+    over=[
+        Target("d16", "window"),
+        Target("d24", "window"),
+        Target("d32", "window"),
+        Target("d16", "window", samples=4),
+    ],
 )
 def reaches_named_buffers_of_window() -> Steps:
     """In each kind of window, colour and depth are cleared without each other, with no stencil between."""

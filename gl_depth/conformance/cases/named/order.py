@@ -145,3 +145,18 @@ def same_call_after(detour: tuple[Call, Steps]) -> Steps:
     call, between = detour
     seen = reported(call)
     return [TEST_ON, *between, call, Clear(DEPTH), Draw(0.25, INNER), *seen]
+
+
+@case(
+    Rule.COMMANDS_KEEP_ORDER,
+    over=PACKED_FORMATS,
+    each={
+        "stencil": [TEST_ON, Draw(0.5, INNER), Invalidate(stencil_only=True), ClearBuffer(0.25, 0x11)],
+        "both": [Draw(0.5, INNER), Invalidate(), Draw(0.5, INNER), *clear_to(0.25)],
+        "stencil-alone": [TEST_ON, Draw(0.25), Invalidate(stencil_only=True)],
+        "elsewhere": [TEST_ON, Draw(0.25), Invalidate(rect=BESIDE)],
+    },
+)
+def outlives_invalidation(steps: Steps) -> Steps:
+    """Invalidating loses only what it names, and nothing that is written after it."""
+    return [*steps, ExpectDepth(0.25, INNER)]

@@ -45,6 +45,7 @@ class Language:
     generated: str
     created: str
     address: str
+    named_array: str
     not_finite: Callable[[float], str]
     array: Callable[[Any, list[str]], str]
     declare: Callable[[str, Any, tuple[Any, ...]], str]
@@ -70,6 +71,7 @@ LANGUAGES = {
         generated="{} = generate({})",
         created="{} = {}()",
         address="byref(c_uint({}))",
+        named_array="{} = {}",
         not_finite=lambda value: f'float("{value}")',
         array=lambda kind, items: f"({_TYPES[kind][1]} * {len(items)})({', '.join(items)})",
         declare=_declare_in_python,
@@ -83,6 +85,7 @@ LANGUAGES = {
         generated="unsigned {0}; {1}(1, &{0});",
         created="unsigned {} = {}();",
         address="&{}",
+        named_array="const void *{} = {};",
         not_finite=lambda value: "NAN" if math.isnan(value) else "-" * (value < 0) + "INFINITY",
         array=lambda kind, items: f"({_TYPES[kind][0]}[]){{{', '.join(items)}}}",
         declare=_declare_in_c,

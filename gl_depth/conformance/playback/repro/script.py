@@ -58,6 +58,12 @@ class Script:
         self.lines.append(pattern.format(variable, function))
         return variable
 
+    def name_array(self, data: Any) -> Code:
+        self._variables["pixels"] += 1
+        variable = Code(f"pixels{self._variables['pixels']}")
+        self.lines.append(self.language.named_array.format(variable, self.spell(data)))
+        return variable
+
     def array(self, word: str, length: int) -> Code:
         """A global array of at least this many words of a numpy type."""
         self.arrays[word] = max(self.arrays.get(word, 0), length)

@@ -52,6 +52,9 @@ class Transcript(Receiver):
     def objects(self) -> Objects:
         return ScriptObjects(self._script)
 
+    def keep(self, data: Any) -> Any:
+        return self._script.name_array(data)
+
     def make_current(self) -> None:
         self._script.call("use_context", self._number)
 

@@ -75,6 +75,6 @@ def everything(step: s.ExpectEverything, stage: Stage) -> None:
         stage.receiver.expect_state(GL.STENCIL_CLEAR_VALUE, "Float")
     for index, image in enumerate(stage.model.images):
         reader = Reader(stage, index)
-        reader.expect(reader.grid.planes)
+        reader.expect([plane for plane in reader.grid.planes if (index, plane) not in stage.just_read])
         if image.samples and image.is_texture:
             reader.expect_sampled(None)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.playback.pixel_data import defined, layout_of, unpacking
+from gl_depth.conformance.playback.pixel_data import defined, layout_of
 from gl_depth.conformance.playback.stage import DISPLAY_LIST, Stage, send
 
-from .transfers import pixels_of
+from .transfers import pixels_of, unpacking
 
 
 @send.register
@@ -19,7 +19,7 @@ def draw_pixels(step: s.DrawPixels, stage: Stage) -> None:
     if step.zoom != 1:
         gl.glPixelZoom(step.zoom, step.zoom)
     with unpacking(
-        stage.objects, pixels_of(step, size, step.stencil or 0, kind), defined(step.passage, kind), size[0]
+        stage, pixels_of(step, size, step.stencil or 0, kind), defined(step.passage, kind), size[0]
     ) as pointer:
         gl.glDrawPixels(*size, layout_of(kind), kind, pointer)
     if step.zoom != 1:

@@ -13,7 +13,7 @@ from gl_depth._driver.formats import FORMATS, Size
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.steps.transfers import own_kind
 from gl_depth.conformance.playback.attachments import Attachments
-from gl_depth.conformance.playback.pixel_data import defined, encoded, layout_of, unpacking
+from gl_depth.conformance.playback.pixel_data import defined, encoded, layout_of, passing
 from gl_depth.conformance.playback.stage import Stage, send
 
 
@@ -66,6 +66,20 @@ def copy_image(step: s.CopyImage, stage: Stage) -> None:
     stage.gl.glCopyImageSubData(*arguments, rect.width, rect.height, 1)
 
 
+@contextmanager
+def unpacking(stage: Stage, data: Any, passage: s.Passage, width: int) -> Iterator[Any]:
+    """Give the pointer to send `data` by."""
+    gl, objects = stage.gl, stage.objects
+    if passage != "buffer":
+        with passing(gl, "UNPACK", passage, width):
+            yield stage.pixel_data(data)
+        return
+    gl.glBindBuffer(GL.PIXEL_UNPACK_BUFFER, objects.generate("Buffer"))
+    gl.glBufferData(GL.PIXEL_UNPACK_BUFFER, memoryview(data).nbytes, data, GL.STREAM_DRAW)
+    yield None
+    gl.glBindBuffer(GL.PIXEL_UNPACK_BUFFER, 0)
+
+
 def pixels_of(step: s.Upload | s.DrawPixels, size: Size, stencil: int, kind: GL) -> Any:
     depths = np.full(size[::-1], step.depth)
     if step.marked:
@@ -82,7 +96,7 @@ def upload(step: s.Upload, stage: Stage) -> None:
     data = pixels_of(step, (width, height), s.UPLOADED_STENCIL, kind)
     level, format = (held.image_target, held.image.level), held.image.format
     assert format
-    with unpacking(stage.objects, data, defined(step.passage, kind), width) as pointer:
+    with unpacking(stage, data, defined(step.passage, kind), width) as pointer:
         source = (layout_of(kind), kind, pointer)
         if step.rect is None:
             gl.glTexImage2D(*level, FORMATS[format].internal, width, height, 0, *source)
