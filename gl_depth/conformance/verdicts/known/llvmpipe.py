@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import ClassVar
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
@@ -46,7 +47,7 @@ class LineOffsetMovesFill(Fault):
     name = "llvmpipe-line-offset-moves-fill"
     section = "14.6.5"
     example = "core/combined/draw/d24s8-sloped-line-offset"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = _AS_OPENGL
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -64,7 +65,7 @@ class UnfilledOffsetClampsVertices(OffsetClampsVertices):
 
     name = "llvmpipe-offset-clamps-vertices"
     example = "compat/combined/draw/d24s8-through-planes-stipple-clamp-offset"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = _AS_OPENGL
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -78,9 +79,10 @@ class EarlyTestsUncounted(Fault):
     name = "llvmpipe-early-tests-uncounted"
     section = "14.9.4"
     example = "core/combined/draw/d24s8-tests-early-then-discards-counted"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5 and 22.3.6"
     renderer = _UNDER_ANY_LAYER
     version = ""
+    fixed_in: ClassVar[tuple[int, int] | None] = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not (isinstance(step, s.Draw) and step.counted and step.shader.startswith("tests-early")):
@@ -93,6 +95,19 @@ class EarlyTestsUncounted(Fault):
         model.count = 0, model.count[1]
 
 
+class UntestedEarlyUncounted(EarlyTestsUncounted):
+    """With no depth test, an occlusion query misses fragments that an early-test shader discards."""
+
+    name = "llvmpipe-untested-fragments-uncounted"
+    example = "core/combined/draw/d24s8-tests-early-then-discards-counted-then-test-off"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
+    version = Fault.version
+    absent_in, fixed_in = (22, 3), None  # up to there it is part of the wider fault
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return super().strikes(model, step) and not model.is_on(GL.DEPTH_TEST)
+
+
 class StippleAfterEarlyTests(Fault):
     """With early fragment tests, the holes of a polygon stipple get depth and stencil too.
     The stipple is done by discarding in the fragment shader."""
@@ -100,7 +115,7 @@ class StippleAfterEarlyTests(Fault):
     name = "llvmpipe-stipple-after-early-tests"
     section = "14.6.2"
     example = "compat/combined/draw/d24s8-tests-early-then-discards-stipple"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = _UNDER_ANY_LAYER
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -118,7 +133,7 @@ class PixelsReachOneSample(Fault):
     name = "llvmpipe-pixels-reach-one-sample"
     section = "18.1.3"
     example = "compat/combined/transfer/d24s8-texture-4x-stencil-pixels"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = _UNDER_ANY_LAYER
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -152,7 +167,7 @@ class ZeroToOneClampsDepth(Fault):
 
     name = "llvmpipe-zero-to-one-clamps-depth"
     section = "17.3.4"
-    example = "core/combined/draw/d24s8-writes-depth-upper-left"
+    example = "core/combined/draw/d24s8-writes-depth-always-upper-left"
     confirmed = "Mesa 20.3.5"
     renderer = r"^llvmpipe\b"
     fixed_in = 22, 3
@@ -187,7 +202,7 @@ class MultisamplePointsShift(Fault):
 
     name = "llvmpipe-multisample-points-shift"
     section = "14.4.3"
-    example = "core/combined/draw/d24s8-4x-points-through-planes"
+    example = "core/combined/draw/d24s8-4x-points-through-planes-always"
     confirmed = "Mesa 20.3.5"
     renderer = r"^llvmpipe\b"
     fixed_in = 22, 3

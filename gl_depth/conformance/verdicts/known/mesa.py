@@ -78,7 +78,7 @@ class LateBitmap(Fault):
     name = "mesa-bitmap-drawn-late"
     section = "2.1"
     example = "compat/combined/draw/d16-layered-bitmap-then-test-off"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if isinstance(step, s.Draw) and step.primitive == "bitmap":
@@ -148,7 +148,7 @@ class ScaledPixelsRound(Fault):
     name = "mesa-scaled-pixels-round"
     section = "18.1.1"
     example = "compat/combined/transfer/d24s8-no-stencil-pixels-in-ushort-in-scaled"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.DrawPixels) and (step.kind, step.passage) == (GL.UNSIGNED_SHORT, "scaled")
@@ -164,7 +164,7 @@ class PixelsKeepOldScale(Fault):
     name = "mesa-pixels-keep-old-scale"
     section = "8.4.5"
     example = "compat/transfer/same-pixels-under-new-scale/d24s8"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         # The first of the two may belong to an earlier case, so any could be the second.
@@ -200,7 +200,7 @@ class SwapIgnored(Fault):
     name = "mesa-unpack-ignores-swap"
     section = "8.4.4"
     example = "core/search/11-13-only-10000000000"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not isinstance(step, (s.Upload, s.DrawPixels)) or step.passage != "swapped":

@@ -78,7 +78,7 @@ class OffsetClampsVertices(Fault):
     name = "softpipe-offset-clamps-vertices"
     section = "14.6.5"
     example = "core/combined/draw/d24s8-through-planes-clamp-offset"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -99,7 +99,7 @@ class SixteenBitsDrift(Fault):
     name = "softpipe-d16-slope-drifts"
     section = "14.6.1"
     example = "es/combined/transfer/d16-mip-layer-narrow-shadow"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -149,7 +149,7 @@ class WideningClampsDepth(Fault):
     name = "softpipe-points-clamp-depth"
     section = "17.3.4"
     example = "core/combined/draw/d24s8-wide-points-writes-depth-narrow"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
