@@ -128,7 +128,7 @@ class StippleAfterEarlyTests(Fault):
 
 
 class PixelsReachOneSample(Fault):
-    """In a multisampled framebuffer, glDrawPixels writes depth to the first sample only."""
+    """In a multisampled framebuffer, glDrawPixels and glBitmap write depth to the first sample only."""
 
     name = "llvmpipe-pixels-reach-one-sample"
     section = "18.1.3"
@@ -137,10 +137,34 @@ class PixelsReachOneSample(Fault):
     renderer = _UNDER_ANY_LAYER
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.DrawPixels) and model.grid.samples > 0
+        is_bitmap = isinstance(step, s.Draw) and step.primitive == "bitmap"
+        return (is_bitmap or isinstance(step, s.DrawPixels)) and model.grid.samples > 0
 
     def play(self, model: Model, step: s.Step) -> None:
-        model.either(lambda: model.apply(step), lambda: None)
+        model.either(lambda: None, lambda: model.apply(step))
+
+
+class LinesLostAtTileEdge(Fault):
+    """With multisampling and an upper-left origin, a level line in the last row of a tile is lost."""
+
+    name = "llvmpipe-line-lost-at-tile-edge"
+    section = "14.5.4"
+    example = "core/search/31-13-only-400200000000"
+    confirmed = "Mesa 20.3.5, 22.3.6 and 26.2.6"
+    renderer = _UNDER_ANY_LAYER
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        is_lines = isinstance(step, s.Draw) and step.primitive in ("lines", "polygon-lines")
+        return is_lines and model.grid.samples > 0 and model.state[GL.CLIP_ORIGIN] == (GL.UPPER_LEFT,)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        before = model.grid.copy()
+        model.apply(step)
+        lost = model.grid.copy()
+        for y in range(63, lost.whole.height, 64):
+            cells, unwritten = lost.paired(before, Rect(0, y, lost.whole.width, 1), (0, 0))
+            cells[...] = unwritten
+        model.grid.admit(lost)
 
 
 class OldShaderDepthUnclamped(ShaderDepthUnclamped):

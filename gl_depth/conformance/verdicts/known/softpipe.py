@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle import raster
-from gl_depth.conformance.oracle.grid import ALL_BITS
+from gl_depth.conformance.oracle.grid import ALL_BITS, forget, write_bits, write_depth
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Bounds, Precision, as_float32
 from gl_depth.conformance.oracle.steps.draws import drawn_grid
@@ -41,6 +42,8 @@ class ShaderDepthUnclamped(Fault):
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
+        if isinstance(step, s.ExpectTransfer):
+            return self in model.notes and s.FULL_SCALE[step.kind] > 0
         if not isinstance(step, s.Draw) or not model.is_on(GL.DEPTH_TEST) or model.is_on(GL.DEPTH_CLAMP):
             return False
         if step.shader in s.OWN_DEPTH:
@@ -48,7 +51,11 @@ class ShaderDepthUnclamped(Fault):
         return step.shader in _FROM_FRAG_COORD
 
     def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
+        if not isinstance(step, s.Draw):  # what a float buffer kept wraps when it is read as an integer
+            for cells in (grid.cells for grid in model.grids):
+                cells["low"][(cells["low"] < 0) | (cells["high"] > 1)] = -np.inf
+            return
+        model.notes[self] = True
         buffer = drawn_grid(step, model).buffer
         apply_with_precision(model, step, drawn_grid(step, model), _Unclamped(buffer))
         if not buffer.is_float:
@@ -158,3 +165,54 @@ class WideningClampsDepth(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         perhaps_clamp(model, step)
+
+
+class BlitAfterStipple(Fault):
+    """A blit of depth or stencil writes 0 if the last draw had a polygon stipple."""
+
+    name = "softpipe-blit-after-stipple"
+    section = "18.3.1"
+    example = "compat/search/22-160"
+    confirmed = "Mesa 22.3.6"
+    renderer = r"^softpipe\b"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        stipples = isinstance(step, s.Draw) and step.kill == "stipple"
+        return stipples or (self in model.notes and isinstance(step, (s.Draw, s.Blit)))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        if isinstance(step, s.Blit):
+            model.either(lambda: model.apply(step), lambda: self._blit_zero(model, step))
+            return
+        assert isinstance(step, s.Draw)
+        model.apply(step)
+        if step.kill == "stipple":
+            model.notes[self] = True
+        elif step.is_filled and not (model.drawn_rect(step).is_empty or model.is_on(GL.RASTERIZER_DISCARD)):
+            del model.notes[self]
+
+    def _blit_zero(self, model: Model, step: s.Blit) -> None:
+        model.apply(step)
+        cells = model.grid.cut(model.scissored(model.grid, step.destination(model.source_rect(step))))
+        if step.bits & s.DEPTH:
+            write_depth(cells, 0, 0)
+        if step.bits & s.STENCIL:
+            write_bits(cells, "stencil", 0, ALL_BITS["stencil"])
+
+
+class GatherAtCubeEdge(Fault):
+    """textureGather across the edge of a large cube face can give a wrong texel."""
+
+    name = "softpipe-gather-at-cube-edge"
+    section = "8.14.2"
+    example = "es/search/22-180-only-2000040000"
+    confirmed = "Mesa 22.3.6"
+    renderer = r"^softpipe\b"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.ExpectLookup) and step.lookup == "gather" and model.image.storage == "face"
+
+    def play(self, model: Model, step: s.Step) -> None:
+        side = model.grid.whole.width
+        for edge in (Rect(0, side - 1, side, 1), Rect(side - 1, 0, 1, side)):
+            forget(model.grid.cut(edge), ["depth"])
