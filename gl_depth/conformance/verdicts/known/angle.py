@@ -45,7 +45,7 @@ class ScaledStencilBlit(Fault):
 
     name = "angle-scaled-stencil-blit"
     section = "18.3.1"
-    example = "es/search/105-284-only-1000000000c2"
+    example = "es/blit/enlarges-both-planes/d24s8"
     confirmed = f"{_RELEASE} over SwiftShader"
     renderer = _OVER_VULKAN
     version = ""
@@ -102,7 +102,7 @@ class ClearSpoilsDepthRange(Fault):
 
     name = "angle-clear-spoils-depth-range"
     section = "13.8.1"
-    example = "es/search/101-1151-only-49880"
+    example = "es/range/shader-sees-the-range/d24s8"
     confirmed = f"{_RELEASE} over SwiftShader, and over lavapipe from Mesa 22.3.6"
     renderer = _OVER_VULKAN
     version = ""
@@ -134,7 +134,7 @@ class InvalidationOutlivesClear(Fault):
 
     name = "angle-invalidation-outlives-clear"
     section = "17.4.4"
-    example = "es/search/104-430-only-c3fc00"
+    example = "es/order/outlives-invalidation/stencil-d24s8"
     confirmed = f"{_RELEASE} over SwiftShader, and over lavapipe from Mesa 22.3.6"
     renderer = _OVER_VULKAN
     version = ""
@@ -164,7 +164,7 @@ class StaleOffset(Fault):
 
     name = "swiftshader-offset-moves-points-and-lines"
     section = "14.6.5"
-    example = "es/search/101-439-only-108020400808"
+    example = "es/range/offset-spares/points-d24s8"
     confirmed = f"{_RELEASE} over SwiftShader 5.0.0"
     renderer = r"^ANGLE.*\bSwiftShader\b"
     version = ""
