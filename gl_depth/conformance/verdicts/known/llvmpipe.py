@@ -150,7 +150,7 @@ class LinesLostAtTileEdge(Fault):
     name = "llvmpipe-line-lost-at-tile-edge"
     section = "14.5.4"
     example = "core/search/31-13-only-400200000000"
-    confirmed = "Mesa 20.3.5, 22.3.6 and 26.2.6"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = _UNDER_ANY_LAYER
 
     def strikes(self, model: Model, step: s.Step) -> bool:

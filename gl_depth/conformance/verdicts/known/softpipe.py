@@ -173,7 +173,7 @@ class BlitAfterStipple(Fault):
     name = "softpipe-blit-after-stipple"
     section = "18.3.1"
     example = "compat/search/22-160"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -206,7 +206,7 @@ class GatherAtCubeEdge(Fault):
     name = "softpipe-gather-at-cube-edge"
     section = "8.14.2"
     example = "es/search/22-180-only-2000040000"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 20.3.5, 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
