@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import ClassVar
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Image
+from gl_depth.conformance.language.target import Image, Rect
 from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.grid import Grid, forget
 from gl_depth.conformance.oracle.model import Model
@@ -18,7 +19,8 @@ from .faults import Fault
 _OVER_LAVAPIPE = r"^zink\b.*\bllvmpipe\b"
 _CLEARS = (s.Clear, s.ClearBuffer)
 _FLUSHES = (s.Flush, s.Finish)
-_PIXELS = (s.DrawPixels, s.CopyPixels)
+_WRITES = (s.Blit, s.CopyTexture, s.Upload)
+_PARTS_OF_ONE_TEXTURE = ("mip", "layer", "mip-layer", "last-layer", "face", "layered")
 
 
 def _note_pending_clears(fault: Fault, model: Model, step: s.Step) -> dict[int, Grid]:
@@ -30,7 +32,7 @@ def _note_pending_clears(fault: Fault, model: Model, step: s.Step) -> dict[int, 
             if index in pending and pending[index].whole == earlier.whole:
                 earlier.admit(pending[index])
             pending = pending | {index: earlier}
-    elif isinstance(step, (s.Finish, s.Resize, s.SwapAttachments)):
+    elif _runs_clears(step, model):
         pending = {}
     model.notes[fault] = pending
     return pending
@@ -40,11 +42,28 @@ def _steps_of(moments: list[Moment]) -> Iterator[s.Step]:
     return (part for moment in moments for part in moment.step.parts())
 
 
-def _is_rasterized(step: s.Step, model: Model) -> bool:
-    """Whether it is a draw that is sure to run the clears that zink has put off."""
-    if not isinstance(step, s.Draw) or step.primitive == "bitmap":
-        return False
-    return not (model.drawn_rect(step).is_empty or model.is_on(GL.RASTERIZER_DISCARD))
+def _runs_clears(step: s.Step, model: Model) -> bool:
+    """Whether the step is sure to run the clears that zink has put off."""
+    if isinstance(step, s.Draw) and step.primitive != "bitmap":
+        return not (model.drawn_rect(step).is_empty or model.is_on(GL.RASTERIZER_DISCARD))
+    return isinstance(step, (*_FLUSHES, s.Resize, s.SwapAttachments))
+
+
+def _written(step: s.Step, model: Model) -> Rect:
+    """The pixels of the bound framebuffer that a blit, copy or upload covers."""
+    assert isinstance(step, _WRITES)
+    if isinstance(step, s.Upload):
+        return (step.rect or model.grid.whole).within(model.grid.whole)
+    source = model.source_rect(step)
+    moved = step.destination(source) if isinstance(step, s.Blit) else source.moved(*step.shift)
+    return moved.within(model.grid.whole)
+
+
+def _is_drawn(step: s.Step, model: Model) -> bool:
+    """Mesa makes a draw of a pixel rectangle, and of a clear under a partial mask."""
+    if isinstance(step, _CLEARS):
+        return model.state[GL.STENCIL_WRITEMASK][0] != 0xFF or not all(model.state[GL.COLOR_WRITEMASK])
+    return isinstance(step, (s.Draw, s.DrawPixels, s.CopyPixels))
 
 
 def _is_per_sample(step: s.Step) -> bool:
@@ -112,28 +131,68 @@ class ScissoredClearIsLost(Fault):
 
 
 class BlitDropsClear(Fault):
-    """A blit over the whole of one layer discards a clear just made to another layer of that texture."""
+    """A blit, copy or upload over one whole layer discards a clear just made to another part of that texture.
+    That part may be another layer, another level, or the stencil under a blit of depth."""
 
     name = "zink-blit-drops-pending-clear"
     section = "2.1"
     example = "core/blit/ignores-mask/d32f-layer"
     confirmed = "Mesa 22.3.6 and 25.0.7"
     renderer = _OVER_LAVAPIPE
-    fixed_in = 26, 2
+    fixed_in: ClassVar[tuple[int, int] | None] = 26, 2
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        shared = model.target.storage in ("layer", "face", "layered")
-        return shared and isinstance(step, (*_CLEARS, s.Finish, s.Blit))
+        if isinstance(step, _WRITES):
+            return True
+        return isinstance(step, _CLEARS) or (self in model.notes and _runs_clears(step, model))
+
+    def may_show(self, moments: list[Moment]) -> bool:
+        return any(isinstance(x, _WRITES) for x in _steps_of(moments))
+
+    def discards(self, model: Model, step: s.Step, index: int) -> bool:
+        """Whether this write loses the clears that are put off on that framebuffer."""
+        parts = [i for i, x in enumerate(model.images) if x.storage in _PARTS_OF_ONE_TEXTURE]
+        parts = parts if model.bound in parts else [model.bound]
+        largest = max(model.grids[i].whole for i in parts)
+        return index in parts and _written(step, model) == largest
 
     def play(self, model: Model, step: s.Step) -> None:
         pending = _note_pending_clears(self, model, step)
-        if (
-            isinstance(step, s.Blit)
-            and step.destination(step.rect).within(model.grid.whole) == model.grid.whole
-        ):
+        if isinstance(step, _WRITES):
             for index, earlier in pending.items():
-                model.grids[index].admit(earlier)
+                if self.discards(model, step, index):
+                    model.grids[index].admit(earlier)
         model.apply(step)
+
+
+class UploadDropsClear(BlitDropsClear):
+    """An upload over the whole of level 0 discards a clear just made to another level of that texture."""
+
+    name = "zink-upload-drops-pending-clear"
+    example = "core/search/0-2601-only-4000083fff"
+    confirmed = "Mesa 26.2.6"
+    absent_in = 25, 0  # where it is a part of the wider fault
+    fixed_in = None
+
+    def discards(self, model: Model, step: s.Step, index: int) -> bool:
+        other_level = model.images[index].level != model.image.level
+        return isinstance(step, s.Upload) and other_level and super().discards(model, step, index)
+
+
+class CopyDropsScissoredClear(BlitDropsClear):
+    """A copy or upload into part of a buffer discards the scissored clear just before it.
+    It happens when the rectangle is neither inside the box nor around it. Up to 25.0 a blit does it too."""
+
+    name = "zink-copy-drops-scissored-clear"
+    example = "core/search/0-5105-only-2010a0007ff"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    fixed_in = None
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return model.is_on(GL.SCISSOR_TEST) if isinstance(step, _CLEARS) else super().strikes(model, step)
+
+    def discards(self, model: Model, step: s.Step, index: int) -> bool:
+        return index == model.bound or model.images[index].storage in _PARTS_OF_ONE_TEXTURE
 
 
 class ConditionSwallowsClear(Fault):
@@ -158,8 +217,6 @@ class ConditionSwallowsClear(Fault):
         if isinstance(step, s.Unmet):
             for index, earlier in pending.items():
                 model.grids[index].admit(earlier)
-        elif isinstance(step, s.Flush) or _is_rasterized(step, model):
-            del model.notes[self]
         model.apply(step)
 
 
@@ -193,8 +250,8 @@ class ResolveDoesNothing(Fault):
     absent_in = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        watched = (s.Draw, s.Blit, s.CopyImage, s.ClearTexture, *_PIXELS, *_FLUSHES, *s.READS)
-        return isinstance(step, watched) and any(x.samples for x in model.images)
+        watched = (s.Unmet, s.ClearTexture, *_WRITES, *_FLUSHES, *s.READS)
+        return (isinstance(step, watched) or _is_drawn(step, model)) and any(x.samples for x in model.images)
 
     def play(self, model: Model, step: s.Step) -> None:
         seen: set[str] = model.notes.setdefault(self, set())
@@ -214,8 +271,9 @@ class ResolveDoesNothing(Fault):
         if isinstance(step, _FLUSHES):
             seen.clear()
         elif not isinstance(step, s.Expectation):
-            if isinstance(step, (s.Draw, *_PIXELS)):
-                seen.add("draw" if model.is_on(GL.DEPTH_TEST) else "test off")
+            if _is_drawn(step, model):
+                untested = isinstance(step, s.Draw) and not model.is_on(GL.DEPTH_TEST)
+                seen.add("test off" if untested else "draw")
             is_plain_draw = isinstance(step, s.Draw) and not step.counted and step.primitive != "bitmap"
             if "draw" in seen and not is_plain_draw:
                 seen.add("break")
@@ -250,9 +308,7 @@ class ShadedOnce(Fault):
     fixed_in = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        if isinstance(step, _CLEARS):  # Mesa draws a clear that is under a partial mask
-            return model.state[GL.STENCIL_WRITEMASK][0] != 0xFF or not all(model.state[GL.COLOR_WRITEMASK])
-        return isinstance(step, (s.Draw, s.Blit, s.CopyTexture, *_PIXELS, *_FLUSHES))
+        return _is_drawn(step, model) or isinstance(step, (s.Blit, s.CopyTexture, *_FLUSHES))
 
     def may_show(self, moments: list[Moment]) -> bool:
         return any(x.samples for x in moments[0].model.images) and any(
@@ -327,7 +383,7 @@ class TextureClearOvertakes(Fault):
             model.either(lambda: model.apply(step), lambda: None)
             return
         model.apply(step)
-        if isinstance(step, _FLUSHES) or _is_rasterized(step, model):
+        if _runs_clears(step, model):
             cleared.clear()
         elif isinstance(step, _CLEARS) and (asked := clearing(step, model)).bits & (s.DEPTH | s.STENCIL):
             image = model.images[asked.framebuffer]
