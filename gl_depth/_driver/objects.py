@@ -65,7 +65,7 @@ class Objects:
     def texture(self, target: GL) -> int:
         name = self.generate("Texture")
         self.gl.glBindTexture(target, name)
-        if target is not GL.TEXTURE_2D_MULTISAMPLE:
+        if target not in (GL.TEXTURE_2D_MULTISAMPLE, GL.TEXTURE_2D_MULTISAMPLE_ARRAY):
             self.gl.glTexParameteri(target, GL.TEXTURE_MIN_FILTER, GL.NEAREST)
             self.gl.glTexParameteri(target, GL.TEXTURE_MAG_FILTER, GL.NEAREST)
         return name

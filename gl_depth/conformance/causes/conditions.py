@@ -15,7 +15,13 @@ from gl_depth.conformance.language.target import DEFAULT_SIZE, Image, Storage, T
 from .bench import Bench, Specimen
 
 _STORAGES: tuple[Storage, ...] = ("renderbuffer", "texture", "mip", "layer", "face", "layered", "window")
-_ALIKE: dict[str, str] = {"immutable": "texture", "mip-layer": "layer", "last-layer": "layer"}
+_ALIKE: dict[str, str] = {
+    "immutable": "texture",
+    "mip-layer": "layer",
+    "last-layer": "layer",
+    "rectangle": "texture",
+    "cube-array": "layer",
+}
 _PLACES = {
     "renderbuffer": "renderbuffers",
     "texture": "textures",

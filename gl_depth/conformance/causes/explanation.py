@@ -24,6 +24,7 @@ _NAMES: dict[type, str] = {
     s.Blit: "glBlitFramebuffer",
     s.UnmaskedBlit: "glBlitFramebuffer",
     s.CopyTexture: "glCopyTexSubImage",
+    s.CopyNewTexture: "glCopyTexImage2D",
     s.CopyImage: "glCopyImageSubData",
     s.ClearTexture: "glClearTexImage",
     s.Invalidate: "glInvalidateFramebuffer",
@@ -86,7 +87,11 @@ def name_of(step: s.Step) -> str:
                 f"{'glGetTexImage' if step.whole_texture else 'glReadPixels'}{_data(step.kind, step.passage)}"
             )
         case s.ExpectLookup():
-            return f"a {step.lookup} lookup"
+            return (
+                f"a {step.lookup} lookup"
+                + f" under {step.func!r}" * bool(step.func)
+                + f" ({step.sampling})" * (step.sampling != "plain")
+            )
         case s.ExpectDepth(sampled=True):
             return "sampling"
         case s.Expectation():
@@ -150,7 +155,7 @@ def _misread(specimen: Specimen, bench: Bench) -> Explanation | None:
         not case.target.samples
         and case.target.color
         and gap > 1e-3
-        and getattr(look, "lookup", "") != "shadow"
+        and not getattr(look, "comparison", None)
         and getattr(look, "passage", "") != "scaled"
     ):
         # The depth test itself can tell the two apart.

@@ -92,7 +92,17 @@ class _Shrinker:
         ):
             self.accepts(target=Target(storage="none"))
         plain = Target()
-        for name in ("size", "other_samples", "other", "samples", "storage", "color", "stencil", "format"):
+        for name in (
+            "size",
+            "colors",
+            "other_samples",
+            "other",
+            "samples",
+            "storage",
+            "color",
+            "stencil",
+            "format",
+        ):
             target = self.case.target
             if not target.images or getattr(target, name) == getattr(plain, name):
                 continue

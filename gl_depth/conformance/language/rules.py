@@ -138,6 +138,12 @@ class Rule(Enum):
         "8.4 to 8.6, 16.2",
         "Depth keeps its value and its place when it is uploaded, copied or read, in any type.",
     )
+    SHADERS_SEE_DEPTH = (
+        "sampling",
+        "8.14, 8.23, 9.3.1",
+        "8.14, 8.20",
+        "Each lookup in a depth texture gives its depth, or how a reference compares with it.",
+    )
     ERRORS_CHANGE_NOTHING = (
         "errors",
         "2.3.1, 2.3.4.1",

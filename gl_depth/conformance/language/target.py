@@ -17,6 +17,8 @@ Storage = Literal[
     "layer",
     "mip-layer",
     "last-layer",
+    "rectangle",
+    "cube-array",
     "face",
     "layered",
     "window",
@@ -30,11 +32,14 @@ _PLACES: dict[Storage, list[tuple[int, int]]] = {
     "layer": [(0, 1), (0, 0), (0, 2)],
     "mip-layer": [(1, 1), (1, 0), (0, 1)],
     "last-layer": [(0, 255), (0, 127)],
+    "cube-array": [(0, 7), (0, 1), (0, 11)],
     "face": [(0, face) for face in (3, 0, 1, 2, 4, 5)],
 }
 _STORAGE_NEEDS: dict[Storage, Feature] = {
     "immutable": Feature.IMMUTABLE_TEXTURES,
-    "mip-layer": Feature.IMMUTABLE_TEXTURES,
+    "rectangle": Feature.RECTANGLES,
+    "cube-array": Feature.CUBE_ARRAYS,
+    "mip-layer": Feature.GL3,
     "layer": Feature.GL3,
     "last-layer": Feature.GL3,
     "face": Feature.GL3,
@@ -90,6 +95,12 @@ class Image:
         return self.format is not None and self.storage not in ("renderbuffer", "window")
 
     @property
+    def is_sampled(self) -> bool:
+        """Whether the suite has shaders that look into it."""
+        is_rare = self.storage in ("rectangle", "cube-array") or (self.samples and self.storage != "texture")
+        return self.is_texture and not is_rare
+
+    @property
     def is_packed(self) -> bool:
         return self.format in ("d24s8", "d32fs8")
 
@@ -116,6 +127,7 @@ class Target:
     other: FormatName | None = None
     other_samples: int | None = None
     stencil: bool = True
+    colors: Literal["one-color", "two-colors", "larger-color"] = "one-color"
 
     @property
     def label(self) -> str:
@@ -126,6 +138,7 @@ class Target:
             f"{self.samples}x": self.samples > 0,
             "no-color": not self.color,
             "no-stencil": not self.stencil,
+            self.colors: self.colors != "one-color",
             "{}x{}".format(*self.size): self.size != DEFAULT_SIZE,
             f"with-{self.other}": self.other not in (None, self.format),
             f"from-{self.other_samples or 1}x": self.other_samples is not None,
@@ -165,4 +178,8 @@ class Target:
         needed |= {_STORAGE_NEEDS.get(x.storage, Feature.FRAMEBUFFERS) for x in objects}
         if any(x.samples and x.is_texture for x in objects):
             needed |= {Feature.SHADER_BITS, Feature.MULTISAMPLE_TEXTURES}
+        if self.samples and self.storage == "layer":
+            needed.add(Feature.DESKTOP)
+        if self.colors != "one-color":
+            needed.add(Feature.GL3)
         return needed | ({Feature.FRAMEBUFFERS} if objects else set())

@@ -73,6 +73,11 @@ def _depth_test(func: int, grid: Grid, cells: Cells, fragments: Fragments) -> Do
         equal = same & (ahead == 0)
         settled = nearer | equal | farther
         outcomes = [np.where(settled, *x) for x in zip((nearer, equal, farther), outcomes, strict=True)]
+    return compared(func, outcomes)
+
+
+def compared(func: int, outcomes: list[Any]) -> Doubt:
+    """Whether a comparison passes, given where less, equal and greater are each possible."""
     may_pass: Any = np.False_
     may_fail: Any = np.False_
     for bit, outcome in enumerate(outcomes):

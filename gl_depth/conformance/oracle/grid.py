@@ -103,12 +103,12 @@ class Grid:
             y for y in self.ys if rect.y <= y <= rect.top
         ]
 
-    def excerpt(self, rect: Rect, zoom: int, flipped: bool, mirrored: bool) -> Grid:
-        """A copy of `rect` alone, enlarged and perhaps turned over."""
-        copy = Grid((rect.width * zoom, rect.height * zoom), self.precision, "color" in self.planes)
+    def excerpt(self, rect: Rect, zoom: float, flipped: bool, mirrored: bool) -> Grid:
+        """A copy of `rect` alone, scaled and perhaps turned over."""
+        copy = Grid((int(rect.width * zoom), int(rect.height * zoom)), self.precision, "color" in self.planes)
         xs, ys = self.edges(rect)
-        copy.xs = sorted((rect.right - x if mirrored else x - rect.x) * zoom for x in xs)
-        copy.ys = sorted((rect.top - y if flipped else y - rect.y) * zoom for y in ys)
+        copy.xs = sorted(int((rect.right - x if mirrored else x - rect.x) * zoom) for x in xs)
+        copy.ys = sorted(int((rect.top - y if flipped else y - rect.y) * zoom) for y in ys)
         copy.cells = self.cut(rect)[:, :: -1 if flipped else 1, :: -1 if mirrored else 1].copy()
         return copy
 

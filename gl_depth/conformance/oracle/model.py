@@ -135,6 +135,16 @@ class Model:
         """All that a clear of this framebuffer reaches."""
         return self.grids[:3] if self.images[index].storage == "layered" else [self.grids[index]]
 
+    def level(self, every_layer: bool) -> list[tuple[Image, Grid]]:
+        """The bound image, or all the layers of its level."""
+        own = self.image
+        pairs = zip(self.images, self.grids, strict=True)
+        return [
+            (x, grid)
+            for x, grid in pairs
+            if x is own or (every_layer and (x.storage, x.level) == (own.storage, own.level))
+        ]
+
     def drawn_rect(self, draw: s.Draw) -> Rect:
         rect = draw.rect or self.grid.whole
         if draw.corners:
@@ -154,6 +164,11 @@ class Model:
             return True
         if isinstance(step, s.Bind):
             return step.framebuffer < len(self.images)
+        if isinstance(step, s.ExpectLookup) and step.sampling == "attached":
+            # The lookup's own draw must pass and write nothing, and is read from where it was drawn.
+            is_read_only = self.state[GL.DEPTH_FUNC] == (GL.ALWAYS,) and not self.is_on(GL.DEPTH_WRITEMASK)
+            if not (is_read_only and self.target.color and self.bound == self.bound_for_reading):
+                return False
         if isinstance(step, s.CopyPixels) and self.bound_for_reading != self.bound:
             return False
         return step.applies(self.image, self.images[self.source])

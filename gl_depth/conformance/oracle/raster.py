@@ -14,6 +14,7 @@ from gl_depth.conformance.language.target import Rect
 from .precision import ROUNDING, SNAP, Bounds, Precision
 
 _OFFSET_SWITCHES = {"polygon-lines": GL.POLYGON_OFFSET_LINE, "polygon-points": GL.POLYGON_OFFSET_POINT}
+_AT_WINDOW_POSITION = ("bitmap", "pixels")
 # How far a sample may be from its pixel's centre, in any direction.
 _SAMPLE_REACH = math.sqrt(0.5)
 
@@ -49,7 +50,7 @@ def doubled_area(draw: Draw) -> int:
 
 
 def plane_of(draw: Draw, rect: Rect) -> Plane:
-    if draw.shader in OWN_DEPTH or draw.primitive == "bitmap":
+    if draw.shader in OWN_DEPTH or draw.is_image:
         return Plane(0, 0, clip_z(draw, draw.z))
     if not draw.corners:
         return Plane(rect.x, rect.y, clip_z(draw, draw.z), 2 * draw.slope)
@@ -109,7 +110,7 @@ def inside(state: State, draw: Draw, plane: Plane, xs: Any, ys: Any, multisample
         for (ax, ay, *_), (bx, by, *_) in zip(draw.corners, draw.corners[1:] + draw.corners[:1], strict=True):
             distance = sign * ((bx - ax) * (ys - ay) - (by - ay) * (xs - ax)) / math.hypot(bx - ax, by - ay)
             sure, possible = sure & (distance > margin), possible & (distance >= -margin)
-    if not state[GL.DEPTH_CLAMP][0] and draw.primitive != "bitmap":
+    if not state[GL.DEPTH_CLAMP][0] and draw.primitive not in _AT_WINDOW_POSITION:
         nearest = 0 if state[GL.CLIP_DEPTH_MODE][0] == GL.ZERO_TO_ONE else -1
         z, steep = plane.at(xs, ys), plane.steepness
         doubt = steep * (reach(draw, multisampled) + SNAP) + 1e-4 if steep else 0
@@ -137,9 +138,9 @@ def window_depth(
     """The depth of the fragments at these pixel centres, with its offset but not yet clamped."""
     near, far = depth_range(state, draw)
     z = plane.at(xs, ys)
-    if draw.primitive == "bitmap":  # glWindowPos clamps, and knows no clip control
+    if draw.primitive in _AT_WINDOW_POSITION:  # glWindowPos clamps, and knows no clip control
         z = min(max(z, -1), 1)
-    if state[GL.CLIP_DEPTH_MODE][0] == GL.ZERO_TO_ONE and draw.primitive != "bitmap":
+    if state[GL.CLIP_DEPTH_MODE][0] == GL.ZERO_TO_ONE and draw.primitive not in _AT_WINDOW_POSITION:
         scale, bias = far - near, near
     else:
         scale, bias = (far - near) / 2, (far + near) / 2

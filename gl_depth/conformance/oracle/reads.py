@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gl_depth.conformance.language.steps import BIAS, SCALE
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language.steps import BIAS, BORDER, SCALE
 from gl_depth.conformance.language.target import Rect
 
+from .fragments import compared
 from .grid import ALL_BITS, Plane, resolved
 from .model import Model
 from .precision import LAWFUL_ROUNDING, Bounds, Precision
@@ -20,7 +22,7 @@ class Read(NamedTuple):
     """A look at one plane, and what happens to its values on the way.
 
     Without `sample`, a pixel's samples are resolved. `full_scale` is the integer that stands for 1, if the
-    values come as integers. With `reference`, a value is 1 if the reference is no greater than the depth.
+    values come as integers. With `comparison`, a value is 1 if that reference passes against the depth.
     """
 
     plane: Plane
@@ -31,11 +33,12 @@ class Read(NamedTuple):
     sample: int | None = None
     full_scale: int = 0
     scaled: bool = False
-    reference: float | None = None
+    comparison: tuple[GL, float] | None = None
+    border: bool = False
     mask: int = 0xFFFFFFFF
 
 
-_Path = tuple[bool, int, bool, float | None]
+_Path = tuple[bool, int, bool, tuple[GL, float] | None, bool]
 
 
 def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -46,7 +49,7 @@ def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
     if plane != "depth":
         known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane] & read.mask)
         return cells[plane] & known, known
-    path = read.after_blit, read.full_scale, read.scaled, read.reference
+    path = read.after_blit, read.full_scale, read.scaled, read.comparison, read.border
     if cells.size > 64:
         return _depth(path, grid.precision, cells["low"], cells["high"])
     return _few_depths(path, grid.precision, cells.shape, cells["low"].tobytes(), cells["high"].tobytes())
@@ -58,12 +61,18 @@ def _few_depths(path: _Path, precision: Precision, shape: tuple[int, ...], low: 
 
 
 def _depth(path: _Path, precision: Precision, low: Any, high: Any) -> Bounds:
-    after_blit, full, scaled, reference = path
+    after_blit, full, scaled, comparison, border = path
     low, high = precision.read_back(*(precision.blitted(low, high) if after_blit else (low, high)))
-    if reference is not None:
+    if border:  # clamped for a fixed-point texture, and perhaps for a float one
+        low, high = np.ones_like(low), np.full_like(high, BORDER if precision.buffer.is_float else 1)
+    if comparison:
+        func, reference = comparison
         # The reference may be rounded to the texture's format first.
         least, most = precision.read_back(*precision.stored(reference, reference))
-        return (most <= low).astype(float), (least <= high).astype(float)
+        sure, possible = compared(func, [least < high, (least <= high) & (most >= low), most > low])
+        return np.broadcast_to(sure, low.shape).astype(float), np.broadcast_to(possible, low.shape).astype(
+            float
+        )
     if scaled:
         low, high = low * SCALE + BIAS - precision.rounding, high * SCALE + BIAS + precision.rounding
     if full:

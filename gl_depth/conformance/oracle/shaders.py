@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Draw, State
+from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, NO_COLOR, Draw, State
 
 from .precision import Bounds, Precision
 
@@ -73,7 +73,7 @@ def survivors(state: State, draw: Draw, xs: Any, multisampled: bool) -> tuple[An
         alive = alive & ~ODD_SAMPLES
     tests_alpha = state[GL.ALPHA_TEST][0] and state[GL.ALPHA_TEST_FUNC][0] == GL.GREATER
     if tests_alpha or (multisampled and state[GL.SAMPLE_ALPHA_TO_COVERAGE][0]):
-        if draw.shader == "no-output":
+        if draw.shader in NO_COLOR:
             return False, alive
         alive = alive & bool(draw.color[3]) & (~in_stripe(xs) if draw.kill == "alpha-stripes" else True)
     return alive, alive

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ctypes import c_uint
 from dataclasses import dataclass, replace
 
 from gl_depth._driver.enums import GL
@@ -19,7 +20,13 @@ _FACES = (
     GL.TEXTURE_CUBE_MAP_POSITIVE_Z,
     GL.TEXTURE_CUBE_MAP_NEGATIVE_Z,
 )
-_ARRAYS = ("layer", "layered", "mip-layer", "last-layer")
+_ARRAYS = ("layer", "layered", "mip-layer", "last-layer", "cube-array")
+_BINDINGS = {
+    "renderbuffer": GL.RENDERBUFFER,
+    "face": GL.TEXTURE_CUBE_MAP,
+    "rectangle": GL.TEXTURE_RECTANGLE,
+    "cube-array": GL.TEXTURE_CUBE_MAP_ARRAY,
+}
 
 
 @dataclass(frozen=True)
@@ -35,10 +42,10 @@ class Attachments:
     @property
     def binding(self) -> GL:
         """What the depth object binds to."""
-        if self.image.storage == "renderbuffer":
-            return GL.RENDERBUFFER
-        if self.is_array or self.image.storage == "face":
-            return GL.TEXTURE_2D_ARRAY if self.is_array else GL.TEXTURE_CUBE_MAP
+        if self.image.storage in _BINDINGS:
+            return _BINDINGS[self.image.storage]
+        if self.is_array:
+            return GL.TEXTURE_2D_MULTISAMPLE_ARRAY if self.image.samples else GL.TEXTURE_2D_ARRAY
         return GL.TEXTURE_2D_MULTISAMPLE if self.image.samples else GL.TEXTURE_2D
 
     @property
@@ -59,7 +66,13 @@ class Framebuffers:
                 self.attachments.append(Attachments(image))
             else:
                 self.names.append(objects.framebuffer())
-                color = objects.renderbuffer(GL.RGBA8, image.size, image.samples) if target.color else 0
+                size = (
+                    (image.size[0] + 9, image.size[1] + 7) if target.colors == "larger-color" else image.size
+                )
+                color = objects.renderbuffer(GL.RGBA8, size, image.samples) if target.color else 0
+                if target.colors == "two-colors":
+                    objects.attach(GL.COLOR_ATTACHMENT1, objects.renderbuffer(GL.RGBA8, size, image.samples))
+                    self.gl.glDrawBuffers(2, (c_uint * 2)(GL.COLOR_ATTACHMENT0, GL.COLOR_ATTACHMENT1))
                 self.attachments.append(Attachments(image, self._depth_object(image), color))
                 self._attach(self.names[-1], self.attachments[-1])
             self.buffers.append(receiver.describe(image))
@@ -86,13 +99,23 @@ class Framebuffers:
                 self.objects.store_texture(face, format, image.size)
         elif image.storage == "immutable":
             self.gl.glTexStorage2D(GL.TEXTURE_2D, 1, format.internal, *image.size)
-        elif image.storage == "mip-layer":
-            self.gl.glTexStorage3D(GL.TEXTURE_2D_ARRAY, 2, format.internal, *largest, layers)
+        elif held.is_array and image.samples:
+            self.gl.glTexImage3DMultisample(held.binding, image.samples, format.internal, *largest, layers, 1)
         elif held.is_array:
-            transfer = (format.layout, format.transfer_type)
-            self.gl.glTexImage3D(
-                GL.TEXTURE_2D_ARRAY, 0, format.internal, *largest, layers, 0, *transfer, None
-            )
+            levels = sorted({(x.level, x.size) for x in images if x.storage in _ARRAYS})
+            self.gl.glTexParameteri(held.binding, GL.TEXTURE_MAX_LEVEL, len(levels) - 1)
+            for number, size in levels:
+                self.gl.glTexImage3D(
+                    held.binding,
+                    number,
+                    format.internal,
+                    *size,
+                    layers,
+                    0,
+                    format.layout,
+                    format.transfer_type,
+                    None,
+                )
         else:
             self._store_texture(held)
         return texture
@@ -104,7 +127,7 @@ class Framebuffers:
             store = self.gl.glTexStorage2DMultisample if self.is_es else self.gl.glTexImage2DMultisample
             store(held.binding, image.samples, FORMATS[image.format].internal, *image.size, 1)
         else:
-            self.objects.store_texture(GL.TEXTURE_2D, FORMATS[image.format], image.size)
+            self.objects.store_texture(held.binding, FORMATS[image.format], image.size)
 
     def _attach(self, name: int, held: Attachments) -> None:
         gl, image = self.gl, held.image

@@ -24,6 +24,7 @@ from gl_depth.conformance.language.steps import (
     PACKED_KINDS,
     STENCIL,
     Blit,
+    CopyPixels,
     CopyTexture,
     Draw,
     DrawPixels,
@@ -65,6 +66,8 @@ def _moves_stencil(step: Step) -> bool:
     """Whether it is an error without a stencil buffer."""
     if isinstance(step, DrawPixels):
         return step.stencil is not None
+    if isinstance(step, CopyPixels):
+        return step.with_stencil
     return isinstance(step, CopyTexture) or (isinstance(step, ExpectTransfer) and step.kind in PACKED_KINDS)
 
 

@@ -49,6 +49,15 @@ _SINCE = {
     "early_fragment_tests": (420, 310),
     "layout(depth_": (420, 320),
 }
+_SAMPLERS = {GL.TEXTURE_2D_ARRAY: "2DArray", GL.TEXTURE_CUBE_MAP: "Cube", GL.TEXTURE_2D_MULTISAMPLE: "2DMS"}
+# The level and the gradients ask for a smaller level, which a filter with no mipmaps must not use.
+_LOOKUPS = {
+    "gather": "textureGather(image, {})",
+    "lod": "textureLod(image, {}, 2.0)",
+    "gradient": "textureGrad(image, {}, vec2(0.2, 0.0), vec2(0.0, 0.2))",
+    "projected": "textureProj(image, {})",
+    "offset": "textureOffset(image, {}, ivec2(1, 0))",
+}
 # Section 8.13's table, backwards: the direction to a place on each face.
 _DIRECTIONS = (
     "1.0, -p.y, -p.x",
@@ -98,6 +107,8 @@ def drawing(shader: Shader, kill: Kill, via: Via, vertices: int, point_size: flo
         declarations += "uniform vec4 color;\nout vec4 result;\n"
     colors = "" if shader == "no-output" else "result = color;"
     stages = {GL.FRAGMENT_SHADER: _main(declarations, statement, colors, _KILLS.get(kill, ""))}
+    if shader == "absent":
+        stages = {}
     edge, clip = ("uniform float edge;\n", "gl_ClipDistance[0] = gl_Position.x - edge * gl_Position.w;")
     if kill != "clip-left":
         edge = clip = ""
@@ -127,13 +138,11 @@ def drawing(shader: Shader, kill: Kill, via: Via, vertices: int, point_size: flo
 
 
 @functools.cache
-def looking_up(binding: GL, lookup: str, layer: int = 0) -> Program:
+def looking_up(
+    binding: GL, lookup: str, layer: int = 0, compares: bool = False, sampling: str = "plain"
+) -> Program:
     """Write the 32 bits of each texel as four bytes, lowest first. `index` is the level or the sample."""
-    kind = {
-        GL.TEXTURE_2D_ARRAY: "2DArray",
-        GL.TEXTURE_CUBE_MAP: "Cube",
-        GL.TEXTURE_2D_MULTISAMPLE: "2DMS",
-    }.get(binding, "2D")
+    kind = _SAMPLERS.get(binding, "2D")
     sampler, declarations, setting_up = f"sampler{kind}", "", ""
     if lookup in ("fetch", "stencil"):
         declarations = "uniform int index;\n"
@@ -141,16 +150,27 @@ def looking_up(binding: GL, lookup: str, layer: int = 0) -> Program:
         value = f"texelFetch(image, {place}, index).r"
     else:
         # A quarter past the centre, so that this texel is both the nearest and the first of a gather's four.
-        setting_up = "vec2 p = (gl_FragCoord.xy + 0.25) / vec2(textureSize(image, 0).xy);"
+        shift = "vec2(-0.75, 0.25)" if lookup == "offset" else "0.25"
+        outside = " + 2.0" * (sampling == "border")
+        setting_up = f"vec2 p = (gl_FragCoord.xy + {shift}) / vec2(textureSize(image, 0).xy){outside};"
         place = "p"
         if kind == "Cube":
             setting_up, place = f"{setting_up} p = 2.0 * p - 1.0;", f"vec3({_DIRECTIONS[layer]})"
         elif kind == "2DArray":
             place = f"vec3(p, {layer}.0)"
-        value = f"textureGather(image, {place}).w" if lookup == "gather" else f"texture(image, {place}).r"
-        if lookup == "shadow":
+        if compares:
             sampler, declarations = f"{sampler}Shadow", "uniform float reference;\n"
-            value = f"texture(image, vec{3 if kind == '2D' else 4}({place}, reference))"
+            place = (
+                f"{place}, reference"
+                if lookup == "gather"
+                else f"vec{3 if kind == '2D' else 4}({place}, reference)"
+            )
+        if lookup == "projected":
+            place = f"2.0 * vec{3 + compares}({place}, 1.0)"
+        channel = "" if compares else {"swizzled": ".g", "alpha": ".a"}.get(sampling, ".r")
+        value = _LOOKUPS.get(lookup, "texture(image, {})").format(place) + (
+            ".w" if lookup == "gather" else channel
+        )
     sampler, bits = (f"u{sampler}", value) if lookup == "stencil" else (sampler, f"floatBitsToUint({value})")
     fragment = _main(
         f"uniform highp {sampler} image;\n{declarations}out vec4 result;\n",

@@ -11,6 +11,7 @@ from gl_depth._driver.features import Feature
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.steps import SECOND_VIEWPORT_RANGE, Color, Draw, Mode
 from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.oracle.fragments import pack
 from gl_depth.conformance.oracle.raster import clip_edge
 
 from . import geometry, glsl
@@ -55,6 +56,22 @@ class Painter:
             self.raster_position(rect.x, rect.y, draw.z, draw.color)
             words = (rect.width + 31) // 32 * rect.height
             self.gl.glBitmap(rect.width, rect.height, 0, 0, 0, 0, (c_uint * words)(*[0xFFFFFFFF] * words))
+            return
+        if draw.is_image:
+            if draw.primitive == "pixels":
+                self.raster_position(rect.x, rect.y, draw.z, draw.color)
+            else:  # inside the first pixel, and short of its centre
+                self.use(0)
+                x, y, z, _ = geometry.vertices(
+                    Draw(draw.z, primitive="points"), Rect(rect.x, rect.y, 1, 1), viewport, upside_down
+                )[1]
+                self.gl.glRasterPos3f(
+                    x - 0.5 / viewport.width, y - (-0.5 if upside_down else 0.5) / viewport.height, z
+                )
+            count = rect.width * rect.height
+            self.gl.glDrawPixels(
+                *rect[2:], GL.RGBA, GL.UNSIGNED_BYTE, (c_uint * count)(*[pack(draw.color)] * count)
+            )
             return
         mode, vertices = geometry.vertices(draw, rect, viewport, upside_down)
         if not vertices:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from ctypes import c_float
 from typing import Any
 
 from gl_depth._driver.enums import GL
@@ -23,10 +24,21 @@ _TRANSFERS = {
     "stencil": (GL.STENCIL_INDEX, GL.UNSIGNED_INT),
 }
 _IN_THE_WAY = (GL.SCISSOR_TEST, GL.RASTERIZER_DISCARD, GL.BLEND, GL.CULL_FACE, GL.ALPHA_TEST)
+_FILTERS = (GL.TEXTURE_MIN_FILTER, GL.TEXTURE_MAG_FILTER)
+_SETTINGS: dict[s.Sampling, dict[GL, int]] = {
+    "linear": dict.fromkeys(_FILTERS, GL.LINEAR),
+    "border": {GL.TEXTURE_WRAP_S: GL.CLAMP_TO_BORDER},
+    "swizzled": {GL.TEXTURE_SWIZZLE_G: GL.RED},
+    "alpha": {GL.DEPTH_TEXTURE_MODE: GL.ALPHA},
+}
 _SAMPLING_DEFAULTS = {
+    **dict.fromkeys(_FILTERS, GL.NEAREST),
     GL.TEXTURE_BASE_LEVEL: 0,
-    GL.TEXTURE_MIN_FILTER: GL.NEAREST,
     GL.TEXTURE_COMPARE_MODE: GL.NONE,
+    GL.TEXTURE_COMPARE_FUNC: GL.LEQUAL,
+    GL.TEXTURE_WRAP_S: GL.REPEAT,
+    GL.TEXTURE_SWIZZLE_G: GL.GREEN,
+    GL.DEPTH_TEXTURE_MODE: GL.LUMINANCE,
 }
 
 
@@ -65,36 +77,58 @@ class Reader:
                     self._sample(glsl.looking_up(GL.TEXTURE_2D, "fetch" if plane == "depth" else "stencil"))
                 self._read_pixels(self._read(plane, rect, after_blit=True), "color" if self.is_es else plane)
 
-    def expect_sampled(self, rect: Rect | None, lookup: str = "fetch", reference: float = 0.0) -> None:
+    def expect_sampled(self, rect: Rect | None) -> None:
         """Check the attached depth texture itself, and each of its samples, as a shader sees them."""
         binding, image = self.held.binding, self.held.image
-        if lookup == "fetch" and image.storage == "face":  # which has no texelFetch
-            lookup = "nearest"
-        settings: dict[GL, int] = {}
-        if image.level and lookup == "fetch":
-            settings[GL.TEXTURE_MIN_FILTER] = GL.NEAREST_MIPMAP_NEAREST
-        elif image.level:
-            settings[GL.TEXTURE_BASE_LEVEL] = image.level
-        if lookup == "shadow":
-            settings[GL.TEXTURE_COMPARE_MODE] = GL.COMPARE_REF_TO_TEXTURE
-        shaders = glsl.looking_up(binding, lookup, image.layer)
-        with self._reading(disturbs=True):
-            self.gl.glBindTexture(binding, self.held.depth)
-            for name, value in settings.items():
-                self.gl.glTexParameteri(binding, name, value)
+        if image.storage == "face":  # which has no texelFetch
+            self.expect_lookup(s.ExpectLookup(rect=rect))
+            return
+        with (
+            self._reading(disturbs=True),
+            self._bound_with({GL.TEXTURE_MIN_FILTER: GL.NEAREST_MIPMAP_NEAREST} if image.level else {}),
+        ):
             for sample in range(self.receiver.samples(image.samples) or 1):
-                self._sample(shaders, index=sample or image.level, reference=reference)
-                how = (
-                    f"sample {sample} of the "
-                    if image.samples
-                    else "compared "
-                    if lookup == "shadow"
-                    else "sampled "
+                self._sample(glsl.looking_up(binding, "fetch", image.layer), index=sample or image.level)
+                how = f"sample {sample} of the " if image.samples else "sampled "
+                self._read_pixels(self._read("depth", rect, how, sample=sample), "color")
+
+    def expect_lookup(self, step: s.ExpectLookup) -> None:
+        gl, binding, image, func = self.gl, self.held.binding, self.held.image, step.comparison
+        settings: dict[GL, int] = (
+            {GL.TEXTURE_COMPARE_MODE: GL.COMPARE_REF_TO_TEXTURE, GL.TEXTURE_COMPARE_FUNC: func}
+            if func
+            else {}
+        )
+        with self._reading(disturbs=True):
+            if step.sampling == "sampler":  # whose state, and not the texture's, must then count
+                gl.glBindSampler(0, sampler := self.objects.generate("Sampler"))
+                for name, value in (settings | dict.fromkeys(_FILTERS, GL.NEAREST)).items():
+                    gl.glSamplerParameteri(sampler, name, value)
+                settings = {} if func else {GL.TEXTURE_COMPARE_MODE: GL.COMPARE_REF_TO_TEXTURE}
+            settings |= _SETTINGS.get(step.sampling, {}) | (
+                {GL.TEXTURE_BASE_LEVEL: image.level} if image.level else {}
+            )
+            with self._bound_with(settings):
+                if step.sampling == "border":
+                    gl.glTexParameterfv(binding, GL.TEXTURE_BORDER_COLOR, (c_float * 4)(s.BORDER))
+                shaders = glsl.looking_up(binding, step.lookup, image.layer, bool(func), step.sampling)
+                self._sample(shaders, in_place=step.sampling == "attached", reference=step.reference)
+                path = {"comparison": func and (func, step.reference), "border": step.sampling == "border"}
+                self._read_pixels(
+                    self._read("depth", step.rect, "compared " if func else "sampled ", sample=0, **path),
+                    "color",
                 )
-                compared = reference if lookup == "shadow" else None
-                self._read_pixels(self._read("depth", rect, how, sample=sample, reference=compared), "color")
-            for name in settings:
-                self.gl.glTexParameteri(binding, name, _SAMPLING_DEFAULTS[name])
+                if step.sampling == "attached":
+                    self.objects.attach(GL.COLOR_ATTACHMENT0, self.held.color)
+
+    @contextmanager
+    def _bound_with(self, settings: dict[GL, int]) -> Iterator[None]:
+        self.gl.glBindTexture(self.held.binding, self.held.depth)
+        for name, value in settings.items():
+            self.gl.glTexParameteri(self.held.binding, name, value)
+        yield
+        for name in settings:
+            self.gl.glTexParameteri(self.held.binding, name, _SAMPLING_DEFAULTS[name])
 
     def expect_transfer(self, step: s.ExpectTransfer) -> None:
         gl, image, transfer = self.gl, self.held.image, (layout_of(step.kind), step.kind)
@@ -188,11 +222,13 @@ class Reader:
         gl.glBlitFramebuffer(*whole, *whole, bits, GL.NEAREST)
         gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, copy)
 
-    def _sample(self, shaders: glsl.Program, **uniforms: float) -> None:
-        """Draw the bits of the bound texture into a new colour buffer."""
-        self.objects.framebuffer()
+    def _sample(self, shaders: glsl.Program, in_place: bool = False, **uniforms: float) -> None:
+        """Draw the bits of the bound texture into a new colour buffer, in a new framebuffer or in place."""
+        gl = self.gl
+        if not in_place:
+            self.objects.framebuffer()
         self.objects.attach(GL.COLOR_ATTACHMENT0, self.objects.renderbuffer(GL.RGBA8, self.grid.whole[2:]))
         self.stage.painter.use_shaders(shaders, **{"index": 0, **uniforms})
-        self.gl.glDisable(GL.DITHER)
+        gl.glDisable(GL.DITHER)
         self.stage.painter.cover_viewport()
-        self.gl.glEnable(GL.DITHER)
+        gl.glEnable(GL.DITHER)

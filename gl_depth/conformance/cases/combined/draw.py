@@ -67,6 +67,7 @@ _MAPPINGS: dict[str, Steps] = {
     "zero-to-one": [ClipControl(GL.ZERO_TO_ONE)],
     "upper-left": [ClipControl(GL.ZERO_TO_ONE, GL.UPPER_LEFT), DepthRange(0.75, 0.25)],
     "clamp": [Enable(GL.DEPTH_CLAMP)],
+    "zero-to-one-clamp": [ClipControl(GL.ZERO_TO_ONE), Enable(GL.DEPTH_CLAMP), DepthRange(0.375, 0.625)],
     "narrow-clamp": [Enable(GL.DEPTH_CLAMP), DepthRange(0.625, 0.375)],
 }
 _OFFSETS: dict[str, Steps] = {
@@ -101,6 +102,8 @@ def _shaped(draw: Draw, shape: str, rect: Rect) -> Draw:
         return replace(draw, slope=1 / 16 / 2 ** (rect.width - 1).bit_length())
     if shape == "through-planes":
         return replace(draw, z=draw.z - 1, slope=2 / 2 ** (rect.width - 1).bit_length())
+    if shape in ("at-far", "at-near"):
+        return replace(draw, z=float(shape == "at-far")) if draw.z == _Z else draw
     if shape == "perspective":
         corners = (
             (rect.x, rect.y, draw.z - 0.125, 1.0),
@@ -117,10 +120,11 @@ def _can_meet(target: Target, draw: Draw, killer: Killer, state: Steps, shape: s
     needs_samples = (
         killer.needs_samples or draw.shader == "depth-per-sample" or any(x in state for x in by_sample)
     )
-    is_flat = draw.shader in OWN_DEPTH or draw.primitive == "bitmap"
+    is_flat = draw.shader in OWN_DEPTH or draw.is_image
     return draw.is_possible and not (
         (needs_samples and not target.samples)
         or (Enable(GL.STENCIL_TEST) in state and not target.images[0].has_stencil)
+        or (draw.primitive.endswith("pixels") and (target.samples or target.whole.height > 40))
         or (is_flat and shape in ("sloped", "through-planes"))
         or (draw.primitive.endswith("points") and target.whole.height > 40)  # a vertex for each pixel
     )
@@ -129,6 +133,7 @@ def _can_meet(target: Target, draw: Draw, killer: Killer, state: Steps, shape: s
 def _recipe(
     format: FormatName,
     attachment: dict[str, Any],
+    colors: Any,
     extent: str,
     start: float,
     primitive: Primitive,
@@ -145,6 +150,10 @@ def _recipe(
     size, rect = _EXTENTS[extent]
     if not (target := target_for(format, attachment, size)):
         return None
+    if colors != target.colors:
+        if not target.color or target.storage == "window":
+            return None
+        target = replace(target, colors=colors)
     plain = Draw(_Z, rect, GREEN, primitive, shader, kill=killer.kill, via=via, counted=besides == "counted")
     draw, state = _shaped(plain, shape, rect), [*killer.state(rect), *mapping, *offset, *_BESIDES[besides]]
     if not _can_meet(target, draw, killer, state + afterwards, shape):
@@ -183,10 +192,11 @@ DRAW = Family(
     "A draw's fragments get the depth, and meet the fate, that each of its features says.",
     {
         **PLACES,
+        "colors": _labels("one-color", "two-colors", "larger-color"),
         "extent": _labels(*_EXTENTS),
         "start": {"from-far": 0.9375, "from-1": 1.0, "from-0": 0.0},
         "primitive": _labels(*get_args(Primitive)),
-        "shape": _labels("flat", "sloped", "through-planes", "perspective"),
+        "shape": _labels("flat", "sloped", "through-planes", "perspective", "at-far", "at-near"),
         "via": {f"via-{name}": name for name in get_args(Via)},
         "shader": _labels(*(name for name in get_args(Shader) if name != "discards")),
         "killer": _KILLERS,

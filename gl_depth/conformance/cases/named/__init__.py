@@ -1,6 +1,20 @@
 """The named cases, one module for each topic. Importing a module registers its cases."""
 
-from . import blit, clear, context, errors, legacy, mask, order, pairs, precision, range, test, transfer
+from . import (
+    blit,
+    clear,
+    context,
+    errors,
+    legacy,
+    mask,
+    order,
+    pairs,
+    precision,
+    range,
+    sampling,
+    test,
+    transfer,
+)
 
 __all__ = [
     "blit",
@@ -13,6 +27,7 @@ __all__ = [
     "pairs",
     "precision",
     "range",
+    "sampling",
     "test",
     "transfer",
 ]

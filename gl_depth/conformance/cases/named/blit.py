@@ -54,3 +54,10 @@ def enlarges_both_planes() -> Steps:
         Blit(Rect(0, 0, 16, 10), (2, 1), DEPTH | STENCIL, 2),
         ExpectDepth(0.25, Rect(2, 1, 10, 6)),
     ]
+
+
+@case(Rule.BLIT_IGNORES_MASK, over=KEY_FORMATS)
+def shrinks_without_filtering() -> Steps:
+    """Depth that is halved in size keeps its values."""
+    source = [Bind(1), *scissored(Rect(4, 2, 8, 6), *clear_to(0.25)), Bind(0)]
+    return [*source, Blit(Rect(0, 0, 32, 20), (3, 1), zoom=0.5), ExpectDepth(0.25, Rect(5, 2, 4, 3))]

@@ -158,3 +158,23 @@ def restored_state_takes_effect() -> Steps:
         DepthMask(False),
         Clear(DEPTH),
     ]
+
+
+@case(
+    Rule.PIXELS_ARE_FRAGMENTS, over=DEPTH_FORMATS, each={x: x for x in ("bitmap", "pixels", "placed-pixels")}
+)
+def raster_depth_is_mapped(primitive: Primitive) -> Steps:
+    """An image has the depth of the raster position: 0 and 1 exactly, and under the range of its time."""
+    ends = [Draw(z, Rect(x, 12, 4, 4), primitive=primitive) for z, x in ((0.0, 0), (1.0, 8))]
+    mapped = [DepthRange(0.5, 0.75), Draw(0.5, _SMALL, primitive=primitive)]
+    return [
+        *clear_to(1.0),
+        TEST_ON,
+        DepthFunc(GL.LEQUAL),
+        ends[0],
+        Flush(),
+        ends[1],
+        Flush(),
+        *mapped,
+        ExpectDepth(0.625, _SMALL),
+    ]

@@ -143,3 +143,11 @@ def shader_sees_the_range() -> Steps:
     cleared = [Draw(0.5), StencilMask(0x0F), Clear(STENCIL), Draw(0.5, LEFT, shader="reads-range")]
     changed = [DepthRange(0.75, 0.25), Draw(0.25, RIGHT, shader="reads-range")]
     return [*OVERWRITE, *cleared, *changed, ExpectDepth(0.5, LEFT), ExpectDepth(0.625, RIGHT)]
+
+
+@case(Rule.DEPTH_IS_CLAMPED, over=KEY_FORMATS[1:], each={"narrow": (0.375, 0.625), "reversed": (0.75, 0.5)})
+def clamp_follows_clip_control(ends: tuple[float, float]) -> Steps:
+    """With depth from 0 to 1 in clip space, geometry and shader depth are clamped to the same range."""
+    state = [*OVERWRITE, ClipControl(GL.ZERO_TO_ONE), Enable(GL.DEPTH_CLAMP), DepthRange(*ends)]
+    written = [Draw(z, Rect(0, y, 3, 2), shader="writes-depth") for z, y in ((0.125, 0), (0.875, 2))]
+    return [*state, Draw(0.25, INNER), Draw(1.25, BESIDE), *written, ExpectDepth(ends[0], INNER)]

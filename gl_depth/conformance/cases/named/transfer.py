@@ -35,3 +35,17 @@ def same_pixels_under_new_scale() -> Steps:
     """glDrawPixels applies the scale and bias of its own time, though it was given the same data before."""
     drawn = [DrawPixels(0.75, Rect(0, 0, 8, 8)), DrawPixels(0.75, Rect(8, 0, 8, 8), passage="scaled")]
     return [*OVERWRITE, *drawn, ExpectDepth(0.5, Rect(8, 0, 8, 8))]
+
+
+@case(
+    Rule.TRANSFERS_KEEP_DEPTH,
+    over=[
+        *varied(KEY_FORMATS, storage="rectangle"),
+        *varied(KEY_FORMATS, storage="cube-array", size=(24, 24)),
+        *varied(KEY_FORMATS, storage="layer", samples=4),
+    ],
+)
+def rarer_textures_hold_depth() -> Steps:
+    """Rectangles, cube map arrays and multisample arrays take clears, draws and uploads."""
+    written = [*clear_to(0.75), *scissored(Rect(0, 0, 3, 3), *clear_to(0.0)), TEST_ON, Draw(0.25, INNER)]
+    return [*written, Upload(0.5, Rect(18, 0, 4, 4), marked=True), ExpectDepth(0.25, INNER)]

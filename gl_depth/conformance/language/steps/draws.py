@@ -27,12 +27,15 @@ Primitive = Literal[
     "polygon-lines",
     "immediate",
     "bitmap",
+    "pixels",
+    "placed-pixels",
 ]
 # Where a fragment's depth comes from.
 Shader = Literal[
     "plain",
     "fixed-function",
     "no-output",
+    "absent",
     "discards",
     "tests-early-then-discards",
     "tests-early-writes-depth",
@@ -54,6 +57,7 @@ Corner = tuple[int, int, float, float]
 
 # These ignore the rasterised depth, and work from the draw's `z`.
 OWN_DEPTH: tuple[Shader, ...] = ("writes-depth", "depth-stripes", "depth-per-sample", "reads-range")
+NO_COLOR: tuple[Shader, ...] = ("no-output", "absent")
 # What depth-greater adds to gl_FragCoord.z, and depth-less takes away.
 CONSERVATIVE_STEP = 1 / 16
 SECOND_VIEWPORT_RANGE = (0.75, 0.125)
@@ -66,6 +70,9 @@ _NEEDS: dict[str, Feature] = {
     "polygon-lines": Feature.DESKTOP,
     "immediate": Feature.COMPATIBILITY,
     "bitmap": Feature.COMPATIBILITY,
+    "pixels": Feature.COMPATIBILITY,
+    "placed-pixels": Feature.COMPATIBILITY,
+    "absent": Feature.DESKTOP,
     "fixed-function": Feature.COMPATIBILITY,
     "tests-early-then-discards": Feature.EARLY_TESTS,
     "tests-early-writes-depth": Feature.EARLY_TESTS,
@@ -113,11 +120,16 @@ class Draw(Step):
 
     @property
     def is_fixed_function(self) -> bool:
-        return self.shader == "fixed-function" or self.primitive in ("immediate", "bitmap")
+        return self.shader == "fixed-function" or self.primitive == "immediate" or self.is_image
+
+    @property
+    def is_image(self) -> bool:
+        """At the raster position, which glRasterPos gives to placed pixels, and glWindowPos to the others."""
+        return self.primitive in ("bitmap", "pixels", "placed-pixels")
 
     @property
     def is_filled(self) -> bool:
-        return not self.primitive.endswith(("points", "lines", "bitmap"))
+        return not self.primitive.endswith(("points", "lines")) and not self.is_image
 
     @property
     def is_possible(self) -> bool:
@@ -128,12 +140,16 @@ class Draw(Step):
             if not (shaderless and has_calls and self.kill in ("none", "stipple", "clip-left")):
                 return False
         return not (
-            (self.via == "tessellation" and self.primitive not in ("triangles", "back-facing"))
+            (self.shader == "absent" and self.kill not in ("none", "clip-left"))
+            or (self.via == "tessellation" and self.primitive not in ("triangles", "back-facing"))
             or (self.via != "vertex" and self.primitive == "wide-points")
             or (self.corners and self.primitive not in ("triangles", "immediate"))
             or (self.kill == "stipple" and not self.is_filled)
-            or (self.kill == "clip-left" and self.primitive.startswith(("wide", "polygon", "bitmap")))
-            or (self.kill == "alpha-stripes" and self.shader == "no-output")
+            or (
+                self.kill == "clip-left"
+                and self.primitive.startswith(("wide", "polygon", "bitmap", "pixels", "placed"))
+            )
+            or (self.kill == "alpha-stripes" and self.shader in NO_COLOR)
         )
 
     def needs(self) -> set[Feature]:

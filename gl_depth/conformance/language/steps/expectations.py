@@ -12,7 +12,11 @@ from gl_depth.conformance.language.target import Image, Rect
 from .base import Color, Step
 from .transfers import PACKED_KINDS, Passage, passage_needs
 
-Lookup = Literal["nearest", "gather", "shadow"]
+Lookup = Literal["nearest", "gather", "shadow", "lod", "gradient", "projected", "offset"]
+# The texture is filtered, read outside its edge, moved to another channel, set up by a sampler object, or
+# attached to the framebuffer that the lookup draws into.
+Sampling = Literal["plain", "linear", "border", "swizzled", "alpha", "sampler", "attached"]
+BORDER = 1.5
 Getter = Literal["Boolean", "Integer", "Integer64", "Float", "Double"]
 
 
@@ -30,7 +34,7 @@ class ExpectDepth(Expectation):
     sampled: bool = False
 
     def applies(self, bound: Image, source: Image) -> bool:
-        return bound.is_texture if self.sampled else bound.format is not None
+        return bound.is_sampled if self.sampled else bound.format is not None
 
     def needs(self) -> set[Feature]:
         return {Feature.SHADER_BITS} if self.sampled else set()
@@ -38,17 +42,36 @@ class ExpectDepth(Expectation):
 
 @dataclass(frozen=True)
 class ExpectLookup(ExpectDepth):
-    """Sample by coordinates instead of by texel. A shadow lookup compares `reference` with the depth."""
+    """Sample by coordinates instead of by texel. With `func`, `reference` is compared with the depth.
+
+    A shadow lookup is the nearest under GL_LEQUAL. A linear one needs the same depth around what it reads.
+    """
 
     sampled: bool = True
     lookup: Lookup = "nearest"
     reference: float = 0.5
+    func: GL | None = None
+    sampling: Sampling = "plain"
+
+    @property
+    def comparison(self) -> GL | None:
+        return self.func or (GL.LEQUAL if self.lookup == "shadow" else None)
 
     def applies(self, bound: Image, source: Image) -> bool:
-        return bound.is_texture and not bound.samples
+        is_flat = bound.storage in ("texture", "immutable", "mip")
+        is_anywhere = self.lookup in ("nearest", "gather", "shadow") and self.sampling != "border"
+        return bound.is_sampled and not bound.samples and (is_flat or is_anywhere)
 
     def needs(self) -> set[Feature]:
-        return super().needs() | ({Feature.GATHER} if self.lookup == "gather" else set())
+        needs = {
+            "gather": Feature.GATHER,
+            "border": Feature.DESKTOP,
+            "alpha": Feature.COMPATIBILITY,
+            "attached": Feature.READ_ONLY_DEPTH,
+        }
+        if not self.comparison:
+            needs["linear"] = Feature.DESKTOP
+        return super().needs() | {needs[x] for x in (self.lookup, self.sampling) if x in needs}
 
 
 @dataclass(frozen=True)

@@ -83,8 +83,17 @@ class CopyPixels(LegacyStep):
 
     rect: Rect
     shift: tuple[int, int]
+    with_stencil: bool = False
 
     def applies(self, bound: Image, source: Image) -> bool:
         moved = self.rect.moved(*self.shift)
         inside = self.rect.within(Rect(0, 0, *bound.size)) == self.rect and moved.within(self.rect).is_empty
-        return inside and bound.format is not None and not bound.samples
+        return (
+            inside
+            and (bound.has_stencil or not self.with_stencil)
+            and bound.format is not None
+            and not bound.samples
+        )
+
+    def needs(self) -> set[Feature]:
+        return super().needs() | ({Feature.GL3} if self.with_stencil else set())

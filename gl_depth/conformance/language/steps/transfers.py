@@ -35,6 +35,10 @@ def passage_needs(passage: Passage) -> set[Feature]:
     return {needs[passage]} if passage in needs else set()
 
 
+def in_layer(depth: float, layer: int) -> float:
+    return depth * (1 - layer / 4)
+
+
 def marked_part(rect: Rect) -> Rect:
     """Where marked pixel data holds half its depth, so that a flip or a wrong stride shows."""
     return Rect(rect.x, rect.y, rect.width // 2, rect.height // 2)
@@ -42,18 +46,21 @@ def marked_part(rect: Rect) -> Rect:
 
 @dataclass(frozen=True)
 class Blit(Step):
-    """Copy `rect` of the next framebuffer into the bound one, moved by `shift`, enlarged or turned over."""
+    """Copy `rect` of the next framebuffer into the bound one, moved by `shift`, scaled or turned over.
+
+    A `zoom` of one half needs a source that is alike in each block of 2 x 2.
+    """
 
     rect: Rect
     shift: tuple[int, int] = (0, 0)
     bits: Bits = DEPTH
-    zoom: int = 1
+    zoom: float = 1
     flipped: bool = False
     mirrored: bool = False
 
     def destination(self, source: Rect) -> Rect:
         x, y, width, height = source
-        return Rect(x + self.shift[0], y + self.shift[1], width * self.zoom, height * self.zoom)
+        return Rect(x + self.shift[0], y + self.shift[1], int(width * self.zoom), int(height * self.zoom))
 
     def applies(self, bound: Image, source: Image) -> bool:
         in_place = (self.shift, self.zoom, self.flipped, self.mirrored) == ((0, 0), 1, False, False)
@@ -90,6 +97,18 @@ class CopyTexture(Step):
 
 
 @dataclass(frozen=True)
+class CopyNewTexture(CopyTexture):
+    """glCopyTexImage2D, which gives the bound texture new storage. `rect` must take in all of it."""
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        return (
+            super().applies(bound, source)
+            and bound.storage in ("texture", "face")
+            and bound.size == source.size
+        )
+
+
+@dataclass(frozen=True)
 class CopyImage(CopyTexture):
     """glCopyImageSubData, which copies bits, and every sample."""
 
@@ -105,7 +124,8 @@ class CopyImage(CopyTexture):
 class Upload(Step):
     """glTexSubImage into the bound texture, in its own type unless `kind` names one.
 
-    With no `rect`, glTexImage gives the whole level new storage.
+    With no `rect`, glTexImage gives the whole level new storage. With `every_layer`, one call fills them
+    all, each with the depth that `in_layer` gives.
     """
 
     depth: float
@@ -113,8 +133,11 @@ class Upload(Step):
     kind: GL | None = None
     passage: Passage = "direct"
     marked: bool = False
+    every_layer: bool = False
 
     def applies(self, bound: Image, source: Image) -> bool:
+        if self.every_layer:
+            return bound.storage in ("layer", "mip-layer") and not bound.samples
         is_mutable = bound.storage in ("texture", "mip", "face")
         return bound.is_texture and not bound.samples and (is_mutable or self.rect is not None)
 
@@ -128,9 +151,10 @@ class ClearTexture(Step):
 
     depth: float
     rect: Rect | None = None
+    every_layer: bool = False
 
     def applies(self, bound: Image, source: Image) -> bool:
-        return bound.is_texture
+        return bound.storage in ("layer", "mip-layer", "face") if self.every_layer else bound.is_texture
 
     def needs(self) -> set[Feature]:
         return {Feature.CLEAR_TEXTURE}

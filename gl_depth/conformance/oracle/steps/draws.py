@@ -67,7 +67,7 @@ def _tells_samples_apart(step: s.Draw, model: Model) -> bool:
 
 
 def _overlaps(step: s.Draw, grid: Grid) -> bool:
-    thin = not step.is_filled and step.primitive != "bitmap"
+    thin = not step.is_filled and not step.is_image
     return thin and (grid.samples > 0 or step.primitive not in ("points", "lines"))
 
 
@@ -92,7 +92,7 @@ def _draw_patch(step: s.Draw, model: Model, grid: Grid, rect: Rect, patch: Rect,
     if possible is False:
         return False, False
 
-    color: Any = None if step.shader == "no-output" else pack(step.color)
+    color: Any = None if step.shader in s.NO_COLOR else pack(step.color)
     if step.kill == "alpha-stripes":
         color = np.where(shaders.in_stripe(xs), color & 0xFFFFFF, color).astype(np.uint32)
     reach = SURELY if sure is True else (sure, possible)

@@ -68,7 +68,15 @@ def copy_pixels(step: s.CopyPixels, model: Model) -> None:
     cells, incoming = grid.paired(
         grid.copy(), model.scissored(grid, step.rect.moved(*step.shift)), step.shift
     )
-    _as_fragments(model, cells, carried(grid, grid, incoming["low"], incoming["high"]))
+    depth = carried(grid, grid, incoming["low"], incoming["high"])
+    if not step.with_stencil:
+        _as_fragments(model, cells, depth)
+    elif not model.is_on(GL.RASTERIZER_DISCARD):
+        mask = int(model.state[GL.STENCIL_WRITEMASK][0])
+        write_bits(cells, "stencil", incoming["stencil"], mask)
+        cells["stencil_unknown"] |= incoming["stencil_unknown"] & mask
+        if model.is_on(GL.DEPTH_WRITEMASK):
+            write_depth(cells, *_perhaps_clamped(model, depth))
 
 
 @meaning.register

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from gl_depth._driver.enums import GL
@@ -80,15 +82,18 @@ def own_kind(model: Model) -> GL:
 
 @meaning.register
 def upload(step: s.Upload, model: Model) -> None:
-    grid, kind = model.grid, step.kind or own_kind(model)
-    for part, depth in pixel_data(step, (step.rect or grid.whole).within(grid.whole), kind):
-        _write_texels(grid, part, depth, kind)
+    kind = step.kind or own_kind(model)
+    for image, grid in model.level(step.every_layer):
+        sent = replace(step, depth=s.in_layer(step.depth, image.layer)) if step.every_layer else step
+        for part, depth in pixel_data(sent, (step.rect or grid.whole).within(grid.whole), kind):
+            _write_texels(grid, part, depth, kind)
 
 
 @meaning.register
 def clear_texture(step: s.ClearTexture, model: Model) -> None:
     kind = own_kind(model)
-    _write_texels(model.grid, step.rect or model.grid.whole, _as_sent(step.depth, kind), kind)
+    for _, grid in model.level(step.every_layer):
+        _write_texels(grid, step.rect or grid.whole, _as_sent(step.depth, kind), kind)
 
 
 def _write_texels(grid: Grid, rect: Rect, depth: float, kind: GL) -> None:

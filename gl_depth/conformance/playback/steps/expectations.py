@@ -32,7 +32,7 @@ _AUDITED = (
 def depth(step: s.ExpectDepth, stage: Stage) -> None:
     reader = Reader(stage, stage.model.bound)
     if isinstance(step, s.ExpectLookup):
-        reader.expect_sampled(step.rect, step.lookup, step.reference)
+        reader.expect_lookup(step)
     elif isinstance(step, s.ExpectTransfer):
         reader.expect_transfer(step)
     elif step.sampled:
@@ -76,5 +76,5 @@ def everything(step: s.ExpectEverything, stage: Stage) -> None:
     for index, image in enumerate(stage.model.images):
         reader = Reader(stage, index)
         reader.expect([plane for plane in reader.grid.planes if (index, plane) not in stage.just_read])
-        if image.samples and image.is_texture:
+        if image.samples and image.is_sampled:
             reader.expect_sampled(None)

@@ -29,7 +29,7 @@ def draw_pixels(step: s.DrawPixels, stage: Stage) -> None:
 @send.register
 def copy_pixels(step: s.CopyPixels, stage: Stage) -> None:
     stage.painter.raster_position(*step.rect.moved(*step.shift)[:2], 0.0, s.GREEN)
-    stage.gl.glCopyPixels(*step.rect, GL.DEPTH)
+    stage.gl.glCopyPixels(*step.rect, GL.DEPTH_STENCIL if step.with_stencil else GL.DEPTH)
 
 
 @send.register(s.Block)

@@ -49,7 +49,9 @@ def copy_texture(step: s.CopyTexture, stage: Stage) -> None:
     held = _bound_texture(stage)
     place = (held.image_target, held.image.level, *rect.moved(*step.shift)[:2])
     with _reading_source(stage):
-        if held.is_array:
+        if isinstance(step, s.CopyNewTexture) and held.image.format:
+            stage.gl.glCopyTexImage2D(*place[:2], FORMATS[held.image.format].internal, *rect, 0)
+        elif held.is_array:
             stage.gl.glCopyTexSubImage3D(*place, held.image.layer, *rect)
         else:
             stage.gl.glCopyTexSubImage2D(*place, *rect)
@@ -80,11 +82,17 @@ def unpacking(stage: Stage, data: Any, passage: s.Passage, width: int) -> Iterat
     gl.glBindBuffer(GL.PIXEL_UNPACK_BUFFER, 0)
 
 
-def pixels_of(step: s.Upload | s.DrawPixels, size: Size, stencil: int, kind: GL) -> Any:
-    depths = np.full(size[::-1], step.depth)
+def pixels_of(step: s.Upload | s.DrawPixels, size: Size, stencil: int, kind: GL, layers: int = 1) -> Any:
+    depths = np.stack([np.full(size[::-1], s.in_layer(step.depth, layer)) for layer in range(layers)])
     if step.marked:
-        depths[: size[1] // 2, : size[0] // 2] /= 2
-    return encoded(depths, stencil, kind, step.passage)
+        depths[:, : size[1] // 2, : size[0] // 2] /= 2
+    return encoded(depths.reshape(-1, size[0]), stencil, kind, step.passage)
+
+
+def _layers(step: s.Upload | s.ClearTexture, stage: Stage) -> tuple[int, int]:
+    """The first, and how many."""
+    model = stage.model
+    return (0, max(image.layer for image in model.images) + 1) if step.every_layer else (model.image.layer, 1)
 
 
 @send.register
@@ -93,15 +101,18 @@ def upload(step: s.Upload, stage: Stage) -> None:
     if (rect := (step.rect or whole).within(whole)).is_empty:
         return
     held, (x, y, width, height) = _bound_texture(stage), rect
-    data = pixels_of(step, (width, height), s.UPLOADED_STENCIL, kind)
+    first, layers = _layers(step, stage)
+    data = pixels_of(step, (width, height), s.UPLOADED_STENCIL, kind, layers)
     level, format = (held.image_target, held.image.level), held.image.format
     assert format
     with unpacking(stage, data, defined(step.passage, kind), width) as pointer:
         source = (layout_of(kind), kind, pointer)
-        if step.rect is None:
+        if step.rect is None and held.is_array:
+            gl.glTexImage3D(*level, FORMATS[format].internal, width, height, layers, 0, *source)
+        elif step.rect is None:
             gl.glTexImage2D(*level, FORMATS[format].internal, width, height, 0, *source)
         elif held.is_array:
-            gl.glTexSubImage3D(*level, x, y, held.image.layer, width, height, 1, *source)
+            gl.glTexSubImage3D(*level, x, y, first, width, height, layers, *source)
         else:
             gl.glTexSubImage2D(*level, *rect, *source)
 
@@ -115,9 +126,8 @@ def clear_texture(step: s.ClearTexture, stage: Stage) -> None:
     )
     texel = (layout_of(kind), kind, encoded(np.full((1, 1), step.depth), s.UPLOADED_STENCIL, kind, "direct"))
     x, y, width, height = rect = (step.rect or whole).within(whole)
-    if step.rect is None and not held.is_array and held.image.storage != "face":
+    first, layers = _layers(step, stage)
+    if step.rect is None and (step.every_layer or not (held.is_array or held.image.storage == "face")):
         stage.gl.glClearTexImage(held.depth, held.image.level, *texel)
     elif not rect.is_empty:
-        stage.gl.glClearTexSubImage(
-            held.depth, held.image.level, x, y, held.image.layer, width, height, 1, *texel
-        )
+        stage.gl.glClearTexSubImage(held.depth, held.image.level, x, y, first, width, height, layers, *texel)

@@ -1,0 +1,49 @@
+"""A depth texture as shaders see it."""
+
+from typing import get_args
+
+from .vocabulary import *
+
+_TEXTURES = [*varied(KEY_FORMATS, storage="texture"), Target("d24", "mip"), Target("d32fs8", "mip")]
+_DRAWN = [*clear_to(0.75), *OVERWRITE, Draw(0.25, INNER)]
+_WELL_INSIDE = Rect(5, 7, 8, 6)
+_LOOKUPS = [lookup for lookup in get_args(Lookup) if lookup != "shadow"]
+
+
+@case(Rule.SHADERS_SEE_DEPTH, over=_TEXTURES, each={x: x for x in _LOOKUPS}, apis=("core", "es"))
+def lookup_sees_and_compares(lookup: Lookup) -> Steps:
+    """Each kind of lookup gives the depth of the base level, or with a comparison, 1 where that passes."""
+    return [
+        *_DRAWN,
+        ExpectLookup(lookup=lookup),
+        ExpectLookup(lookup=lookup, func=GL.GREATER),
+        ExpectDepth(0.25, INNER),
+    ]
+
+
+@case(
+    Rule.SHADERS_SEE_DEPTH,
+    over=[*_TEXTURES[:3], Target("d24", "layer"), Target("d16", "face", size=(40, 40))],
+    apis=("core", "es"),
+)
+def shadow_lookup_compares(target: Target) -> Steps:
+    """Each function compares the reference with the depth, and a fixed-point texture clamps it first."""
+    ends = [*scissored(BESIDE, *clear_to(1.0)), *scissored(Rect(0, 0, 3, 3), *clear_to(0.0))]
+    outside = [] if target.format == "d32f" else [(GL.LEQUAL, 1.5), (GL.GEQUAL, -0.5)]
+    compared = [*((func, 0.5) for func in FUNCS.values()), (GL.EQUAL, 1.0), *outside]
+    return [
+        *_DRAWN,
+        *ends,
+        *(ExpectLookup(func=func, reference=x) for func, x in compared),
+        ExpectDepth(0.25, INNER),
+    ]
+
+
+@case(Rule.SHADERS_SEE_DEPTH, over=_TEXTURES[:4], each={x: x for x in get_args(Sampling) if x != "plain"})
+def sampling_state_applies(sampling: Sampling) -> Steps:
+    """Filters, borders, channels and sampler objects work on depth, as does sampling it while attached."""
+    rect = _WELL_INSIDE if sampling == "linear" else None
+    funcs = [None] if sampling in ("swizzled", "alpha") else [None, GL.LESS]
+    lookups = [ExpectLookup(rect=rect, func=func, sampling=sampling) for func in funcs]
+    cleared = [DepthMask(True), *clear_to(0.375), DepthMask(False), *lookups]
+    return [*_DRAWN, DepthMask(False), *lookups, *cleared, ExpectDepth(0.375)]
