@@ -323,6 +323,25 @@ class ShadedOnce(Fault):
         model.notes[self] = not (isinstance(step, _FLUSHES) or _is_per_sample(step))
 
 
+class SecondViewportLost(Fault):
+    """In an occlusion query, a draw that a geometry shader sends to viewport 1 is sometimes lost.
+    It writes and counts nothing. Whether it happens varies with what the process has done before."""
+
+    name = "zink-second-viewport-draw-lost"
+    section = "13.8.1"
+    example = "compat/search/2-58-only-148000000fff"
+    confirmed = "Mesa 22.3.6"
+    renderer = _OVER_LAVAPIPE
+    fixed_in = 25, 0
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and step.via == "viewport" and step.counted
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        _either_draw(model, step, step, s.Enable(GL.RASTERIZER_DISCARD))
+
+
 class EmptyPolygonAtZero(Fault):
     """Under glPolygonMode(GL_LINE), the edges of a polygon with no area are drawn at depth 0."""
 
