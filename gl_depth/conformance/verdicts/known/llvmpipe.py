@@ -11,7 +11,14 @@ from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.model import Model
 
 from .faults import Fault, draw_with_error, either_with_counts
-from .softpipe import OffsetClampsVertices, ShaderDepthUnclamped, leaves_depth_range, perhaps_clamp
+from .mesa import IntegerPixelsRound
+from .softpipe import (
+    EmptyOutlineGetsZero,
+    OffsetClampsVertices,
+    ShaderDepthUnclamped,
+    leaves_depth_range,
+    perhaps_clamp,
+)
 
 _UNDER_ANY_LAYER = r"(?i)\bllvmpipe\b"
 _AS_OPENGL = r"^llvmpipe\b|^virgl \(LLVMPIPE\b"
@@ -142,6 +149,24 @@ class PixelsReachOneSample(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         model.either(lambda: None, lambda: model.apply(step))
+
+
+class UnsignedPixelsRound(IntegerPixelsRound):
+    """glDrawPixels cuts GL_UNSIGNED_INT depth to 23 bits."""
+
+    name = "llvmpipe-unsigned-pixels-round"
+    example = "compat/search/51-190-only-1000008800"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = _UNDER_ANY_LAYER
+    kind = GL.UNSIGNED_INT
+
+
+class SameEmptyOutline(EmptyOutlineGetsZero):
+    """With any kind of polygon offset on, the outline of a polygon that has no area gets depth 0."""
+
+    name = "llvmpipe-empty-outline-gets-zero"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = _AS_OPENGL
 
 
 class LinesLostAtTileEdge(Fault):

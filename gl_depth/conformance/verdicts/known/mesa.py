@@ -157,6 +157,27 @@ class ScaledPixelsRound(Fault):
         apply_with_precision(model, step, model.grid, _ThroughSixteenBits(model.grid.buffer))
 
 
+class _ThroughTwentyThreeBits(Precision):
+    def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
+        return super().transferred(np.subtract(low, 2.0**-23), np.add(high, ROUNDING))
+
+
+class IntegerPixelsRound(Fault):
+    """glDrawPixels rounds GL_INT depth to 24 bits, even for a float buffer."""
+
+    name = "mesa-integer-pixels-round"
+    section = "18.1.1"
+    example = "compat/search/60-356-only-a0800"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
+    kind = GL.INT
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.DrawPixels) and step.kind == self.kind
+
+    def play(self, model: Model, step: s.Step) -> None:
+        apply_with_precision(model, step, model.grid, _ThroughTwentyThreeBits(model.grid.buffer))
+
+
 class PixelsKeepOldScale(Fault):
     """glDrawPixels of the same data at the same address keeps the earlier GL_DEPTH_SCALE and GL_DEPTH_BIAS.
     Mesa keeps its last four images, and does not look at those two when it uses one again."""
@@ -216,3 +237,51 @@ class SwapIgnored(Fault):
         stencil = step.stencil or 0 if isinstance(step, s.DrawPixels) else s.UPLOADED_STENCIL
         unswapped = _Unswapped(model.grid.buffer, kind=_kind_sent(step, model), stencil=stencil)
         apply_with_precision(model, step, model.grid, unswapped)
+
+
+class _Batch(NamedTuple):
+    """The glBegin draws that Mesa has put off, their state, and their framebuffer without them."""
+
+    draws: tuple[s.Draw, ...]
+    state: s.State
+    without: Grid
+
+
+class TextureWriteOvertakes(Fault):
+    """glClearTexSubImage and glCopyImageSubData take effect before the glBegin draws just before them.
+    Mesa gathers such draws until state changes, and these two calls do not send them on."""
+
+    name = "mesa-texture-write-overtakes-draw"
+    section = "2.1"
+    example = "compat/search/51-100-only-c004200"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return _is_gathered(step) or (self in model.notes and not isinstance(step, s.Expectation))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        batch: _Batch | None = model.notes.pop(self, None)
+        if batch and batch.state != model.state:
+            batch = None
+        if isinstance(step, s.Draw) and _is_gathered(step):
+            batch = batch or _Batch((), model.state.copy(), model.grid.copy())
+            model.notes[self] = batch._replace(draws=(*batch.draws, step))
+        elif batch and isinstance(step, (s.ClearTexture, s.CopyImage)):
+            in_order, model.grids[model.bound] = model.grid, batch.without.copy()
+            model.apply(step)
+            model.notes[self] = batch._replace(without=model.grid.copy())
+            for draw in batch.draws:
+                model.apply(draw)
+            overtaken, model.grids[model.bound] = model.grid, in_order
+            model.apply(step)
+            model.grid.admit(overtaken)
+            return
+        elif batch and isinstance(step, s.Call) and step.sets():
+            model.notes[self] = batch  # a call that changes nothing sends nothing on
+        model.apply(step)
+
+
+def _is_gathered(step: s.Step) -> bool:
+    if not isinstance(step, s.Draw):
+        return False
+    return step.is_fixed_function and step.primitive != "bitmap" and not step.counted

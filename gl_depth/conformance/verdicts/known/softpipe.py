@@ -13,11 +13,14 @@ from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle import raster
 from gl_depth.conformance.oracle.grid import ALL_BITS, forget, write_bits, write_depth
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import Bounds, Precision, as_float32
+from gl_depth.conformance.oracle.precision import ROUNDING, Bounds, Precision, as_float32
+from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 from gl_depth.conformance.oracle.steps.draws import drawn_grid
 
 from .faults import Fault, apply_with_precision, draw_with_error, either_with_counts
+from .mesa import PartialClearRounds
 
+_OFFSETS = GL.POLYGON_OFFSET_FILL, GL.POLYGON_OFFSET_LINE, GL.POLYGON_OFFSET_POINT
 _FROM_FRAG_COORD = ("copies-depth", "inverts-depth", "depth-greater", "depth-less")
 
 
@@ -91,12 +94,52 @@ class OffsetClampsVertices(Fault):
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not isinstance(step, s.Draw) or not (step.is_filled or step.primitive.startswith("polygon")):
             return False
-        switches = GL.POLYGON_OFFSET_FILL, GL.POLYGON_OFFSET_LINE, GL.POLYGON_OFFSET_POINT
-        return any(map(model.is_on, switches)) and _overshoot(step, model) > 0
+        return any(map(model.is_on, _OFFSETS)) and _overshoot(step, model) > 0
 
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Draw)
         draw_with_error(model, step, _overshoot(step, model))
+
+
+class EmptyOutlineGetsZero(Fault):
+    """With any kind of polygon offset on, the outline of a polygon that has no area gets depth 0.
+    Its slope is not a number, and that spoils even an offset of 0."""
+
+    name = "softpipe-empty-outline-gets-zero"
+    section = "14.6.5"
+    example = "core/search/51-160-only-4100002000800"
+    confirmed = "Mesa 22.3.6"
+    renderer = r"^softpipe\b"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if not isinstance(step, s.Draw) or step.primitive != "polygon-lines":
+            return False
+        return model.drawn_rect(step).width == 1 and any(map(model.is_on, _OFFSETS))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        either_with_counts(
+            model,
+            lambda: model.apply(step),
+            lambda: model.apply_as_if(step, s.DepthRange(0.0, 0.0), s.PolygonOffset(0.0, 0.0)),
+        )
+
+
+class PartialClearFallsShort(PartialClearRounds):
+    """A scissored or masked clear of a fixed-point buffer can store one step less than it may.
+    Mesa draws such a clear as a rectangle, which rounds its value, and softpipe then truncates that."""
+
+    name = "softpipe-partial-clear-falls-short"
+    example = "compat/search/23-246-only-804000"
+    confirmed = "Mesa 22.3.6"
+    renderer = r"^softpipe\b"
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.apply(step)
+        asked = clearing(step, model)
+        if asked.bits & s.DEPTH and model.is_on(GL.DEPTH_WRITEMASK) and 0 < asked.depth < 1:
+            for grid, cells in cleared_cells(asked.framebuffer, model):
+                if not grid.buffer.is_float:
+                    write_depth(cells, *grid.precision.stored(asked.depth - ROUNDING / 2, asked.depth))
 
 
 class SixteenBitsDrift(Fault):
@@ -168,7 +211,8 @@ class WideningClampsDepth(Fault):
 
 
 class BlitAfterStipple(Fault):
-    """A blit of depth or stencil writes 0 if the last draw had a polygon stipple."""
+    """A blit of depth or stencil writes 0 if the last draw had a polygon stipple.
+    If that draw's shader wrote depth, the blit writes what that shader gives."""
 
     name = "softpipe-blit-after-stipple"
     section = "18.3.1"
@@ -187,7 +231,7 @@ class BlitAfterStipple(Fault):
         assert isinstance(step, s.Draw)
         model.apply(step)
         if step.kill == "stipple":
-            model.notes[self] = True
+            model.notes[self] = step.shader in (*s.OWN_DEPTH, *_FROM_FRAG_COORD)
         elif step.is_filled and not (model.drawn_rect(step).is_empty or model.is_on(GL.RASTERIZER_DISCARD)):
             del model.notes[self]
 
@@ -195,7 +239,7 @@ class BlitAfterStipple(Fault):
         model.apply(step)
         cells = model.grid.cut(model.scissored(model.grid, step.destination(model.source_rect(step))))
         if step.bits & s.DEPTH:
-            write_depth(cells, 0, 0)
+            write_depth(cells, 0, 1 if model.notes[self] else 0)
         if step.bits & s.STENCIL:
             write_bits(cells, "stencil", 0, ALL_BITS["stencil"])
 
