@@ -16,6 +16,7 @@ from .softpipe import (
     EmptyOutlineGetsZero,
     OffsetClampsVertices,
     ShaderDepthUnclamped,
+    draw_unclamped,
     leaves_depth_range,
     perhaps_clamp,
 )
@@ -200,6 +201,24 @@ class OldShaderDepthUnclamped(ShaderDepthUnclamped):
     confirmed = "Mesa 20.3.5"
     renderer = r"^llvmpipe\b"
     fixed_in = 22, 3
+
+
+class LineDepthUnclamped(Fault):
+    """Near the end of a sloped line, depth can pass 0 or 1 and is not clamped."""
+
+    name = "llvmpipe-line-depth-unclamped"
+    section = "13.8.1"
+    example = "compat/search/43-99-only-102818"
+    confirmed = "Mesa 20.3.5"
+    renderer = r"^llvmpipe\b"
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and step.primitive.endswith("lines") and step.slope != 0
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        draw_unclamped(model, step)
 
 
 class OldOffsetClampsVertices(OffsetClampsVertices):

@@ -34,6 +34,16 @@ class _Unclamped(Precision):
         return np.where(wraps, -1, down), np.where(wraps, 2, up)
 
 
+def draw_unclamped(model: Model, step: s.Draw) -> None:
+    buffer = drawn_grid(step, model).buffer
+    apply_with_precision(model, step, drawn_grid(step, model), _Unclamped(buffer))
+    if not buffer.is_float:
+        cells = drawn_grid(step, model).cells
+        wrapped = cells["high"] == 2
+        cells["low"][wrapped], cells["high"][wrapped], cells["draw"][wrapped] = 0, 1, 0
+        cells["stencil_unknown"][wrapped] = ALL_BITS["stencil"]
+
+
 class ShaderDepthUnclamped(Fault):
     """gl_FragDepth outside [0, 1] is not clamped.
     It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
@@ -59,13 +69,7 @@ class ShaderDepthUnclamped(Fault):
                 cells["low"][(cells["low"] < 0) | (cells["high"] > 1)] = -np.inf
             return
         model.notes[self] = True
-        buffer = drawn_grid(step, model).buffer
-        apply_with_precision(model, step, drawn_grid(step, model), _Unclamped(buffer))
-        if not buffer.is_float:
-            cells = drawn_grid(step, model).cells
-            wrapped = cells["high"] == 2
-            cells["low"][wrapped], cells["high"][wrapped], cells["draw"][wrapped] = 0, 1, 0
-            cells["stencil_unknown"][wrapped] = ALL_BITS["stencil"]
+        draw_unclamped(model, step)
 
 
 def _overshoot(step: s.Draw, model: Model) -> float:
@@ -140,6 +144,34 @@ class PartialClearFallsShort(PartialClearRounds):
             for grid, cells in cleared_cells(asked.framebuffer, model):
                 if not grid.buffer.is_float:
                     write_depth(cells, *grid.precision.stored(asked.depth - ROUNDING / 2, asked.depth))
+
+
+class ClampIgnoresZeroToOne(Fault):
+    """Under GL_ZERO_TO_ONE, depth clamp stops at 2 * near - far instead of at near.
+    A depth that this leaves outside [0, 1] wraps in a fixed-point buffer."""
+
+    name = "softpipe-clamp-ignores-zero-to-one"
+    section = "17.3.4"
+    example = "core/combined/draw/d16-mip-at-near-no-output-zero-to-one-clamp"
+    confirmed = "Mesa 22.3.6"
+    renderer = r"^softpipe\b"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if not isinstance(step, s.Draw) or step.primitive == "bitmap" or step.shader == "reads-range":
+            return False
+        return model.is_on(GL.DEPTH_CLAMP) and model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        state, (near, far) = model.state, model.state[GL.DEPTH_RANGE]
+        # This maps every depth as before, and has the wrong limit.
+        wider: s.State = {
+            GL.CLIP_DEPTH_MODE: (GL.NEGATIVE_ONE_TO_ONE,),
+            GL.DEPTH_RANGE: (2 * near - far, far),
+        }
+        model.state = state | wider
+        draw_unclamped(model, step)
+        model.state = state
 
 
 class SixteenBitsDrift(Fault):
