@@ -136,6 +136,29 @@ def _drawn(model: Model, cache: _Cache, bitmaps: tuple[s.Draw, ...]) -> Grid:
     return grid
 
 
+class LateBitmapScissor(Fault):
+    """A small glBitmap can be cut away by a scissor test that is enabled after it."""
+
+    name = "mesa-bitmap-meets-later-scissor"
+    section = "2.1"
+    example = "compat/search/43-15-only-804000000"
+    confirmed = "Mesa 20.3.5"
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        is_bitmap = isinstance(step, s.Draw) and step.primitive == "bitmap"
+        return is_bitmap or (self in model.notes and not isinstance(step, s.Expectation))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        if isinstance(step, s.Draw) and step.primitive == "bitmap":
+            model.notes.setdefault(self, model.grid.copy())
+        elif step == s.Enable(GL.SCISSOR_TEST):
+            model.grid.admit(model.notes.pop(self))
+        elif not (isinstance(step, s.Call) and step.sets()):
+            del model.notes[self]
+        model.apply(step)
+
+
 class _ThroughSixteenBits(Precision):
     def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
         return super().transferred(*Precision(DepthBuffer(16)).transferred(low, high))
