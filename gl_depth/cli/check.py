@@ -6,7 +6,8 @@ import signal
 import time
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from ..conformance.running.pool import run_cases
 from ..conformance.running.worker import Worker
 from ..conformance.user_input import UsageError
 from ..conformance.verdicts import baseline
-from ..conformance.verdicts.results import Report
+from ..conformance.verdicts.results import Cause, Report
 from .options import chosen_apis, chosen_driver, chosen_ids
 
 _EXIT_CODES = {"pass": 0, "fail": 1, "interrupted": 130}
@@ -48,9 +49,12 @@ def check(options: Namespace) -> int:
                     advance(result)
         except KeyboardInterrupt:
             report.interrupted = True
-    with _on_signals(signal.SIG_IGN):  # a second Ctrl-C must not lose what the first one kept
         order = {case_id: index for index, case_id in enumerate(ids)}
         report.results.sort(key=lambda result: order[result.id])
+        if report.verdict == "fail":
+            with suppress(KeyboardInterrupt):  # the results are complete, so they are still reported
+                report.causes = _causes(report, Worker(worker.choice, worker.source))
+    with _on_signals(signal.SIG_IGN):  # a second Ctrl-C must not lose what the first one kept
         try:
             _write(outputs, report, expected or {}, terminal)
         finally:
@@ -61,6 +65,15 @@ def check(options: Namespace) -> int:
         )
         raise UsageError(f"No case ran: {why}. Choose more cases, or another driver.")
     return _EXIT_CODES[report.verdict]
+
+
+def _causes(report: Report, worker: Worker) -> list[Cause]:
+    # Imported only now, so that a clean run pays nothing for them.
+    from ..conformance.causes.finding import find_causes
+    from ..conformance.causes.programs import program
+
+    with closing(worker):
+        return find_causes(report.results, worker.attempt, partial(program, source=worker.source))
 
 
 @contextmanager

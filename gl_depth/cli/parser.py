@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import os
 import re
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -149,13 +148,21 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     add = commands["repro"].add_argument
     add("case_id", metavar="CASE_ID")
     add("--language", choices=("python", "c"), default="python", help="(default: python)")
+    add("--minimal", action="store_true", help="shrink the case on this driver, and print only what fails")
     add(
         "--backend",
         choices=("egl", "glfw"),
-        default="glfw" if sys.platform in ("win32", "darwin") else "egl",
-        help="how the program gets its context (default: %(default)s)",
+        help="how the program gets its context (default: egl, or on Windows and macOS glfw)",
     )
-    add("--device", type=_whole_number(0, 63), default=0, metavar="N", help="its EGL device (default: 0)")
+    add("--device", type=_whole_number(0, 63), metavar="N", help="its EGL device (default: 0)")
+    add("--library-dir", type=Path, metavar="FOLDER", help="with --minimal, use the driver in this folder")
+    add(
+        "--timeout",
+        type=_seconds,
+        default=60.0,
+        metavar="SECONDS",
+        help="with --minimal, the limit for each try",
+    )
     add = commands["compare"].add_argument
     add("reports", nargs="+", type=Path, metavar="REPORT.json", help="two or more, from `check --json`")
     add("--all", action="store_true", help="give every differing case its own line")

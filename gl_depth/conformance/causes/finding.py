@@ -143,9 +143,6 @@ def _cause(group: _Group, order: dict[str, int], write: Writer) -> Cause:
 
 
 def _grouped(failures: list[_Failed], bench: Bench, results: Sequence[Result]) -> list[_Group]:
-    if failures[0].result.status == "timeout":  # each attempt would cost the whole time-out
-        specimen = Specimen(failures[0].case, failures[0].result)
-        return [_Group(specimen, explain(specimen, bench), members=failures)]
     if blank := _renders_nothing(failures, bench):
         return [blank]
     groups: list[_Group] = []
@@ -160,7 +157,7 @@ def _grouped(failures: list[_Failed], bench: Bench, results: Sequence[Result]) -
         waiting = [x for x, yes in zip(waiting, explained, strict=True) if not yes]
     for failed in waiting:  # the budget is spent, so they go to the cause that they most resemble
         max(groups, key=lambda x: (_resemblance(x, failed), len(x.members))).members.append(failed)
-    if not failures[0].result.fault:
+    if failures[0].result.breaks_the_rules and failures[0].result.status == "fail":
         _spot_check(groups, bench, results)
     return groups
 
@@ -182,7 +179,7 @@ def _merged(groups: list[_Group], new: _Group, bench: Bench) -> _Group:
             group.forms += new.forms
             group.conditions.widen(new.specimen.case)
             return group
-    if not new.preface:
+    if not new.preface and new.specimen.result.status != "timeout":
         new.conditions = conditions_of(new.specimen, bench)
     groups.append(new)
     return new
@@ -204,8 +201,17 @@ def _spot_check(groups: list[_Group], bench: Bench, results: Sequence[Result]) -
                 group.members = [x for x in group.members if all(x is not y for y in new.members)]
 
 
+def shortest_form(failure: Specimen, attempt: Attempt) -> tuple[Specimen, str]:
+    """One failure shrunk, and the sentence that explains it."""
+    bench = Bench(attempt, _BUDGET)
+    group = _merged([], examine(failure, bench), bench)
+    return group.specimen, group.summary
+
+
 def examine(original: Specimen, bench: Bench, results: Sequence[Result] = ()) -> _Group:
     """Shrink one failure, and make sure that what is left fails by itself in a new context."""
+    if original.result.status == "timeout":  # each attempt would cost the whole time-out
+        return _Group(original, explain(original, bench), forms=[frozenset()])
     preface, misses = "", 0
     while not (alone := bench.alike(original, original.case, in_new_context=True)) and misses < _RETRIES:
         misses += 1

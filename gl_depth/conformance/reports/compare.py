@@ -6,6 +6,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from gl_depth.conformance.cases.sequences import TOPICS
 from gl_depth.conformance.user_input import printable
 from gl_depth.conformance.verdicts.results import FAILURES, Report
 
@@ -28,14 +29,18 @@ def differences(reports: list[Report]) -> dict[str, Row]:
     return {name: row for name, row in rows.items() if len(set(row)) > 1}
 
 
+def _family(case_id: str) -> str:
+    """What a case's variants have in common. Random sequences have only their topic."""
+    topic, name, *_ = *case_id.split("/")[1:3], "", ""
+    return topic if topic in TOPICS else f"{topic}/{name}"
+
+
 def _folded(rows: dict[str, Row]) -> list[tuple[str, Row]]:
     """Failures first, each case's variants on one line. Mere gaps in coverage share a line."""
     groups: dict[tuple[bool, str, Row], list[str]] = {}
     for name, row in rows.items():
         only_coverage = not set(row) & set(FAILURES)
-        groups.setdefault(
-            (only_coverage, "" if only_coverage else "/".join(name.split("/")[1:3]), row), []
-        ).append(name)
+        groups.setdefault((only_coverage, "" if only_coverage else _family(name), row), []).append(name)
     lines = []
     for (_, _, row), names in sorted(groups.items()):
         shown = names if len(names) <= _MOST_LISTED else [f"{names[0]} and {len(names) - 1} more"]

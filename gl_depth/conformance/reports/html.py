@@ -15,6 +15,7 @@ from .pictures import pictures
 
 # Worst first. Rules and their results are both sorted by it.
 _OUTCOMES = ("crash", "timeout", "fail", "unexpected pass", "known", "advisory", "skip", "pass")
+_IN_FULL = 3
 
 
 def _severity(result: Result) -> int:
@@ -30,6 +31,12 @@ def render(report: Report) -> str:
         key=lambda x: min(_severity(by_rule[x.slug][0]), _OUTCOMES.index("skip")),
     )
     groups = [(rule, by_rule[rule.slug], Counter(x.outcome for x in by_rule[rule.slug])) for rule in rules]
+    # Pictures are slow to make and to load, so beyond the first few of each rule a failure has one line.
+    in_full = {
+        x.id
+        for _, results, _ in groups
+        for x in [x for x in results if x.status != "pass" or x.unexpected][:_IN_FULL]
+    }
     environment = Environment(
         loader=PackageLoader(__package__, "."),
         autoescape=True,
@@ -40,4 +47,6 @@ def render(report: Report) -> str:
     environment.filters["printable"] = printable
     outcomes = [outcome for outcome in _OUTCOMES if report.counts[outcome]]
     page = environment.get_template("report.html")
-    return page.render(report=report, groups=groups, outcomes=outcomes, wording=wording, pictures=pictures)
+    return page.render(
+        report=report, groups=groups, in_full=in_full, outcomes=outcomes, wording=wording, pictures=pictures
+    )

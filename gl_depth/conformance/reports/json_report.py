@@ -9,7 +9,7 @@ from typing import Any
 
 from gl_depth import __version__
 from gl_depth.conformance.user_input import UsageError, read_text
-from gl_depth.conformance.verdicts.results import FAILURES, STATUSES, Identity, Report, Result
+from gl_depth.conformance.verdicts.results import FAILURES, STATUSES, Cause, Identity, Report, Result
 
 SCHEMA_VERSION = 1
 
@@ -35,6 +35,16 @@ _IDENTITY = {
 }
 
 
+_CAUSE: dict[str, type] = {
+    "summary": str,
+    "ids": list,
+    "steps": list,
+    "reproducer": str,
+    "setting": str,
+    "shrunk_from": str,
+}
+
+
 def _entry(result: Result) -> dict[str, Any]:
     entry = {key: getattr(result, key) for key in _REQUIRED}
     entry |= {"unexpected": result.unexpected, "seconds": round(result.seconds, 4)}
@@ -49,6 +59,7 @@ def render(report: Report) -> str:
         "interrupted": report.interrupted,
         "drivers": [asdict(driver) for driver in report.drivers],
         "unavailable": report.unavailable,
+        "causes": [{key: getattr(cause, key) for key in _CAUSE} for cause in report.causes],
     }
     # One line for each result, for grep and diff.
     results = ",\n".join(f"    {json.dumps(_entry(result))}" for result in report.results)
@@ -80,6 +91,12 @@ def _result(data: Any, place: str) -> Result:
     return Result(**{**values, "steps": tuple(map(str, values.get("steps", ())))})
 
 
+def _cause(data: Any) -> Cause:
+    values = _fields(data, _CAUSE, "a cause")
+    ids, steps = (list(map(str, values.get(key, ()))) for key in ("ids", "steps"))
+    return Cause(**{"summary": "", **values, "ids": ids, "steps": tuple(steps)})
+
+
 def _report(data: dict[str, Any]) -> Report:
     lists = _fields(data, {"drivers": list, "results": list}, "it", required=True)
     blank = {key: kind() for key, kind in _IDENTITY.items()}
@@ -87,7 +104,8 @@ def _report(data: dict[str, Any]) -> Report:
     results = [_result(x, f"result {number}") for number, x in enumerate(lists["results"], 1)]
     if len({result.id for result in results}) < len(results):
         raise _Malformed("it has two results for one case")
-    return Report(drivers, results, **_fields(data, {"unavailable": dict, "interrupted": bool}, "it"))
+    others = _fields(data, {"unavailable": dict, "interrupted": bool, "causes": list}, "it")
+    return Report(drivers, results, **{**others, "causes": list(map(_cause, others.get("causes", ())))})
 
 
 def parse(text: str, name: str) -> Report:

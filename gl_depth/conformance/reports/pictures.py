@@ -14,7 +14,7 @@ from gl_depth.conformance.oracle.grid import ALL_BITS
 from gl_depth.conformance.verdicts.comparison import wrong_pixels
 from gl_depth.conformance.verdicts.results import Evidence
 
-_LONGEST_SIDE = 240
+_LONGEST_SIDE = 220
 _OPEN, _RIGHT, _WRONG = (240, 200, 90), (225, 225, 225), (220, 30, 50)
 # An error of fewer greys than this is hard to see.
 _VISIBLE = 16 / 255

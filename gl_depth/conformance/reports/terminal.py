@@ -15,9 +15,9 @@ from rich.text import Text
 from gl_depth.conformance.user_input import printable
 from gl_depth.conformance.verdicts.results import Identity, Report, Result
 
-from .wording import VERDICTS, explain, tally
+from .wording import VERDICTS, account, count_of, known_as, tally
 
-_MOST_EXPLAINED = 25
+_FAILURES_SHOWN, _CAUSES_IN_FULL, _REASONS_SHOWN = 3, 3, 4
 
 
 class _Console(Console):
@@ -71,28 +71,37 @@ class Terminal:
 
     def _unexpected_result(self, result: Result) -> None:
         self._unexpected += 1
-        if self._unexpected == _MOST_EXPLAINED + 1:
-            self.say("Further failures get one line each; --html FILE explains them all.")
-        if self._unexpected > _MOST_EXPLAINED:
-            self.say(f"{result.outcome.upper()} {result.id} ({result.rule}) {result.message}", "red")
-        else:
-            self.say(f"{result.outcome.upper()} {result.id}", "bold red")
-            self.say(indent(explain(result), "  "))
+        if self._unexpected <= _FAILURES_SHOWN:
+            self.say(f"{result.outcome.upper()} {result.id}: {printable(result.message)}", "red")
+        elif self._unexpected == _FAILURES_SHOWN + 1:
+            self.say("More have failed. Their causes come at the end, and the reports list them all.")
 
     def summary(self, report: Report, seconds: float) -> None:
-        known: dict[str, list[str]] = {}
+        self.say()
+        known: dict[str, list[Result]] = {}
         for result in report.results:
             if result.outcome == "known":
-                known.setdefault(result.reason, []).append(result.id)
-        for reason, ids in known.items():
-            self.say(
-                f"\nKnown driver fault: {ids[0]}{f' and {len(ids) - 1} more' * (len(ids) > 1)}", "yellow"
-            )
-            self.say(indent(reason, "  "))
-        self.say()
+                known.setdefault(known_as(result), []).append(result)
+        for reason, results in known.items():
+            self.say(f"Known driver fault ({count_of(len(results), 'case')}): {reason}", "yellow")
         if advice := [x.id for x in report.results if x.outcome == "advisory"]:
             self.say(f"{len(advice)} advisory, such as {advice[0]}: lawful, but less exact than it could be.")
-        for why, count in Counter(x.message for x in report.results if x.status == "skip").most_common():
-            self.say(f"{count} skipped: {why}", "dim")
+        if skips := Counter(x.message for x in report.results if x.status == "skip").most_common():
+            reasons = [f"{printable(why)} ({count})" for why, count in skips[:_REASONS_SHOWN]]
+            self.say(f"Skipped: {'; '.join(reasons)}{'; and more' * (len(skips) > _REASONS_SHOWN)}", "dim")
+        self._causes(report)
         style = "bold green" if report.verdict == "pass" else "bold red"
         self.say(f"{VERDICTS[report.verdict]}: {tally(report)} in {seconds:.1f} s", style)
+
+    def _causes(self, report: Report) -> None:
+        by_id = {result.id: result for result in report.results}
+        for number, cause in enumerate(report.causes, 1):
+            heading = f"Cause {number} ({count_of(len(cause.ids), 'case')}): {printable(cause.summary)}"
+            if number > _CAUSES_IN_FULL:
+                self.say(heading, "red")
+                continue
+            self.say(f"\n{heading}", "bold red")
+            if results := [by_id[x] for x in (cause.shrunk_from, *cause.ids) if x in by_id]:
+                self.say(indent(account(cause, results[0], {x.rule for x in results}), "  "))
+        if report.causes:
+            self.say()

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from gl_depth.conformance.language.rules import RULES
 from gl_depth.conformance.user_input import printable
-from gl_depth.conformance.verdicts.results import Report, Result
+from gl_depth.conformance.verdicts.known import FAULTS
+from gl_depth.conformance.verdicts.results import Cause, Report, Result
 
+_STEPS_SHOWN = 12
 _COUNTED = {
     "pass": "passed",
     "fail": "failed",
@@ -49,3 +51,30 @@ def explain(result: Result) -> str:
     if result.status != "pass":
         lines.append(f"Reproduce: {repro_command(result)}")
     return printable("\n".join(lines), keep="\n")
+
+
+def count_of(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def known_as(result: Result) -> str:
+    """Why a failure was expected, in one line."""
+    if fault := FAULTS.get(result.fault):
+        return f"{fault.name}: {fault.headline}"
+    return printable(result.reason.replace("\n", " "))
+
+
+def account(cause: Cause, example: Result, rules: set[str]) -> str:
+    """A cause's steps, one case that it explains, and the rule if all its cases have the same."""
+    steps = list(cause.steps)
+    if len(steps) > _STEPS_SHOWN:
+        steps[_STEPS_SHOWN // 2 : -_STEPS_SHOWN // 2] = [f"... {len(steps) - _STEPS_SHOWN} more"]
+    lines = [f"On {cause.setting}:", *(f"  {step}" for step in steps)] if steps else []
+    lines.append(f"As in {example.id}: {example.message}")
+    if len(rules) == 1 and (rule := RULES.get(example.rule)):
+        lines.append(f"Rule {rule.slug}: {rule.text} ({rule.citation})")
+    if example.stderr:
+        lines += ["The driver printed:", *(f"  {line}" for line in example.stderr.splitlines()[-6:])]
+    if cause.reproducer:
+        lines.append(f"Reproduce: {repro_command(example)} --minimal --language c")
+    return "\n".join(map(printable, lines))
