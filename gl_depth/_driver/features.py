@@ -64,6 +64,7 @@ class Feature(Enum):
     IMMUTABLE_TEXTURES = _Availability("glTexStorage", (4, 2), (3, 0), "ARB_texture_storage")
     COPY_IMAGE = _Availability("glCopyImageSubData", (4, 3), (3, 2), "ARB_copy_image")
     CLEAR_TEXTURE = _Availability("glClearTexImage", (4, 4), None, "ARB_clear_texture", ("compat", "core"))
+    TWO_SOURCES = _Availability("dual-source blending", (3, 3), apis=("compat", "core"))
     CUBE_ARRAYS = _Availability("cube map arrays", (4, 0), (3, 2))
     RECTANGLES = _Availability("rectangle textures", (3, 1), apis=("compat", "core"))
     READ_ONLY_DEPTH = _Availability("sampling an attached texture", (4, 5), apis=("compat", "core"))

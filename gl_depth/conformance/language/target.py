@@ -127,7 +127,7 @@ class Target:
     other: FormatName | None = None
     other_samples: int | None = None
     stencil: bool = True
-    colors: Literal["one-color", "two-colors", "larger-color"] = "one-color"
+    colors: Literal["one-color", "two-colors", "larger-color", "srgb-color", "float-color"] = "one-color"
 
     @property
     def label(self) -> str:
@@ -178,7 +178,7 @@ class Target:
         needed |= {_STORAGE_NEEDS.get(x.storage, Feature.FRAMEBUFFERS) for x in objects}
         if any(x.samples and x.is_texture for x in objects):
             needed |= {Feature.SHADER_BITS, Feature.MULTISAMPLE_TEXTURES}
-        if self.samples and self.storage == "layer":
+        if (self.samples and self.storage == "layer") or self.colors == "float-color":
             needed.add(Feature.DESKTOP)
         if self.colors != "one-color":
             needed.add(Feature.GL3)

@@ -103,7 +103,9 @@ class Precision:
         return np.where(low >= 0, down, low), np.where(high <= 1, up, high)
 
     def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
-        """Pixel transfers pass through a 32-bit integer or a float on their way to the buffer."""
+        """Pixel transfers may pass through a 32-bit integer on their way to a fixed-point buffer."""
+        if self.buffer.is_float:
+            return self.stored(*self.computed(*as_float32(low, high)))
         carried = Precision(DepthBuffer(32), sharp=True).stored(low, high)
         return self.stored(*self.computed(*carried))
 

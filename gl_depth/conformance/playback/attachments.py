@@ -21,6 +21,7 @@ _FACES = (
     GL.TEXTURE_CUBE_MAP_NEGATIVE_Z,
 )
 _ARRAYS = ("layer", "layered", "mip-layer", "last-layer", "cube-array")
+_COLOR_FORMATS = {"srgb-color": GL.SRGB8_ALPHA8, "float-color": GL.RGBA16F}
 _BINDINGS = {
     "renderbuffer": GL.RENDERBUFFER,
     "face": GL.TEXTURE_CUBE_MAP,
@@ -57,6 +58,7 @@ class Framebuffers:
     def __init__(self, receiver: Receiver, objects: Objects, target: Target) -> None:
         self.gl, self.objects, self.target = receiver.gl, objects, target
         self.is_es = receiver.driver.api == "es"
+        self.color_format = _COLOR_FORMATS.get(target.colors, GL.RGBA8)
         self.names: list[int] = []
         self.attachments: list[Attachments] = []
         self.buffers: list[DepthBuffer] = []
@@ -69,9 +71,11 @@ class Framebuffers:
                 size = (
                     (image.size[0] + 9, image.size[1] + 7) if target.colors == "larger-color" else image.size
                 )
-                color = objects.renderbuffer(GL.RGBA8, size, image.samples) if target.color else 0
+                color = objects.renderbuffer(self.color_format, size, image.samples) if target.color else 0
                 if target.colors == "two-colors":
-                    objects.attach(GL.COLOR_ATTACHMENT1, objects.renderbuffer(GL.RGBA8, size, image.samples))
+                    objects.attach(
+                        GL.COLOR_ATTACHMENT1, objects.renderbuffer(self.color_format, size, image.samples)
+                    )
                     self.gl.glDrawBuffers(2, (c_uint * 2)(GL.COLOR_ATTACHMENT0, GL.COLOR_ATTACHMENT1))
                 self.attachments.append(Attachments(image, self._depth_object(image), color))
                 self._attach(self.names[-1], self.attachments[-1])
@@ -157,7 +161,7 @@ class Framebuffers:
         image = replace(self.attachments[index].image, size=size)
         held = self.attachments[index] = replace(self.attachments[index], image=image)
         if self.target.color:
-            self.objects.store_renderbuffer(held.color, GL.RGBA8, size, image.samples)
+            self.objects.store_renderbuffer(held.color, self.color_format, size, image.samples)
         assert image.format
         if image.storage == "renderbuffer":
             self.objects.store_renderbuffer(held.depth, FORMATS[image.format].internal, size, image.samples)

@@ -15,6 +15,7 @@ _DISCARD = "if (depth < 9.0) discard;"
 _EARLY = "layout(early_fragment_tests) in;\n"
 # The declarations and the statement of each.
 _FRAGMENTS: dict[str, tuple[str, str]] = {
+    "two-sources": ("layout(location = 0, index = 1) out vec4 second;\n", "second = vec4(0.0);"),
     "discards": ("", _DISCARD),
     "tests-early-then-discards": (_EARLY, _DISCARD),
     "tests-early-writes-depth": (_EARLY, "gl_FragDepth = 0.03125;"),
@@ -40,6 +41,7 @@ _KILLS: dict[Kill, str] = {
 # The least GLSL and GLSL ES versions that have each word.
 _SINCE = {
     "floatBitsToUint": (330, 300),
+    "index = 1": (330, 300),
     "sampler2DMS": (150, 310),
     "EmitVertex": (150, 320),
     "gl_Sample": (400, 320),
@@ -50,6 +52,7 @@ _SINCE = {
     "layout(depth_": (420, 320),
 }
 _SAMPLERS = {GL.TEXTURE_2D_ARRAY: "2DArray", GL.TEXTURE_CUBE_MAP: "Cube", GL.TEXTURE_2D_MULTISAMPLE: "2DMS"}
+_CHANNELS = {"swizzled": ".g", "alpha": ".a", "intensity": ".a", "luminance": ".b"}
 # The level and the gradients ask for a smaller level, which a filter with no mipmaps must not use.
 _LOOKUPS = {
     "gather": "textureGather(image, {})",
@@ -104,7 +107,9 @@ def drawing(shader: Shader, kill: Kill, via: Via, vertices: int, point_size: flo
     if "depth " in statement or "depth;" in statement:
         declarations += "uniform float depth;\n"
     if shader != "no-output":
-        declarations += "uniform vec4 color;\nout vec4 result;\n"
+        declarations += (
+            f"uniform vec4 color;\n{'layout(location = 0) ' * (shader == 'two-sources')}out vec4 result;\n"
+        )
     colors = "" if shader == "no-output" else "result = color;"
     stages = {GL.FRAGMENT_SHADER: _main(declarations, statement, colors, _KILLS.get(kill, ""))}
     if shader == "absent":
@@ -167,7 +172,7 @@ def looking_up(
             )
         if lookup == "projected":
             place = f"2.0 * vec{3 + compares}({place}, 1.0)"
-        channel = "" if compares else {"swizzled": ".g", "alpha": ".a"}.get(sampling, ".r")
+        channel = "" if compares else _CHANNELS.get(sampling, ".r")
         value = _LOOKUPS.get(lookup, "texture(image, {})").format(place) + (
             ".w" if lookup == "gather" else channel
         )

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ctypes import Array, c_double, c_float, c_ubyte, c_uint, sizeof
 from typing import Any
 
-from gl_depth._driver.enums import GL
+from gl_depth._driver.enums import GL, Named
 from gl_depth._driver.features import Feature
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.steps import SECOND_VIEWPORT_RANGE, Color, Draw, Mode
@@ -21,6 +21,12 @@ GLCall = tuple[Any, ...]
 _POLYGON_MODES = {"polygon-lines": GL.LINE, "polygon-points": GL.POINT}
 _STIPPLE_ROW = 0b10111011
 _COVER = (c_float * 12)(-1, -1, 0.5, 1, 3, -1, 0.5, 1, -1, 3, 0.5, 1)
+
+
+class Factor(Named):
+    ZERO = 0
+    ONE = 1
+    SRC1_COLOR = 0x88F9
 
 
 class Painter:
@@ -102,6 +108,8 @@ class Painter:
             yield ("glPointSize", 2.0), ("glPointSize", 1.0)
         if draw.primitive == "wide-lines":
             yield ("glLineWidth", 2.0), ("glLineWidth", 1.0)
+        if draw.shader == "two-sources":  # whose second is 0, so that blending by it changes nothing
+            yield ("glBlendFunc", Factor.ONE, Factor.SRC1_COLOR), ("glBlendFunc", Factor.ONE, Factor.ZERO)
         if draw.kill == "stipple":
             self.gl.glPolygonStipple((c_ubyte * 128)(*[_STIPPLE_ROW] * 128))
             yield ("glEnable", GL.POLYGON_STIPPLE), ("glDisable", GL.POLYGON_STIPPLE)

@@ -30,6 +30,8 @@ _SETTINGS: dict[s.Sampling, dict[GL, int]] = {
     "border": {GL.TEXTURE_WRAP_S: GL.CLAMP_TO_BORDER},
     "swizzled": {GL.TEXTURE_SWIZZLE_G: GL.RED},
     "alpha": {GL.DEPTH_TEXTURE_MODE: GL.ALPHA},
+    "intensity": {GL.DEPTH_TEXTURE_MODE: GL.INTENSITY},
+    "luminance": {GL.DEPTH_TEXTURE_MODE: GL.LUMINANCE},
 }
 _SAMPLING_DEFAULTS = {
     **dict.fromkeys(_FILTERS, GL.NEAREST),
@@ -210,7 +212,9 @@ class Reader:
         gl, objects, whole = self.gl, self.objects, self.grid.whole
         copy, bits = objects.framebuffer(GL.DRAW_FRAMEBUFFER), s.Bits(0)
         if "color" in planes:
-            objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, whole[2:]))
+            objects.attach(
+                GL.COLOR_ATTACHMENT0, objects.renderbuffer(self.stage.framebuffers.color_format, whole[2:])
+            )
             bits |= s.COLOR
         elif not self.is_es:
             objects.drop_color(copy, self.stage.framebuffers.names[self.index])

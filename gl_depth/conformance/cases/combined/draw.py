@@ -150,6 +150,10 @@ def _recipe(
     size, rect = _EXTENTS[extent]
     if not (target := target_for(format, attachment, size)):
         return None
+    if shader == "two-sources":
+        if colors == "two-colors":  # dual-source blending need not work with more than one
+            return None
+        mapping = [*mapping, Enable(GL.BLEND)]
     if colors != target.colors:
         if not target.color or target.storage == "window":
             return None
@@ -192,7 +196,7 @@ DRAW = Family(
     "A draw's fragments get the depth, and meet the fate, that each of its features says.",
     {
         **PLACES,
-        "colors": _labels("one-color", "two-colors", "larger-color"),
+        "colors": _labels("one-color", "two-colors", "larger-color", "srgb-color", "float-color"),
         "extent": _labels(*_EXTENTS),
         "start": {"from-far": 0.9375, "from-1": 1.0, "from-0": 0.0},
         "primitive": _labels(*get_args(Primitive)),

@@ -178,3 +178,15 @@ def raster_depth_is_mapped(primitive: Primitive) -> Steps:
         *mapped,
         ExpectDepth(0.625, _SMALL),
     ]
+
+
+@case(
+    Rule.PIXELS_ARE_FRAGMENTS,
+    over=KEY_FORMATS + WINDOW,
+    each={"zoomed": (2, False, 0.25), "scaled": (1, True, 0.25 * SCALE + BIAS)},
+)
+def copied_pixels_are_transferred(how: tuple[int, bool, float]) -> Steps:
+    """glCopyPixels enlarges depth by the zoom, and applies the scale and bias to it."""
+    zoom, scaled, depth = how
+    copied = CopyPixels(Rect(0, 0, 9, 8), (20, 4), zoom=zoom, scaled=scaled)
+    return [*scissored(_SMALL, *clear_to(0.25)), *OVERWRITE, copied, ExpectDepth(depth, Rect(24, 10, 2, 1))]

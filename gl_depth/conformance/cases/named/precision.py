@@ -136,3 +136,22 @@ def block_reads_are_not_stretched() -> Steps:
         ExpectDepth(rect=BESIDE),
         *singles,
     ]
+
+
+_TINY = 1e-10
+
+
+@case(
+    Rule.DEPTH_KEEPS_PRECISION,
+    over=varied(FLOAT_FORMATS, storage="texture"),
+    each={
+        "upload": Upload(_TINY, INNER),
+        "texture-clear": ClearTexture(_TINY, INNER),
+        "copy": CopyTexture(INNER),
+        "image-copy": CopyImage(INNER),
+        "blit": Blit(INNER),
+    },
+)
+def transfer_near_zero(transfer: Step) -> Steps:
+    """Float depth does not pass through an integer on its way into a float buffer."""
+    return [Bind(1), *clear_to(_TINY), Bind(0), transfer, ExpectDepth(_TINY, INNER)]

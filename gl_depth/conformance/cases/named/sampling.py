@@ -43,7 +43,7 @@ def shadow_lookup_compares(target: Target) -> Steps:
 def sampling_state_applies(sampling: Sampling) -> Steps:
     """Filters, borders, channels and sampler objects work on depth, as does sampling it while attached."""
     rect = _WELL_INSIDE if sampling == "linear" else None
-    funcs = [None] if sampling in ("swizzled", "alpha") else [None, GL.LESS]
+    funcs = [None] if sampling in ("swizzled", "alpha", "intensity", "luminance") else [None, GL.LESS]
     lookups = [ExpectLookup(rect=rect, func=func, sampling=sampling) for func in funcs]
     cleared = [DepthMask(True), *clear_to(0.375), DepthMask(False), *lookups]
     return [*_DRAWN, DepthMask(False), *lookups, *cleared, ExpectDepth(0.375)]

@@ -15,7 +15,9 @@ from .transfers import PACKED_KINDS, Passage, passage_needs
 Lookup = Literal["nearest", "gather", "shadow", "lod", "gradient", "projected", "offset"]
 # The texture is filtered, read outside its edge, moved to another channel, set up by a sampler object, or
 # attached to the framebuffer that the lookup draws into.
-Sampling = Literal["plain", "linear", "border", "swizzled", "alpha", "sampler", "attached"]
+Sampling = Literal[
+    "plain", "linear", "border", "swizzled", "alpha", "intensity", "luminance", "sampler", "attached"
+]
 BORDER = 1.5
 Getter = Literal["Boolean", "Integer", "Integer64", "Float", "Double"]
 
@@ -66,7 +68,7 @@ class ExpectLookup(ExpectDepth):
         needs = {
             "gather": Feature.GATHER,
             "border": Feature.DESKTOP,
-            "alpha": Feature.COMPATIBILITY,
+            **dict.fromkeys(("alpha", "intensity", "luminance"), Feature.COMPATIBILITY),
             "attached": Feature.READ_ONLY_DEPTH,
         }
         if not self.comparison:

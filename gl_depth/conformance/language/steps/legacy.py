@@ -84,10 +84,20 @@ class CopyPixels(LegacyStep):
     rect: Rect
     shift: tuple[int, int]
     with_stencil: bool = False
+    zoom: int = 1
+    scaled: bool = False
+
+    @property
+    def destination(self) -> Rect:
+        return self.rect.moved(*self.shift)._replace(
+            width=self.rect.width * self.zoom, height=self.rect.height * self.zoom
+        )
 
     def applies(self, bound: Image, source: Image) -> bool:
-        moved = self.rect.moved(*self.shift)
-        inside = self.rect.within(Rect(0, 0, *bound.size)) == self.rect and moved.within(self.rect).is_empty
+        inside = (
+            self.rect.within(Rect(0, 0, *bound.size)) == self.rect
+            and self.destination.within(self.rect).is_empty
+        )
         return (
             inside
             and (bound.has_stencil or not self.with_stencil)

@@ -65,10 +65,10 @@ def call_list(step: s.CallList, model: Model) -> None:
 @meaning.register
 def copy_pixels(step: s.CopyPixels, model: Model) -> None:
     grid = model.grid
-    cells, incoming = grid.paired(
-        grid.copy(), model.scissored(grid, step.rect.moved(*step.shift)), step.shift
-    )
-    depth = carried(grid, grid, incoming["low"], incoming["high"])
+    source, moved = grid.excerpt(step.rect, step.zoom, False, False), step.destination
+    cells, incoming = grid.paired(source, model.scissored(grid, moved), moved[:2])
+    scale, bias = (s.SCALE, s.BIAS) if step.scaled else (1, 0)
+    depth = carried(grid, grid, incoming["low"] * scale + bias, incoming["high"] * scale + bias)
     if not step.with_stencil:
         _as_fragments(model, cells, depth)
     elif not model.is_on(GL.RASTERIZER_DISCARD):

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.playback.pixel_data import defined, layout_of
+from gl_depth.conformance.playback.pixel_data import defined, layout_of, passing
 from gl_depth.conformance.playback.stage import DISPLAY_LIST, Stage, send
 
 from .transfers import pixels_of, unpacking
@@ -16,20 +19,25 @@ def draw_pixels(step: s.DrawPixels, stage: Stage) -> None:
     if not all(size):
         return
     stage.painter.raster_position(step.rect.x, step.rect.y, 0.0, s.GREEN)
-    if step.zoom != 1:
-        gl.glPixelZoom(step.zoom, step.zoom)
-    with unpacking(
-        stage, pixels_of(step, size, step.stencil or 0, kind), defined(step.passage, kind), size[0]
-    ) as pointer:
+    data = pixels_of(step, size, step.stencil or 0, kind)
+    with _zoomed(stage, step.zoom), unpacking(stage, data, defined(step.passage, kind), size[0]) as pointer:
         gl.glDrawPixels(*size, layout_of(kind), kind, pointer)
-    if step.zoom != 1:
-        gl.glPixelZoom(1, 1)
 
 
 @send.register
 def copy_pixels(step: s.CopyPixels, stage: Stage) -> None:
-    stage.painter.raster_position(*step.rect.moved(*step.shift)[:2], 0.0, s.GREEN)
-    stage.gl.glCopyPixels(*step.rect, GL.DEPTH_STENCIL if step.with_stencil else GL.DEPTH)
+    stage.painter.raster_position(*step.destination[:2], 0.0, s.GREEN)
+    with _zoomed(stage, step.zoom), passing(stage.gl, "UNPACK", "scaled" if step.scaled else "direct", 0):
+        stage.gl.glCopyPixels(*step.rect, GL.DEPTH_STENCIL if step.with_stencil else GL.DEPTH)
+
+
+@contextmanager
+def _zoomed(stage: Stage, zoom: int) -> Iterator[None]:
+    if zoom != 1:
+        stage.gl.glPixelZoom(zoom, zoom)
+    yield
+    if zoom != 1:
+        stage.gl.glPixelZoom(1, 1)
 
 
 @send.register(s.Block)

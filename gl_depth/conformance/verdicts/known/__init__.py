@@ -1,6 +1,19 @@
 """The driver faults that a stand-alone reproducer has confirmed, each with its symptom."""
 
-from . import angle, deaths, llvmpipe, mesa, softpipe, virgl, zink
+from . import angle, deaths, llvmpipe, llvmpipe_thin, mesa, mesa_raster, softpipe, virgl, zink
 from .faults import FAULTS, Fault, affecting
 
-__all__ = ["FAULTS", "Fault", "affecting", "angle", "deaths", "llvmpipe", "mesa", "softpipe", "virgl", "zink"]
+__all__ = [
+    "FAULTS",
+    "Fault",
+    "affecting",
+    "angle",
+    "deaths",
+    "llvmpipe",
+    "llvmpipe_thin",
+    "mesa",
+    "mesa_raster",
+    "softpipe",
+    "virgl",
+    "zink",
+]
