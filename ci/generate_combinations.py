@@ -5,7 +5,8 @@ core profile unless it needs the other.
 """
 
 import random
-from itertools import combinations, product
+from collections import deque
+from itertools import combinations
 from pathlib import Path
 
 from gl_depth._driver.features import Api
@@ -23,27 +24,18 @@ def pairs_in(choice: Choice) -> set[Pair]:
 
 
 def possible_pairs(family: Family, api: Api) -> dict[Pair, Choice]:
-    """Each pair that can meet, and a choice that has it. Each of the two may need a third to go with."""
-    values = [(name, label) for name, labels in family.features.items() for label in labels]
-
-    def possible(*chosen: Value) -> bool:
-        return family.case(api, family.plain | dict(chosen)) is not None
-
-    helpers = {
-        x: [x] if possible(x) else [y for y in values if y[0] != x[0] and possible(x, y)] for x in values
-    }
-    places = [x for x in values if x[0] in ("format", "attachment")]
-    found: dict[Pair, Choice] = {}
-    for first, second in combinations(values, 2):
-        if first[0] != second[0]:
-            for extra in (
-                (*both, *place)
-                for place in [(), *zip(places)]
-                for both in product(helpers[first], helpers[second])
-            ):
-                if possible(*extra, first, second):
-                    found[frozenset((first, second))] = family.plain | dict((*extra, first, second))
-                    break
+    """Each pair that can meet, and a choice that has it, reached by changing one feature at a time."""
+    found: dict[Pair, Choice] = dict.fromkeys(pairs_in(family.plain), family.plain)
+    waiting: deque[Choice] = deque([family.plain])
+    while waiting:
+        choice = waiting.popleft()
+        for name, labels in family.features.items():
+            others = [value for value in choice.items() if value[0] != name]
+            for label in labels:
+                new = [pair for x in others if (pair := frozenset((x, (name, label)))) not in found]
+                if new and family.case(api, changed := {**choice, name: label}):
+                    found |= dict.fromkeys(new, changed)
+                    waiting.append(changed)
     return found
 
 
@@ -56,7 +48,9 @@ def grown(
     for name in chance.sample(free, len(free)) + chance.sample(free, len(free)):
         others = [value for value in choice.items() if value[0] != name]
         gains = {x: sum(frozenset(((name, x), y)) in wanted for y in others) for x in family.features[name]}
-        for label in sorted(gains, key=lambda x: (-gains[x], x != choice[name], chance.random())):
+        for label in sorted(
+            gains, key=lambda x: (-gains[x], x != family.plain[name], x != choice[name], chance.random())
+        ):
             if label == choice[name] or family.case(api, choice | {name: label}):
                 choice[name] = label
                 break
