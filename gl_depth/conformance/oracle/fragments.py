@@ -16,7 +16,8 @@ from .precision import Bounds
 # Where something is sure to hold, and where it may. Each is a bool, or an array of them.
 Doubt = tuple[Any, Any]
 SURELY: Doubt = True, True
-# Offsets this many units apart must give distinct depths. The specification says 1; the rest is for rounding.
+# Section 14.6.5 has offsets one unit apart give distinct depths. Where rounding could use that unit up, as on
+# a slope or among the coarser floats from one half up, this many are needed.
 _DISTINCT_UNITS = 4
 
 
@@ -69,7 +70,9 @@ def _depth_test(func: int, grid: Grid, cells: Cells, fragments: Fragments) -> Do
         ahead = fragments.units - cells["units"]
         resolves = grid.buffer.is_float or grid.buffer.bits <= 24
         apart = same & resolves & (np.minimum(low, least) > 0) & (np.maximum(high, most) < 1)
-        nearer, farther = apart & (ahead <= -_DISTINCT_UNITS), apart & (ahead >= _DISTINCT_UNITS)
+        is_fine = np.ndim(high) == 0 and high < 0.5 and not grid.buffer.is_float
+        units = 1 if is_fine else _DISTINCT_UNITS
+        nearer, farther = apart & (ahead <= -units), apart & (ahead >= units)
         equal = same & (ahead == 0)
         settled = nearer | equal | farther
         outcomes = [np.where(settled, *x) for x in zip((nearer, equal, farther), outcomes, strict=True)]

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import FORMATS, FormatName
 from gl_depth.conformance.language.steps import BIAS, BORDER, SCALE
 from gl_depth.conformance.language.target import Rect
 
@@ -23,6 +24,7 @@ class Read(NamedTuple):
 
     Without `sample`, a pixel's samples are resolved. `full_scale` is the integer that stands for 1, if the
     values come as integers. With `comparison`, a value is 1 if that reference passes against the depth.
+    `given` is the format and depth of a texture that is read in place of the framebuffer.
     """
 
     plane: Plane
@@ -35,6 +37,7 @@ class Read(NamedTuple):
     scaled: bool = False
     comparison: tuple[GL, float] | None = None
     border: bool = False
+    given: tuple[FormatName, float] | None = None
     mask: int = 0xFFFFFFFF
 
 
@@ -50,6 +53,11 @@ def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
         known = ~cells[f"{plane}_unknown"] & np.uint32(ALL_BITS[plane] & read.mask)
         return cells[plane] & known, known
     path = read.after_blit, read.full_scale, read.scaled, read.comparison, read.border
+    if read.given:
+        precision, depth = Precision(FORMATS[read.given[0]].buffer), read.given[1]
+        return _depth(
+            path, precision, *(np.full(cells.shape, x) for x in precision.transferred(depth, depth))
+        )
     if cells.size > 64:
         return _depth(path, grid.precision, cells["low"], cells["high"])
     return _few_depths(path, grid.precision, cells.shape, cells["low"].tobytes(), cells["high"].tobytes())

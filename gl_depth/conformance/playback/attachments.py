@@ -12,7 +12,7 @@ from gl_depth.conformance.language.target import Image, Target
 
 from .receiver import Receiver
 
-_FACES = (
+FACES = (
     GL.TEXTURE_CUBE_MAP_POSITIVE_X,
     GL.TEXTURE_CUBE_MAP_NEGATIVE_X,
     GL.TEXTURE_CUBE_MAP_POSITIVE_Y,
@@ -51,7 +51,7 @@ class Attachments:
 
     @property
     def image_target(self) -> GL:
-        return _FACES[self.image.layer] if self.image.storage == "face" else self.binding
+        return FACES[self.image.layer] if self.image.storage == "face" else self.binding
 
 
 class Framebuffers:
@@ -99,7 +99,7 @@ class Framebuffers:
             for level in sorted(images, key=lambda x: x.level):
                 self.objects.store_texture(GL.TEXTURE_2D, format, level.size, level.level)
         elif image.storage == "face":
-            for face in _FACES:
+            for face in FACES:
                 self.objects.store_texture(face, format, image.size)
         elif image.storage == "immutable":
             self.gl.glTexStorage2D(GL.TEXTURE_2D, 1, format.internal, *image.size)

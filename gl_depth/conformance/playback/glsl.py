@@ -46,6 +46,7 @@ _SINCE = {
     "EmitVertex": (150, 320),
     "gl_Sample": (400, 320),
     "gl_TessCoord": (400, 320),
+    "CubeArray": (400, 320),
     "textureGather": (400, 310),
     "gl_ViewportIndex": (410, 320),
     "early_fragment_tests": (420, 310),
@@ -97,7 +98,9 @@ def _main(declarations: str, *statements: str) -> str:
 
 
 def _vertex(*statements: str, declarations: str = "") -> str:
-    return _main(f"{declarations}in vec4 position;\n", "gl_Position = position;", *statements)
+    return _main(
+        f"{declarations}in vec4 position;\ninvariant gl_Position;\n", "gl_Position = position;", *statements
+    )
 
 
 @functools.cache
@@ -146,7 +149,7 @@ def drawing(shader: Shader, kill: Kill, via: Via, vertices: int, point_size: flo
 def looking_up(
     binding: GL, lookup: str, layer: int = 0, compares: bool = False, sampling: str = "plain"
 ) -> Program:
-    """Write the 32 bits of each texel as four bytes, lowest first. `index` is the level or the sample."""
+    """Show each texel of an attached texture. `index` is the level or the sample."""
     kind = _SAMPLERS.get(binding, "2D")
     sampler, declarations, setting_up = f"sampler{kind}", "", ""
     if lookup in ("fetch", "stencil"):
@@ -176,7 +179,13 @@ def looking_up(
         value = _LOOKUPS.get(lookup, "texture(image, {})").format(place) + (
             ".w" if lookup == "gather" else channel
         )
-    sampler, bits = (f"u{sampler}", value) if lookup == "stencil" else (sampler, f"floatBitsToUint({value})")
+    return showing(f"u{sampler}" if lookup == "stencil" else sampler, value, declarations, setting_up)
+
+
+@functools.cache
+def showing(sampler: str, value: str, declarations: str = "", setting_up: str = "") -> Program:
+    """Write the 32 bits of `value` as four bytes, lowest first."""
+    bits = value if sampler.startswith("u") else f"floatBitsToUint({value})"
     fragment = _main(
         f"uniform highp {sampler} image;\n{declarations}out vec4 result;\n",
         setting_up,

@@ -14,7 +14,7 @@ from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import Plane
 from gl_depth.conformance.oracle.reads import Read
 
-from . import glsl
+from . import glsl, loose_textures
 from .pixel_data import defined, layout_of, memory_for, passing
 from .stage import Stage
 
@@ -122,6 +122,18 @@ class Reader:
                 )
                 if step.sampling == "attached":
                     self.objects.attach(GL.COLOR_ATTACHMENT0, self.held.color)
+
+    def expect_loose_texture(self, step: s.ExpectLooseTexture) -> None:
+        with self._reading(disturbs=True):
+            loose_textures.upload(self.objects, step)
+            self._sample(loose_textures.lookup(step), reference=step.reference)
+            path = {
+                "comparison": step.func and (step.func, step.reference),
+                "given": (step.format, step.depth),
+            }
+            self._read_pixels(
+                self._read("depth", Rect(0, 0, 2, 2), f"{step.shape} texture's ", **path), "color"
+            )
 
     @contextmanager
     def _bound_with(self, settings: dict[GL, int]) -> Iterator[None]:

@@ -14,6 +14,7 @@ from gl_depth.conformance.language.case import fill
 from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.language.target import Rect, Target
 from gl_depth.conformance.oracle import fragments, precision
+from gl_depth.conformance.oracle import steps as _registered  # noqa: F401
 from gl_depth.conformance.oracle.grid import ALL_BITS
 from gl_depth.conformance.oracle.model import Allowance, Model
 from gl_depth.conformance.oracle.precision import Precision
@@ -41,6 +42,12 @@ def check_literal(model, step):
             else model.state[step.name]
         )
         assert values == (step.value if isinstance(step.value, tuple) else (step.value,))
+    elif isinstance(step, s.ExpectLooseTexture):
+        return False
+    elif isinstance(step, s.ExpectCount):
+        assert model.count == (step.count, step.count)
+    elif isinstance(step, s.ExpectColor) and (step.color is None or not model.target.color):
+        return False
     elif isinstance(step, s.ExpectDepth):
         if step.depth is None:
             return False
@@ -61,16 +68,20 @@ def check_literal(model, step):
 
 
 @pytest.mark.parametrize(
-    "rule", [rule for rule in Rule if rule is not Rule.SEQUENCES_MATCH_MODEL], ids=lambda x: x.slug
+    "rule",
+    [rule for rule in Rule if rule.topic not in ("random", "search", "combined")],
+    ids=lambda x: x.slug,
 )
 def test_the_model_gives_every_cases_literal_values(rule):
-    cases = [case for case in catalog.named_cases().values() if case.rule is rule and case.api == "compat"]
+    cases = {x.id.partition("/")[2]: x for x in catalog.named_cases().values() if x.rule is rule}.values()
     assert cases
     for case in cases:
         models, current, pinned = [new_model(case.target, case.sharp) for _ in "12"], 0, False
         for step in case.steps:
             if isinstance(step, s.SwitchContext):
                 current = step.context
+                continue
+            if not models[current].allows(step):
                 continue
             if isinstance(step, s.Expectation):
                 try:
@@ -125,29 +136,34 @@ def test_a_tie_that_rounding_decides_allows_both_results():
     assert model.grid.cells[["color", "color_unknown"]].item() == (0xFF, 0)
 
 
-def test_random_sequences_leave_most_pixels_checked():
+@pytest.mark.parametrize(("pattern", "share"), [("random", 0.95), ("search", 0.8), ("combined", 0.85)])
+def test_generated_cases_leave_most_pixels_checked(pattern, share):
     sharp = []
-    for case in map(catalog.find, catalog.select(["random"], sequences=100)):
+    for case in map(catalog.find, catalog.select([pattern], sequences=100)):
         model = new_model(case.target)
         for step in [s.Scissor(model.box(GL.VIEWPORT)), *case.steps]:
-            model.apply(step)
+            if model.allows(step):
+                model.apply(step)
         cells = model.grids[0].cells
         sharp.append(
             ((cells["high"] - cells["low"] < 2e-4) & (cells["color_unknown"] != ALL_BITS["color"])).mean()
         )
-    assert np.mean(sharp) > 0.95
+    assert np.mean(sharp) > share
 
 
-def test_sequence_ids_keep_their_meaning():
-    cases = map(catalog.find, catalog.select(["random"], seed=5, sequences=50))
+@pytest.mark.parametrize(
+    ("topic", "digest"), [("random", "e37027f548eee0f7"), ("search", "e03f6dfefbacf9c0")]
+)
+def test_sequence_ids_keep_their_meaning(topic, digest):
+    cases = map(catalog.find, catalog.select([topic], seed=5, sequences=50))
     text = repr([(case.target.label, case.describe()) for case in cases])
-    assert hashlib.sha256(text.encode()).hexdigest()[:16] == "e37027f548eee0f7"
+    assert hashlib.sha256(text.encode()).hexdigest()[:16] == digest
 
 
 def test_ids_are_plain_and_unique():
     from gl_depth.conformance.language.case import RECIPES
 
-    ids = [case.id for expand in RECIPES for case in expand()]
+    ids = [case.id for expand in RECIPES.values() for case in expand()]
     assert len(ids) == len(set(ids))
     assert all(re.fullmatch(r"(compat|core|es)(/[a-z0-9-]+){2,3}", x) for x in ids)
     assert all(catalog.find(x).summary for x in ids)

@@ -12,17 +12,30 @@ from gl_depth.conformance.verdicts import known
 
 def cases_with_every_kind_of_step():
     seen, chosen = set(), []
-    for case in sorted(catalog.named_cases().values(), key=lambda case: -len(set(map(type, case.steps)))):
-        kinds = {
-            (type(x), *(getattr(x, name, None) for name in ("primitive", "getter", "sampled", "setting")))
-            for x in case.every_step()
-        }
+    cases = map(catalog.find, catalog.select(sequences=0))
+    for case in sorted(
+        (x for x in cases if len(x.steps) < 80), key=lambda case: -len(set(map(type, case.steps)))
+    ):
+        fields = (
+            "primitive",
+            "shader",
+            "kill",
+            "via",
+            "getter",
+            "sampled",
+            "setting",
+            "lookup",
+            "sampling",
+            "kind",
+            "passage",
+        )
+        kinds = {(type(x), name, getattr(x, name, None)) for x in case.every_step() for name in fields}
         kinds |= {
             case.target.storage,
-            (case.api, case.target.samples),
-            (case.api, case.target.storage == "window"),
+            case.target.colors,
+            (case.api, case.target.samples > 0, case.target.storage == "window"),
         }
-        if kinds - seen:
+        if kinds - seen and case.target.samples <= 4 and max(case.target.size) < 200:
             seen |= kinds
             chosen.append(case.id)
     return [*chosen, "core/errors/survives/nan-d32f", "core/errors/survives/minus-inf-d16", "es/random/0-1"]
@@ -44,7 +57,8 @@ def build(source, language, folder, library="-lEGL"):
 
 @pytest.mark.parametrize("language", ["python", "c"])
 @pytest.mark.parametrize(
-    "case_id", cases_with_every_kind_of_step() + [fault.example for fault in known.FAULTS.values()]
+    "case_id",
+    cases_with_every_kind_of_step() + [x.example for x in known.affecting("llvmpipe", "Mesa 22.3.6")],
 )
 def test_it_agrees_with_the_suite(case_id, language, session, tmp_path):
     case = catalog.find(case_id)

@@ -151,3 +151,11 @@ def clamp_follows_clip_control(ends: tuple[float, float]) -> Steps:
     state = [*OVERWRITE, ClipControl(GL.ZERO_TO_ONE), Enable(GL.DEPTH_CLAMP), DepthRange(*ends)]
     written = [Draw(z, Rect(0, y, 3, 2), shader="writes-depth") for z, y in ((0.125, 0), (0.875, 2))]
     return [*state, Draw(0.25, INNER), Draw(1.25, BESIDE), *written, ExpectDepth(ends[0], INNER)]
+
+
+@case(Rule.OFFSET_MOVES_DEPTH, over=[Target("d16"), Target("d24s8")])
+def decal_wins_by_one_unit() -> Steps:
+    """One unit parts two flat polygons, whichever way their depth is rounded."""
+    walls = [Draw(0.1 + index / 27, Rect(4 * index, 0, 4, 24), BLUE) for index in range(10)]
+    offset = [Enable(GL.POLYGON_OFFSET_FILL), PolygonOffset(0.0, -1.0)]
+    return [TEST_ON, *walls, *offset, *(replace(wall, color=GREEN) for wall in walls), ExpectColor(GREEN)]

@@ -1,5 +1,6 @@
 """A depth texture as shaders see it."""
 
+from dataclasses import replace
 from typing import get_args
 
 from .vocabulary import *
@@ -47,3 +48,19 @@ def sampling_state_applies(sampling: Sampling) -> Steps:
     lookups = [ExpectLookup(rect=rect, func=func, sampling=sampling) for func in funcs]
     cleared = [DepthMask(True), *clear_to(0.375), DepthMask(False), *lookups]
     return [*_DRAWN, DepthMask(False), *lookups, *cleared, ExpectDepth(0.375)]
+
+
+@case(
+    Rule.SHADERS_SEE_DEPTH,
+    over=ONE_FORMAT,
+    each={x.lower(): x for x in get_args(TextureShape)},
+    apis=("core", "es"),
+)
+def unattached_texture_is_seen(shape: TextureShape) -> Steps:
+    """A texture of each shape and format that was only ever uploaded samples and compares as it should."""
+    steps: list[ExpectLooseTexture] = []
+    for format in (x for x in FORMATS if x in ("d16", "d24s8", "d32f") or (shape == "2D" and x != "d32")):
+        plain = ExpectLooseTexture(0.4, format, shape)
+        steps += [plain, replace(plain, func=GL.LESS, reference=0.3), replace(plain, func=GL.LESS)]
+    gradients = [] if shape == "CubeArray" else [replace(step, by_gradient=True) for step in steps[-3:]]
+    return [*steps, *gradients, ExpectDepth(START_DEPTH)]

@@ -1,5 +1,7 @@
 """The depth test."""
 
+from dataclasses import replace
+
 from .vocabulary import *
 
 _STRIPES = [Rect(x, 1, 7, 22) for x in (1, 9, 17, 25)]
@@ -196,3 +198,23 @@ def query_counts_what_passes() -> Steps:
         Draw(0.5, counted=True),
         ExpectCount(40 * 24 - 13 * 11),
     ]
+
+
+@case(
+    Rule.TEST_COMPARES,
+    over=DEPTH_FORMATS,
+    each={
+        "sloped": Draw(0.2, slope=1 / 77),
+        "perspective": Draw(0.0, corners=((-8, -8, 0.1, 1.0), (120, -8, 0.9, 8.0), (-8, 80, 0.3, 0.5))),
+    },
+)
+def second_pass_equals_first(draw: Draw) -> Steps:
+    """After a pass for depth alone, the same geometry passes GL_EQUAL under another fragment shader."""
+    first = [*OVERWRITE, ColorMask((0, 0, 0, 0)), replace(draw, shader="no-output"), ColorMask((1, 1, 1, 1))]
+    second = [
+        DepthMask(False),
+        DepthFunc(GL.EQUAL),
+        replace(draw, color=RED),
+        replace(draw, kill="discard-stripes"),
+    ]
+    return [*first, *second, ExpectColor(GREEN, Rect(2, 0, 3, 24)), ExpectColor(RED, Rect(1, 0, 1, 24))]

@@ -7,6 +7,7 @@ from typing import Literal
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
+from gl_depth._driver.formats import FORMATS, FormatName
 from gl_depth.conformance.language.target import Image, Rect
 
 from .base import Color, Step
@@ -18,6 +19,7 @@ Lookup = Literal["nearest", "gather", "shadow", "lod", "gradient", "projected", 
 Sampling = Literal[
     "plain", "linear", "border", "swizzled", "alpha", "intensity", "luminance", "sampler", "attached"
 ]
+TextureShape = Literal["1D", "1DArray", "2D", "2DRect", "2DArray", "Cube", "CubeArray"]
 BORDER = 1.5
 Getter = Literal["Boolean", "Integer", "Integer64", "Float", "Double"]
 
@@ -94,6 +96,27 @@ class ExpectTransfer(ExpectDepth):
     def needs(self) -> set[Feature]:
         packed = {Feature.GL3} if self.kind in PACKED_KINDS else set()
         return {Feature.DESKTOP} | packed | passage_needs(self.passage)
+
+
+@dataclass(frozen=True)
+class ExpectLooseTexture(Expectation):
+    """Upload `depth` to a texture that no framebuffer has, and sample it, or compare `reference` with it."""
+
+    depth: float
+    format: FormatName
+    shape: TextureShape = "2D"
+    func: GL | None = None
+    reference: float = 0.5
+    by_gradient: bool = False
+
+    def needs(self) -> set[Feature]:
+        shapes = {
+            "1D": Feature.DESKTOP,
+            "1DArray": Feature.DESKTOP,
+            "2DRect": Feature.RECTANGLES,
+            "CubeArray": Feature.CUBE_ARRAYS,
+        }
+        return {Feature.SHADER_BITS, FORMATS[self.format].needs, shapes.get(self.shape, Feature.GL3)}
 
 
 @dataclass(frozen=True)

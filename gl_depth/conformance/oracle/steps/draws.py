@@ -112,6 +112,15 @@ def _identity(step: s.Draw, model: Model, rect: Rect) -> tuple[int, float]:
     factor, units, clamp = raster.offset_of(model.state, step)
     only_offset = step.shader in ("plain", "fixed-function") and not clamp and not model.is_on(GL.DEPTH_CLAMP)
     geometry = replace(step, color=s.GREEN, counted=False)
+    # Positions are declared invariant, so a fragment shader that leaves depth alone makes no difference. In a
+    # window, playback may make a plain draw with no shader.
+    is_shaded = step.via == "vertex" and not step.is_fixed_function and model.target.storage != "window"
+    if (
+        is_shaded
+        and step.shader in ("plain", "no-output")
+        and step.kill in ("none", "discard-stripes", "alpha-stripes")
+    ):
+        geometry = replace(geometry, shader="plain", kill="none")
     offset = (factor, 0 if only_offset else units, clamp)
     inputs = (geometry, rect, model.bound, offset, *(model.state[name] for name in _DEPTH_INPUTS))
     return model.draws.setdefault(inputs, len(model.draws) + 1), units if only_offset else 0

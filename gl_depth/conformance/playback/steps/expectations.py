@@ -50,6 +50,11 @@ def bits(step: s.ExpectColor | s.ExpectStencil, stage: Stage) -> None:
 
 
 @send.register
+def loose_texture(step: s.ExpectLooseTexture, stage: Stage) -> None:
+    Reader(stage, stage.model.bound).expect_loose_texture(step)
+
+
+@send.register
 def state(step: s.ExpectState, stage: Stage) -> None:
     stage.receiver.expect_state(step.name, step.getter)
 

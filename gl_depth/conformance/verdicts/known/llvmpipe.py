@@ -124,7 +124,7 @@ class StippleAfterEarlyTests(Fault):
     section = "14.6.2"
     example = "compat/combined/draw/d24s8-tests-early-then-discards-stipple"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _UNDER_ANY_LAYER
+    renderer = _AS_OPENGL
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Draw) and step.kill == "stipple" and step.shader.startswith("tests-early")

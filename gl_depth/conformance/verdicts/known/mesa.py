@@ -211,13 +211,17 @@ class PixelsKeepOldScale(Fault):
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        # The first of the two may belong to an earlier case, so any could be the second.
         return isinstance(step, s.DrawPixels) and step.passage in ("direct", "scaled")
 
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.DrawPixels)
         stale = replace(step, passage="direct" if step.passage == "scaled" else "scaled")
-        model.either(lambda: model.apply(step), lambda: model.apply(stale))
+        sent = model.notes.get(self, ())
+        model.notes[self] = (*sent, (step.passage, step.depth, step.data_kind))
+        if (stale.passage, step.depth, step.data_kind) in sent:
+            model.either(lambda: model.apply(step), lambda: model.apply(stale))
+        else:
+            model.apply(step)
 
 
 @dataclass(frozen=True)

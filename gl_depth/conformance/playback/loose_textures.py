@@ -1,0 +1,72 @@
+"""Depth textures that are uploaded and sampled, and never attached."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import FORMATS
+from gl_depth._driver.objects import Objects
+from gl_depth.conformance.language import steps as s
+
+from . import glsl
+from .attachments import FACES
+from .pixel_data import encoded
+
+_SIDE = 4
+
+
+class _Shape(NamedTuple):
+    """`place` leads to layer 1, or face 1, and `slope` is a gradient of the right type."""
+
+    binding: GL
+    dimensions: int
+    layers: int
+    place: str
+    slope: str = "vec2(0.1)"
+
+
+_SHAPES: dict[s.TextureShape, _Shape] = {
+    "1D": _Shape(GL.TEXTURE_1D, 1, 1, "0.6", "0.1"),
+    "1DArray": _Shape(GL.TEXTURE_1D_ARRAY, 2, 3, "0.6, 1.0", "0.1"),
+    "2D": _Shape(GL.TEXTURE_2D, 2, 1, "0.6, 0.6"),
+    "2DRect": _Shape(GL.TEXTURE_RECTANGLE, 2, 1, "2.5, 2.5"),
+    "2DArray": _Shape(GL.TEXTURE_2D_ARRAY, 3, 3, "0.6, 0.6, 1.0"),
+    "Cube": _Shape(GL.TEXTURE_CUBE_MAP, 2, 6, "-1.0, 0.1, 0.1", "vec3(0.01)"),
+    "CubeArray": _Shape(GL.TEXTURE_CUBE_MAP_ARRAY, 3, 6, "-1.0, 0.1, 0.1, 0.0", "vec3(0.01)"),
+}
+
+
+def upload(objects: Objects, step: s.ExpectLooseTexture) -> None:
+    """Leave a new texture bound. Its other layers hold an eighth of the depth."""
+    gl, shape, format = objects.gl, _SHAPES[step.shape], FORMATS[step.format]
+    objects.texture(shape.binding)
+    if step.func:
+        gl.glTexParameteri(shape.binding, GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE)
+        gl.glTexParameteri(shape.binding, GL.TEXTURE_COMPARE_FUNC, step.func)
+    rows = 1 if step.shape.startswith("1D") else _SIDE
+    depths = np.full((shape.layers, rows, _SIDE), step.depth / 8)
+    depths[min(shape.layers - 1, 1)] = step.depth
+    images = (
+        list(zip(FACES, depths[:, None], strict=True)) if step.shape == "Cube" else [(shape.binding, depths)]
+    )
+    size = (_SIDE, shape.layers if rows == 1 else rows, shape.layers)[: shape.dimensions]
+    for target, image in images:
+        data = encoded(image.reshape(-1, _SIDE), s.UPLOADED_STENCIL, format.transfer_type, "direct")
+        store = getattr(gl, f"glTexImage{shape.dimensions}D")
+        store(target, 0, format.internal, *size, 0, format.layout, format.transfer_type, data)
+
+
+def lookup(step: s.ExpectLooseTexture) -> glsl.Program:
+    shape = _SHAPES[step.shape]
+    parts = shape.place.split(", ")
+    if step.func:
+        parts += ["0.0"] * (step.shape == "1D") + ["reference"]
+    place = f"vec{len(parts[:4])}({', '.join(parts[:4])})" if parts[1:] else parts[0]
+    slopes = [shape.slope] * 2 if step.by_gradient else []
+    value = f"texture{'Grad' * step.by_gradient}({', '.join(['image', place, *parts[4:], *slopes])})"
+    if step.func:
+        return glsl.showing(f"sampler{step.shape}Shadow", value, "uniform float reference;\n")
+    return glsl.showing(f"sampler{step.shape}", f"{value}.r")
