@@ -9,6 +9,9 @@
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
 
+void glGetIntegerv(unsigned name, int *value);
+unsigned char glIsEnabled(unsigned name);
+
 static int even_mask;
 static int is(const char *fault) { return !strcmp(getenv("FAULT"), fault); }
 
@@ -41,7 +44,11 @@ void glDrawArrays(unsigned mode, int first, int count) {
 }
 
 void glClear(unsigned bits) {
+    int mask = 1, forced;
+    if (is("scissor-defeats-mask")) glGetIntegerv(0x0B72 /* the mask */, &mask);
+    if ((forced = !mask && glIsEnabled(0x0C11 /* the scissor */))) REAL(glDepthMask)(1);
     if (!is("clear-is-lost")) REAL(glClear)(bits);
+    if (forced) REAL(glDepthMask)(0);
 }
 
 const char *glGetString(unsigned name) {

@@ -125,9 +125,12 @@ def explain(specimen: Specimen, bench: Bench) -> Explanation:
         what = "The driver " + {"crash": "crashes", "timeout": "hangs"}.get(result.status, "fails")
         where = f" in a case that ends with {name_of(last)}" if last and not specimen.case.audited else ""
         return Explanation(f"{what}{where} ({result.message.rstrip('.')})", result.status, last)
+    if isinstance(found.subject, Read) and found.subject.given:
+        return Explanation(f"{steps[-1]} gives the wrong value ({contrast(found)})", "misread", steps[-1])
     if isinstance(found.subject, Read):
         return _misread(specimen, bench) or _miswritten(specimen, found.subject)
-    after = f"After {' and then '.join(map(name_of, calls[-3:]))}" if calls else "In a new context"
+    leading = [x for x in steps[:-1] if not isinstance(x, s.Expectation) or isinstance(x, s.READS)] or calls
+    after = f"After {' and then '.join(map(name_of, leading[-3:]))}" if leading else "In a new context"
     if isinstance(found.subject, Query):
         name, getter = found.subject
         return Explanation(f"{after}, glGet{getter}v({name!r}) is wrong ({contrast(found)})", repr(name))

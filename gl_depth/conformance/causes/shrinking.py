@@ -159,7 +159,7 @@ def _plainer(step: s.Step, target: Target) -> Iterator[Sequence[s.Step]]:
     for field in fields(step):
         value = values[field.name]
         options: list[Any]
-        if isinstance(step, s.Expectation) and field.name in _LITERALS:
+        if isinstance(step, s.Expectation) and field.name in _LITERALS and field.default is None:
             options = [None]
         elif field.name in ("z", "depth"):
             options = [] if value in (0, 1, *_PLAIN_DEPTHS) else list(_PLAIN_DEPTHS)

@@ -46,6 +46,10 @@ def test_it_leads_with_the_verdict_and_shows_the_failure(open_page, failing_repo
     page = open_page(failing_report)
     assert page.inner_text("h1") == "Unexpected results"
     assert "llvmpipe" in page.inner_text("table")
+    assert "GL_DEPTH_WRITEMASK" in page.inner_text(".cause summary")
+    assert page.locator(".cause").bounding_box()["y"] < page.locator("table").bounding_box()["y"]
+    assert "int main(void)" in page.locator(".cause .program pre").text_content()
+    page.locator(".rule summary").first.click()
     failure = page.locator(".rule").first.locator(".case").first
     assert "saw 0.75" in failure.inner_text()
     assert "DepthMask(False)" in failure.locator("li").all_inner_texts()
@@ -90,7 +94,7 @@ def test_a_drivers_text_stays_text(tmp_path, open_page, broken_driver):
     page = open_page(tmp_path / "r.html")
     assert page.locator("img").count() == 0
     assert spelled in page.inner_text("table")
-    assert spelled in page.inner_text("pre")
+    assert spelled in page.locator(".case pre").text_content()
     junit = ElementTree.parse(tmp_path / "r.xml")
     assert spelled in junit.find(".//system-err").text
     assert junit.find(".//error").get("type") == "crash"

@@ -123,3 +123,19 @@ def test_links_and_pipes_are_written_through(tmp_path):
     files.write_atomically(pipe, "new")
     assert os.read(reader, 9) == b"new"
     os.close(reader)
+
+
+def test_compare_folds_random_ids(tmp_path):
+    for name, status in (("a", "pass"), ("b", "fail")):
+        results = [
+            Result(f"core/{topic}/0-{n}", "", status) for topic in ("random", "search") for n in range(9)
+        ]
+        (tmp_path / f"{name}.json").write_text(json_report.render(Report([], results)))
+    rows = [
+        x
+        for x in cli("compare", tmp_path / "a.json", tmp_path / "b.json").stdout.splitlines()
+        if "core/" in x
+    ]
+    assert [row.split()[:4] for row in rows] == [
+        [f"core/{x}/0-0", "and", "8", "more"] for x in ("random", "search")
+    ]
