@@ -15,7 +15,7 @@ from typing import Any
 from ..conformance.cases import catalog
 from ..conformance.reports.files import check_writeable, write_atomically
 from ..conformance.reports.terminal import Terminal
-from ..conformance.running.pool import run_cases
+from ..conformance.running.pool import run_cases, started_workers
 from ..conformance.running.worker import Worker
 from ..conformance.user_input import UsageError
 from ..conformance.verdicts import baseline
@@ -31,8 +31,9 @@ def check(options: Namespace) -> int:
     ids, outputs = chosen_ids(options), _checked_outputs(options)
     expected = baseline.read(options.baseline) if options.baseline else None
     terminal = Terminal()
-    with _on_signals(signal.default_int_handler), closing(Worker(chosen_driver(options))) as worker:
-        probe = worker.probe(chosen_apis(options))
+    choice = chosen_driver(options)
+    with _on_signals(signal.default_int_handler), started_workers(choice, options.jobs, len(ids)) as workers:
+        probe = workers[0].probe(chosen_apis(options))
         report = Report(probe.drivers, unavailable=probe.unavailable)
         terminal.drivers(report.drivers, report.unavailable)
         _require_driver(options, report)
@@ -41,7 +42,7 @@ def check(options: Namespace) -> int:
         try:
             with (
                 terminal.progress(len(ids)) as advance,
-                closing(run_cases(ids, worker, options.jobs)) as results,
+                closing(run_cases(ids, workers, probe.source)) as results,
             ):
                 for result in results:
                     baseline.judge(result, expected, options.strict)
@@ -53,7 +54,7 @@ def check(options: Namespace) -> int:
         report.results.sort(key=lambda result: order[result.id])
         if report.verdict == "fail":
             with suppress(KeyboardInterrupt):  # the results are complete, so they are still reported
-                report.causes = _causes(report, Worker(worker.choice, worker.source))
+                report.causes = _causes(report, Worker(choice, probe.source))
     with _on_signals(signal.SIG_IGN):  # a second Ctrl-C must not lose what the first one kept
         try:
             _write(outputs, report, expected or {}, terminal)

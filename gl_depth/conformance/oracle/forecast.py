@@ -13,7 +13,7 @@ from gl_depth.conformance.language.target import Rect
 from . import steps as _registered  # noqa: F401
 from .model import DEPTH_DEFAULTS, Allowance, Model
 
-_REMEMBERED = 48
+_REMEMBERED = 14  # a little more than one of a worker's runs
 
 
 @dataclass(slots=True)

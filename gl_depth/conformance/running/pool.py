@@ -5,50 +5,66 @@ from __future__ import annotations
 import re
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
-from contextlib import closing, suppress
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from gl_depth.conformance.cases.catalog import api_of
 from gl_depth.conformance.verdicts.results import Result
 
-from .worker import Worker
+from .worker import DriverChoice, Worker
 
 # A worker takes a run of neighbouring cases on every API: they share shaders, and the oracle's forecasts.
-_LONGEST_RUN = 24
+_LONGEST_RUN = 12
 _OTHER_WINDOW = re.compile(r"d[0-9]+-window(-4x)?|window-4x")
+# Fewer cases than this are done before another process has started.
+_CASES_PER_EARLY_START = 200
 
 
-def _runs(ids: Sequence[str], jobs: int) -> deque[list[str]]:
+def _shares(ids: Sequence[str], jobs: int) -> list[deque[list[str]]]:
+    """Each worker's runs. A share is all of a piece, so that few shaders are compiled in two processes."""
     by_path: dict[str, list[str]] = {}
     for case_id in ids:
         by_path.setdefault(case_id.partition("/")[2], []).append(case_id)
     # Each kind of window takes a context of its own, so its cases stay together.
     paths = sorted(by_path, key=lambda path: found[0] if (found := _OTHER_WINDOW.search(path)) else "")
-    groups, runs = [by_path[path] for path in paths], deque[list[str]]()
-    while groups:  # shorter towards the end, so that the workers finish together
-        length = max(min(len(groups) // (4 * jobs), _LONGEST_RUN), 1)
-        runs.append(sorted((x for group in groups[:length] for x in group), key=api_of))
-        del groups[:length]
-    return runs
+    length = max(min(len(paths) // (4 * jobs), _LONGEST_RUN), 1)
+    runs = [
+        sorted((x for path in paths[start : start + length] for x in by_path[path]), key=api_of)
+        for start in range(0, len(paths), length)
+    ]
+    jobs = min(jobs, len(runs))
+    return [deque(runs[len(runs) * n // jobs : len(runs) * (n + 1) // jobs]) for n in range(jobs)]
 
 
-def run_cases(ids: Sequence[str], first: Worker, jobs: int) -> Generator[Result, None, None]:
+@contextmanager
+def started_workers(choice: DriverChoice, jobs: int, cases: int) -> Iterator[list[Worker]]:
+    """Those that will surely be needed load while the first looks for the driver."""
+    with ExitStack() as stack:
+        workers = [stack.enter_context(closing(Worker(choice))) for _ in range(jobs)]
+        for worker in workers[: cases // _CASES_PER_EARLY_START]:
+            worker.start()
+        yield workers
+
+
+def run_cases(ids: Sequence[str], workers: list[Worker], source: str) -> Generator[Result, None, None]:
     """Yield each result as it arrives. Closing the generator stops every worker."""
-    runs = _runs(ids, jobs)
-    workers = [first, *(Worker(first.choice, first.source) for _ in range(min(jobs, len(runs)) - 1))]
+    shares = _shares(ids, len(workers))
     arrivals: SimpleQueue[Result | Exception] = SimpleQueue()
     stopping = threading.Event()
 
-    def next_run() -> Sequence[str]:
+    def next_run(own: deque[list[str]]) -> Sequence[str]:
         with suppress(IndexError):
-            return runs.popleft()
+            return own.popleft()
+        with suppress(IndexError):
+            return max(shares, key=len).pop()
         return ()
 
-    def work(worker: Worker) -> None:
+    def work(worker: Worker, share: deque[list[str]]) -> None:
+        worker.source = source
         with closing(worker):
             try:
-                while run := next_run():
+                while run := next_run(share):
                     for result in worker.run_each(run):
                         if stopping.is_set():
                             return
@@ -56,7 +72,7 @@ def run_cases(ids: Sequence[str], first: Worker, jobs: int) -> Generator[Result,
             except Exception as error:
                 arrivals.put(error)
 
-    threads = [threading.Thread(target=work, args=(worker,), daemon=True) for worker in workers]
+    threads = [threading.Thread(target=work, args=x, daemon=True) for x in zip(workers, shares, strict=False)]
     try:
         for thread in threads:
             thread.start()

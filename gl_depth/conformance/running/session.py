@@ -23,7 +23,7 @@ from gl_depth.errors import GLDepthError
 from gl_depth.scoped import DepthState
 
 # A software driver keeps every shader variant that a context has used, so contexts are renewed.
-_GENERATED_PER_CONTEXT = 400
+_GENERATED_PER_CONTEXT = 150
 _MOST_CONTEXTS = 6
 # Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
 _MOST_SHRUNK = 10
@@ -57,20 +57,16 @@ class Session:
 
     def run(self, case: Case) -> Result:
         started = time.perf_counter()
-        if is_sequence(case.id) or "/combined/draw/" in case.id:
+        if is_sequence(case.id) or "/combined/draw/" in case.id or "/sampling/" in case.id:
             self._generated += 1
         if self._generated > _GENERATED_PER_CONTEXT:
             self.close()
         result = self.attempt(case)
         self._failures += result.breaks_the_rules
         if is_sequence(case.id) and result.breaks_the_rules:
-            driver, seconds = (
-                self.receiver(case.api).driver,
-                self._shrink_seconds * (self._failures <= _MOST_SHRUNK),
-            )
-            runs = _fitted(
-                case, driver
-            ).steps  # so that its id does not bring back steps that the driver lacks
+            seconds = self._shrink_seconds * (self._failures <= _MOST_SHRUNK)
+            # Fitted first, so that its id does not bring back steps that the driver lacks.
+            runs = _fitted(case, self.receiver(case.api).driver).steps
             shortest = shrink(replace(case, steps=runs), lambda x: self.attempt(x).breaks_the_rules, seconds)
             if (shorter := self.attempt(shortest)).breaks_the_rules:
                 result = replace(shorter, id=case.id, shortest_id=shortest.id)
@@ -85,7 +81,7 @@ class Session:
             receiver = shared = self.receiver(case.api, _window_of(case))
             case = _fitted(case, receiver.driver)
             receiver.require_room(case)
-            if in_new_context or case.needs_own_context or _trips_over_deleted_images(case, receiver.driver):
+            if in_new_context or case.needs_own_context or _trips_over_history(case, receiver.driver):
                 receiver = self._new_receiver(case.api, _window_of(case))
             play(case, receiver, stages)
         except Unrunnable as reason:
@@ -163,14 +159,16 @@ def _clamps_late(step: s.Step, driver: Driver) -> bool:
     return is_setter and driver.number == (4, 2) and any(not 0 <= value <= 1 for value in vars(step).values())
 
 
-def _trips_over_deleted_images(case: Case, driver: Driver) -> bool:
-    """Under ANGLE, lavapipe can crash in a blit because of what an earlier case deleted.
+def _trips_over_history(case: Case, driver: Driver) -> bool:
+    """Whether this driver can crash in it because of earlier cases, so that no one case is to blame.
 
-    No one case could be blamed or reproduce it: see docs/reproducers/angle-lavapipe-blit-crash.c.
+    docs/reproducers has a program for each.
     """
-    if "ANGLE" not in driver.renderer or "llvmpipe" not in driver.renderer:
-        return False
-    return case.target.samples > 0 or any(isinstance(step, s.Blit) for step in case.steps)
+    if driver.renderer.startswith("llvmpipe"):
+        return any(isinstance(step, s.Draw) and step.kill == "stipple" for step in case.every_step())
+    if "ANGLE" in driver.renderer and "llvmpipe" in driver.renderer:
+        return case.target.samples > 0 or any(isinstance(step, s.Blit) for step in case.steps)
+    return False
 
 
 def _is_at_defaults() -> bool:
