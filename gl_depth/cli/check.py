@@ -74,7 +74,11 @@ def _causes(report: Report, worker: Worker) -> list[Cause]:
     from ..conformance.causes.programs import program
 
     with closing(worker):
-        return find_causes(report.results, worker.attempt, partial(program, source=worker.source))
+        try:
+            return find_causes(report.results, worker.attempt, partial(program, source=worker.source))
+        except Exception as error:  # a broken driver can answer anything, and the results matter more
+            failed = [result.id for result in report.results if result.unexpected]
+            return [Cause(f"These could not be told apart, since the analysis failed ({error!r}).", failed)]
 
 
 @contextmanager

@@ -61,7 +61,7 @@ class Conditions:
             for name, word in (("format", "format"), ("api", "API"))
             if len(self.shows.get(name, ())) > 1 and not self.hides[name]
         ]
-        parts = [f"only {' and '.join(limits)}"] if limits else []
+        parts = [f"only {', '.join(limits)}"] if limits else []
         return ", ".join(parts + ([f"on every {' and '.join(general)}"] if general else []))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.cases.sequences import fewest
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.case import START_DEPTH, Case
 from gl_depth.conformance.language.target import DEFAULT_SIZE, Rect, Target
 from gl_depth.conformance.oracle.model import DEPTH_DEFAULTS
 from gl_depth.conformance.oracle.reads import Read
@@ -63,7 +63,19 @@ class _Shrinker:
             fewest(self.case.steps, self.accepts_steps)
             if self.case is before:
                 break
+        self._define_the_start()
         return self.best
+
+    def _define_the_start(self) -> None:
+        """If what was seen is only what new storage held, clear that first. It may differ on the next run."""
+        bare, found = self.best, self.best.result.difference
+        if found and isinstance(found.subject, Read) and found.subject.plane == "depth":
+            start, steps = [s.ClearDepth(START_DEPTH), s.Clear(s.DEPTH)], self.case.steps
+            sets_value = any(isinstance(x, s.ClearDepth) for x in steps) or s.Clear not in map(type, steps)
+            self.accepts_steps([*start, *[s.ClearDepth(1.0)] * (not sets_value), *steps])
+            now = self.best.result.difference
+            if not now or abs(now.seen - START_DEPTH) > 1e-3 or now.seen == found.seen:
+                self.best = bare
 
     def _keep_one_check(self) -> None:
         """Spell out the part of the closing audit that failed, so that the rest can go."""
