@@ -13,6 +13,7 @@ from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.playback.repro import reproducer
 from gl_depth.conformance.reports import json_report
 from gl_depth.conformance.verdicts import known
+from gl_depth.conformance.verdicts.results import Result
 
 path, version, *flags = sys.argv[1:]
 report = json_report.read(Path(path))
@@ -24,13 +25,26 @@ if "--no-pixels" in flags:
     print("No reproducer was run: where nothing is drawn, one fails with or without its fault")
     sys.exit()
 
-seen = {result.fault: result.id for result in report.results if result.outcome == "known"}
-for fault, case_id in seen.items():
-    # The example needs no earlier case to show its fault, if this driver can run it.
-    path = known.FAULTS[fault].example.partition("/")[2]
-    example = next((x.id for x in report.results if x.id.endswith(f"/{path}") and x.fault == fault), case_id)
-    program = reproducer(catalog.find(example), "python", "glfw" if sys.platform == "win32" else "egl")
-    done = subprocess.run([sys.executable, "-"], input=program, capture_output=True, text=True)
-    if done.returncode != 1 or "\nFAIL on" not in done.stdout:
-        sys.exit(f"{fault} does not show in the reproducer of {example}:\n{done.stdout}{done.stderr}")
+
+def shows(case_id: str, status: str) -> bool:
+    program = reproducer(catalog.find(case_id), "python", "glfw" if sys.platform == "win32" else "egl")
+    try:
+        done = subprocess.run(
+            [sys.executable, "-"], input=program, capture_output=True, text=True, timeout=60
+        )
+    except subprocess.TimeoutExpired:
+        return status == "timeout"
+    return done.returncode < 0 if status == "crash" else done.returncode == 1 and "\nFAIL on" in done.stdout
+
+
+seen: dict[str, list[Result]] = {}
+for result in report.results:
+    if result.outcome == "known":
+        seen.setdefault(result.fault, []).append(result)
+for fault, results in seen.items():
+    # The example needs no earlier case to show its fault, if this driver can run it. Others may.
+    example = known.FAULTS[fault].example.partition("/")[2]
+    tries = sorted(results, key=lambda x: (not x.id.endswith(f"/{example}"), len(x.steps)))[:4]
+    if not any(shows(x.id, x.status) for x in tries):
+        sys.exit(f"{fault} does not show in the reproducer of {' or '.join(x.id for x in tries)}")
 print(f"Confirmed by reproducer: {', '.join(seen) or 'nothing to confirm'}")
