@@ -96,6 +96,12 @@ class Precision:
             return _widened(low, high, 2 * ROUNDING)  # a product with a rounded scale
         return _widened(low, high, LAWFUL_ROUNDING, 2 * ROUNDING * (self.buffer.bits > 24))
 
+    def reference(self, value: float) -> Bounds:
+        """What a lookup may compare with. A format may round it, and a fixed-point one clamps it."""
+        low, high = self.read_back(*self.stored(value, value))
+        is_clamped = 0 <= value <= 1 or not self.buffer.is_float
+        return (low, high) if is_clamped else (np.minimum(low, value), np.maximum(high, value))
+
     def blitted(self, low: Floats, high: Floats) -> Bounds:
         """What a blit may leave. Unlike glCopyImageSubData it is not defined as a copy of bits, and drivers
         do it by sampling and drawing, so it is a read followed by a write."""

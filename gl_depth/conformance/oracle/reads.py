@@ -75,8 +75,7 @@ def _depth(path: _Path, precision: Precision, low: Any, high: Any) -> Bounds:
         low, high = np.ones_like(low), np.full_like(high, BORDER if precision.buffer.is_float else 1)
     if comparison:
         func, reference = comparison
-        # The reference may be rounded to the texture's format first.
-        least, most = precision.read_back(*precision.stored(reference, reference))
+        least, most = precision.reference(reference)
         sure, possible = compared(func, [least < high, (least <= high) & (most >= low), most > low])
         return np.broadcast_to(sure, low.shape).astype(float), np.broadcast_to(possible, low.shape).astype(
             float

@@ -160,12 +160,15 @@ def _clamps_late(step: s.Step, driver: Driver) -> bool:
 
 
 def _trips_over_history(case: Case, driver: Driver) -> bool:
-    """Whether this driver can crash in it because of earlier cases, so that no one case is to blame.
+    """Whether it can crash this driver together with other cases, so that no one case is to blame.
 
     docs/reproducers has a program for each.
     """
+    draws = (step for step in case.every_step() if isinstance(step, s.Draw))
     if driver.renderer.startswith("llvmpipe"):
-        return any(isinstance(step, s.Draw) and step.kill == "stipple" for step in case.every_step())
+        return any(draw.kill == "stipple" for draw in draws)
+    if driver.renderer.startswith("virgl"):  # here it is a later case that would crash
+        return any(draw.shader == "two-sources" for draw in draws)
     if "ANGLE" in driver.renderer and "llvmpipe" in driver.renderer:
         return case.target.samples > 0 or any(isinstance(step, s.Blit) for step in case.steps)
     return False

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import numpy as np
+
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
+from gl_depth.conformance.oracle.precision import Bounds, Precision
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 
 from .faults import Fault, draw_with_error, either_with_counts
@@ -180,3 +183,28 @@ class StaleOffset(Fault):
         earlier, model.draws = model.draws, dict.fromkeys(range(len(model.draws)), 0)
         draw_with_error(model, step, 1.0)
         model.draws = earlier | {object(): len(earlier) + 1}
+
+
+class _UnclampedReference(Precision):
+    def reference(self, value: float) -> Bounds:
+        return np.asarray(value), np.asarray(value)
+
+
+class ReferenceUnclamped(Fault):
+    """A shadow lookup in a 24-bit texture does not clamp its reference to [0, 1].
+    ANGLE keeps such a texture as floats where Vulkan has no 24-bit format, and those are not clamped."""
+
+    name = "angle-reference-unclamped"
+    section = "8.23.1"
+    example = "es/sampling/shadow-lookup-compares/d24s8-texture"
+    confirmed = f"{_RELEASE} over SwiftShader"
+    renderer = _OVER_VULKAN
+    version = ""
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return (
+            isinstance(step, s.ExpectLookup) and not 0 <= step.reference <= 1 and model.grid.buffer.bits == 24
+        )
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.grid.precision = _UnclampedReference(model.grid.buffer)

@@ -8,6 +8,7 @@ from typing import ClassVar
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.oracle import raster
 from gl_depth.conformance.oracle.model import Model
 
 from .faults import Fault, draw_with_error, either_with_counts
@@ -284,3 +285,21 @@ class MultisamplePointsShift(Fault):
         draw_with_error(
             model, step, abs(step.slope) * (1 + (model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,)))
         )
+
+
+class OffsetUnitTooSmall(Fault):
+    """One unit of polygon offset can be lost in rounding, so that a decal fights its wall."""
+
+    name = "llvmpipe-offset-unit-too-small"
+    section = "14.6.5"
+    example = "core/range/decal-wins-by-one-unit/d24s8"
+    confirmed = "Mesa 20.3.5"
+    renderer = r"^llvmpipe\b"
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and abs(raster.offset_of(model.state, step)[1]) == 1
+
+    def play(self, model: Model, step: s.Step) -> None:
+        unmoved = s.PolygonOffset(model.state[GL.POLYGON_OFFSET_FACTOR][0], 0.0)
+        either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, unmoved))

@@ -180,6 +180,30 @@ class ScaledPixelsRound(Fault):
         apply_with_precision(model, step, model.grid, _ThroughSixteenBits(model.grid.buffer))
 
 
+class _EightBitsDown(Precision):
+    def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
+        return super().transferred(np.divide(low, 256) - 2.0**-23, np.divide(high, 256))
+
+
+class ScaledPackedPixelsShrink(Fault):
+    """Under GL_DEPTH_SCALE or GL_DEPTH_BIAS, glDrawPixels of GL_UNSIGNED_INT_24_8 writes depth / 256."""
+
+    name = "mesa-scaled-packed-pixels-shrink"
+    section = "18.1.1"
+    example = "compat/combined/transfer/d24s8-stencil-pixels-in-24-8-in-scaled"
+    confirmed = "Mesa 20.3.5"
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.DrawPixels) and (step.kind, step.passage) == (
+            GL.UNSIGNED_INT_24_8,
+            "scaled",
+        )
+
+    def play(self, model: Model, step: s.Step) -> None:
+        apply_with_precision(model, step, model.grid, _EightBitsDown(model.grid.buffer))
+
+
 class _ThroughTwentyThreeBits(Precision):
     def transferred(self, low: ArrayLike, high: ArrayLike) -> Bounds:
         return super().transferred(np.subtract(low, 2.0**-23), np.add(high, ROUNDING))

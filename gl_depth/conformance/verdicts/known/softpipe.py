@@ -193,6 +193,7 @@ class SixteenBitsDrift(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Draw)
         draw_with_error(model, step, 16 / 0xFFFF)
+        model.draws = dict(enumerate(model.draws.values()))  # a repeat may take the exact path, and differ
 
 
 def leaves_depth_range(model: Model, step: s.Step) -> bool:

@@ -55,8 +55,8 @@ class TextureClearShifts(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.ClearTexture)
         shifted = step.depth / 256
-        cells = model.grid.cut(step.rect or model.grid.whole)
-        write_depth(cells, *model.grid.precision.stored(shifted - _STEP, shifted))
+        for _, grid in model.level(step.every_layer):
+            write_depth(grid.cut(step.rect or grid.whole), *grid.precision.stored(shifted - _STEP, shifted))
 
 
 class SamplesZero(Fault):

@@ -103,7 +103,7 @@ class StaleRead(Fault):
         pending = _note_pending_clears(self, model, step)
         if not isinstance(step, s.Expectation):
             model.apply(step)
-        elif getattr(step, "rect", None) or model.target.storage in ("mip", "window"):
+        elif getattr(step, "rect", None) or model.target.storage in ("mip", "mip-layer", "window"):
             for index, earlier in pending.items():
                 model.grids[index].admit(earlier)
 
@@ -362,8 +362,8 @@ class EmptyPolygonAtZero(Fault):
 
 
 class BitmapSkipsAlphaTest(Fault):
-    """The fragments of a glBitmap skip the alpha test.
-    zink does that test in the fragment shader, and Mesa's shader for bitmaps leaves it out."""
+    """The fragments of a glBitmap, or of a glDrawPixels of colour, skip the alpha test.
+    zink does that test in the fragment shader, and Mesa's shaders for images leave it out."""
 
     name = "zink-bitmap-skips-alpha-test"
     section = "17.3.2"
@@ -372,10 +372,27 @@ class BitmapSkipsAlphaTest(Fault):
     renderer = _OVER_LAVAPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) and step.primitive == "bitmap" and model.is_on(GL.ALPHA_TEST)
+        return isinstance(step, s.Draw) and step.is_image and model.is_on(GL.ALPHA_TEST)
 
     def play(self, model: Model, step: s.Step) -> None:
         model.apply_as_if(step, s.Disable(GL.ALPHA_TEST))
+
+
+class SecondSourceAlphaTested(Fault):
+    """With dual-source blending, the alpha test is applied to the second source too."""
+
+    name = "zink-alpha-tests-second-source"
+    section = "17.3.2"
+    example = "compat/combined/draw/d24s8-two-sources-alpha-test"
+    confirmed = "Mesa 22.3.6"
+    renderer = _OVER_LAVAPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and step.shader == "two-sources" and model.is_on(GL.ALPHA_TEST)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.Draw)
+        _either_draw(model, step, step, s.Enable(GL.RASTERIZER_DISCARD))  # that source's alpha is 0
 
 
 class TextureClearOvertakes(Fault):
