@@ -1,5 +1,5 @@
-/* virglrenderer 0.10.4 drops the connection on a draw to two colour buffers, if dual-source blending was
- * ever on before it.
+/* virglrenderer 0.10.4 and 1.3.0 drop the connection on a draw to two colour buffers, if dual-source
+ * blending was on before it.
  *
  *   cc virgl-dual-source-crash.c -lEGL -lOpenGL && ./a.out
  *

@@ -5,9 +5,10 @@ from __future__ import annotations
 import gc
 import os
 import pickle
-import sys
+import threading
 from collections.abc import Iterator
-from typing import Any
+from queue import SimpleQueue
+from typing import IO, Any
 
 from gl_depth._driver.features import Api
 from gl_depth.conformance.cases.catalog import find
@@ -62,8 +63,18 @@ class _Requests:
         yield self._session.attempt(case, in_new_context)
 
 
+def _listen(orders: IO[bytes], waiting: SimpleQueue[Any]) -> None:
+    """The input closes when the parent ends, however it ends. A hung driver must not outlive it."""
+    try:
+        while True:
+            waiting.put(pickle.load(orders))
+    finally:
+        os._exit(0)  # a driver's exit handlers are one more place to hang
+
+
 def main() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # on Windows, a DLL that loads would wait for our read
     os.dup2(2, 1)  # drivers print to standard output too
     gc.set_threshold(20_000)  # cases make many objects and few cycles
 
@@ -72,11 +83,10 @@ def main() -> None:
         replies.flush()
 
     requests = _Requests()
+    waiting: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(orders, waiting), daemon=True).start()
     while True:
-        try:
-            name, arguments = pickle.load(sys.stdin.buffer)
-        except EOFError:
-            os._exit(0)  # a driver's exit handlers are one more place to hang
+        name, arguments = waiting.get()
         try:
             for answer in getattr(requests, name)(*arguments):
                 reply(answer)

@@ -1,10 +1,11 @@
 """Drivers that really crash and hang."""
 
 import json
-import os
 import signal
 import subprocess
 import time
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from helpers import COMMAND, cli, environment, results
@@ -46,21 +47,43 @@ def test_a_crash_at_start(broken_driver):
     assert "SIGSEGV" in done.stderr
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_interrupt_stops_workers_and_keeps_results(tmp_path, broken_driver, number):
-    report, baseline, pid_file = tmp_path / "r.json", tmp_path / "b.csv", tmp_path / "pid"
-    baseline.write_text("# precious\n")
-    command = [*COMMAND, "check", RAW, "--jobs", "1", "--json", report, "--write-baseline", baseline]
+def hung_run(tmp_path, broken_driver, *options):
+    """The command, and the process id of its worker, once that has hung."""
+    command, pid_file = [*COMMAND, "check", RAW, "--jobs", "1", *options], tmp_path / "pid"
     env = environment(broken_driver("hang", PID_FILE=str(pid_file)))
     process = subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     while process.poll() is None and not (pid_file.exists() and pid_file.read_text()):
         time.sleep(0.05)
     time.sleep(0.3)
+    return process, int(pid_file.read_text())
+
+
+def is_running(pid):
+    with suppress(FileNotFoundError, ProcessLookupError):
+        return "zombie" not in Path(f"/proc/{pid}/status").read_text()
+    return False
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_interrupt_stops_workers_and_keeps_results(tmp_path, broken_driver, number):
+    report, baseline = tmp_path / "r.json", tmp_path / "b.csv"
+    baseline.write_text("# precious\n")
+    process, worker = hung_run(tmp_path, broken_driver, "--json", report, "--write-baseline", baseline)
     process.send_signal(number)
     output = process.communicate(timeout=30)[0]
     assert (process.returncode, "Traceback" in output) == (130, False)
     assert [result["status"] for result in results(report).values()] == ["pass"] * 3
     assert json.loads(report.read_text())["interrupted"] is True
     assert baseline.read_text() == "# precious\n"
-    with pytest.raises(ProcessLookupError):
-        os.kill(int(pid_file.read_text()), 0)
+    assert not is_running(worker)
+
+
+def test_a_hung_worker_does_not_outlive_a_killed_command(tmp_path, broken_driver):
+    process, worker = hung_run(tmp_path, broken_driver)
+    assert is_running(worker)
+    process.kill()
+    process.communicate()
+    deadline = time.monotonic() + 20
+    while is_running(worker) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not is_running(worker)
