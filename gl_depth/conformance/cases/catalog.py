@@ -9,7 +9,7 @@ from fnmatch import fnmatchcase
 
 from gl_depth._driver.features import APIS, Api
 from gl_depth.conformance.language.case import RECIPES, Case
-from gl_depth.conformance.language.rules import Rule
+from gl_depth.conformance.language.rules import RULES, Rule
 from gl_depth.conformance.user_input import DEFAULT_SEQUENCES, UsageError
 
 from . import named as _registered  # noqa: F401
@@ -60,8 +60,11 @@ def api_of(case_id: str) -> Api:
 
 
 def matches(case_id: str, pattern: str) -> bool:
-    """Whether `pattern`, a glob, matches a run of whole parts of the id."""
-    return fnmatchcase(f"/{case_id}/", f"*/{pattern.strip('/')}/*")
+    """Whether `pattern`, a glob, matches a run of whole parts of the id, or names its rule."""
+    api, _, name = (pattern := pattern.strip("/")).rpartition("/")
+    if name in RULES and api in ("", api_of(case_id)) and rule_of(case_id).slug == name:
+        return True
+    return fnmatchcase(f"/{case_id}/", f"*/{pattern}/*")
 
 
 def select(
@@ -69,26 +72,31 @@ def select(
     apis: Sequence[Api] = APIS,
     seed: int = 0,
     sequences: int = DEFAULT_SEQUENCES,
+    exclude: Sequence[str] = (),
 ) -> list[str]:
     """The ids that any pattern matches, in run order. A pattern that matches nothing is an error."""
     listed = [*named_cases(), *(x for family in FAMILIES.values() for x in family.default_ids)]
     listed += [f"{api}/{topic}/{seed}-{n}" for topic in TOPICS for api in apis for n in range(sequences)]
     listed += filter(look_up, patterns)  # those that are generated need not be in the default run
     ids = [x for api in APIS if api in apis for x in dict.fromkeys(listed) if x.startswith(f"{api}/")]
-    chosen: set[str] = set()
+    chosen = set() if patterns else set(ids)
     for pattern in patterns:
         if not (found := [x for x in ids if matches(x, pattern)]):
             where = "" if len(apis) == len(APIS) else f" on {' or '.join(apis)}"
             raise UsageError(f"No case{where} matches {pattern!r}. {_suggestion(pattern)}")
         chosen.update(found)
-    return [x for x in ids if x in chosen] if patterns else ids
+    for pattern in exclude:
+        if not (found := [x for x in ids if matches(x, pattern)]):
+            select([pattern])  # it need not match in this run, but a slip of the pen is still an error
+        chosen.difference_update(found)
+    return [x for x in ids if x in chosen]
 
 
 def _suggestion(text: str, whole_ids: bool = False) -> str:
     length = text.strip("/").count("/") + 1
     split = [x.split("/") for x in named_cases()]
     options = {"/".join(parts[i : i + length]) for parts in split for i in range(len(parts))}
-    options |= {"combined", *TOPICS}
+    options |= {"combined", *TOPICS, *RULES}
     close = [x for x in named_cases() if matches(x, text)][:3] if whole_ids else []
     close = close or difflib.get_close_matches(text[:200], named_cases() if whole_ids else options, 3)
     hint = f"Did you mean {' or '.join(close)}? " if close and close[0] != text else ""
