@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from gl_depth.errors import GLDepthError
 
+BYTE_ORDER_MARK = "\ufeff"
 DEFAULT_SEQUENCES = 15
 MAX_FILE_BYTES = 256 << 20
 MAX_JOBS = 256
@@ -19,27 +21,40 @@ class UsageError(GLDepthError):
     """An argument or an input file cannot be used."""
 
 
-def read_text(path: Path, what: str) -> str:
-    """Read a user's file, in UTF-8 or in the UTF-16 and UTF-32 that Windows tools write."""
+def read_as_saved(path: Path, what: str) -> tuple[str, str]:
+    """A user's file and its encoding: UTF-8, or the UTF-16 and UTF-32 that Windows tools write.
+
+    Other legacy encodings differ only outside ASCII, where an id never is. Their bytes are kept as escapes.
+    """
     try:
         with path.open("rb") as file:
-            data = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(MAX_FILE_BYTES + 1)
+            data = b""
+            while len(data) <= MAX_FILE_BYTES >= path.stat().st_size and (more := file.read(16 << 20)):
+                data += more
         if max(len(data), path.stat().st_size) > MAX_FILE_BYTES:
             raise UsageError(
                 f"The {what} {path} is over {MAX_FILE_BYTES >> 20} MB. Check that it is the right file."
             )
     except OSError as error:
         raise UsageError(f"Cannot read the {what} {path}: {error.strerror}. Check the path.") from None
-    # Other legacy encodings differ only outside ASCII, where an id never is.
-    return data.decode(_encoding(data), errors="replace").lstrip("\ufeff")
+    encoding = _encoding(data)
+    return data.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace"), encoding
+
+
+def read_text(path: Path, what: str) -> str:
+    return read_as_saved(path, what)[0].lstrip(BYTE_ORDER_MARK)
 
 
 def _encoding(data: bytes) -> str:
-    marks = (("utf-32", b"\xff\xfe\0\0", b"\0\0\xfe\xff"), ("utf-16", b"\xff\xfe", b"\xfe\xff"))
-    for encoding, *either_order in marks:
-        if data.startswith(tuple(either_order)):
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        if data.startswith(BYTE_ORDER_MARK.encode(encoding)):
             return encoding
     return {0: "utf-16-be", 1: "utf-16-le"}.get(data[:2].find(b"\0"), "utf-8")
+
+
+def lines_of(text: str) -> list[str]:
+    """As an editor numbers them. str.splitlines would also break at a form feed and the like."""
+    return re.split(r"\r\n|\r|\n", text)
 
 
 def printable(text: str, keep: str = "") -> str:
