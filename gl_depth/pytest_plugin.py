@@ -2,16 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import closing
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, contextmanager
+from functools import cache
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pytest
 
+from .errors import GLDepthError
+
 if TYPE_CHECKING:
+    from ._driver.features import Driver
     from .conformance.running.probe import Probe
     from .conformance.running.worker import Worker
+    from .conformance.verdicts.results import Identity
     from .context import HeadlessContext
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    add = parser.getgroup("gl_depth").addoption
+    add("--gl-depth-baseline", action="append", default=[], metavar="FILE", help="expect these failures")
+    add("--gl-depth-expect-renderer", metavar="REGEX", help="fail unless GL_RENDERER contains a match")
+    add("--gl-depth-require-hardware", action="store_true", help="fail on a software renderer")
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -21,6 +36,7 @@ def pytest_configure(config: pytest.Config) -> None:
 @pytest.fixture
 def gl_context(request: pytest.FixtureRequest) -> Iterator[HeadlessContext]:
     """A new headless context, with arguments from a `gl_context` mark or an indirect parameter."""
+    from ._driver.queries import current_driver
     from .context import headless_context
 
     mark = request.node.get_closest_marker("gl_context")
@@ -28,6 +44,7 @@ def gl_context(request: pytest.FixtureRequest) -> Iterator[HeadlessContext]:
     parameter = getattr(request, "param", {})
     options.update({"api": parameter} if isinstance(parameter, str) else parameter)
     with headless_context(**options) as context:
+        _require(request.config, current_driver())
         yield context
 
 
@@ -47,28 +64,68 @@ def _gl_depth_driver() -> Iterator[tuple[Worker, Probe]]:
         yield worker, worker.probe()
 
 
-def conformance_tests(*patterns: str, strict: bool = False) -> Callable[..., None]:
+def conformance_tests(
+    *patterns: str,
+    strict: bool = False,
+    baseline: str | PathLike[str] | Sequence[str | PathLike[str]] = (),
+    expect_renderer: str | None = None,
+    require_hardware: bool = False,
+) -> Callable[..., None]:
     """Return a test with one item for each case that `gl-depth check PATTERN...` would run.
 
-    Assign it to a name that starts with `test_`. Unless `strict`, known faults and advisories are xfails.
+    Assign it to a name that starts with `test_`. The keywords are that command's options, and add to
+    pytest's own `--gl-depth-...`. Expected failures and advisory results are xfails.
     """
     from .conformance.cases import catalog
     from .conformance.reports.wording import explain
-    from .conformance.verdicts import baseline
+    from .conformance.verdicts.baseline import read
+    from .conformance.verdicts.expectations import Expectations
+
+    own = [baseline] if isinstance(baseline, (str, PathLike)) else baseline
+
+    @cache
+    def expectations(config: pytest.Config) -> Expectations:
+        paths = [*own, *(config.invocation_params.dir / x for x in config.getoption("gl_depth_baseline"))]
+        return Expectations(read(*map(Path, paths)) if paths else None, strict)
 
     @pytest.mark.parametrize("case_id", catalog.select(patterns))
-    def test(case_id: str, _gl_depth_driver: tuple[Worker, Probe]) -> None:
+    def test(case_id: str, _gl_depth_driver: tuple[Worker, Probe], pytestconfig: pytest.Config) -> None:
         worker, probe = _gl_depth_driver
-        api = catalog.api_of(case_id)
-        if api in probe.unavailable:
+        with _failing_plainly():
+            expected = expectations(pytestconfig)
+        for driver in probe.drivers:
+            _require(pytestconfig, driver, expect_renderer, require_hardware)
+        if (api := catalog.api_of(case_id)) in probe.unavailable:
+            for missing in expected.missing([case_id], probe.unavailable):
+                pytest.fail(explain(missing), pytrace=False)
             pytest.skip(f"the driver has no {api} context")
-        result = worker.run(case_id)
-        baseline.judge(result, None, strict)
+        result = expected.judge(worker.run(case_id))
+        if result.unexpected:
+            pytest.fail(explain(result), pytrace=False)
         if result.status == "skip":
             pytest.skip(result.message)
-        if result.outcome in ("known", "advisory"):
-            pytest.xfail(result.reason or f"Advisory. {result.message}")
         if result.status != "pass":
-            pytest.fail(explain(result), pytrace=False)
+            pytest.xfail(result.reason or f"Advisory. {result.message}")
 
     return test
+
+
+@contextmanager
+def _failing_plainly() -> Iterator[None]:
+    try:
+        yield
+    except (GLDepthError, re.error) as error:
+        prefix = "The required renderer is not a regular expression: " * isinstance(error, re.error)
+        raise pytest.fail.Exception(f"{prefix}{error}", pytrace=False) from None
+
+
+def _require(
+    config: pytest.Config, driver: Identity | Driver, renderer: str | None = None, hardware: bool = False
+) -> None:
+    hardware = hardware or config.getoption("gl_depth_require_hardware")
+    for pattern in (renderer, config.getoption("gl_depth_expect_renderer")):
+        if pattern or hardware:
+            from .conformance.verdicts.expectations import require_driver
+
+            with _failing_plainly():
+                require_driver(driver, hardware, re.compile(pattern or ""))

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
+from pathlib import Path
 
-from ..conformance import user_input
+from ..conformance.reports.streams import complain, discard
 from ..errors import GLDepthError
-from .parser import build_parser
+from .parser import add_files, build_parser
 
 EXIT_UNUSABLE, EXIT_INTERRUPTED = 2, 130
 _COMMANDS = {"list": ("listing", "list_cases")}
@@ -19,12 +22,40 @@ _COMMANDS = {"list": ("listing", "list_cases")}
 
 def _parse(argv: Sequence[str]) -> argparse.Namespace:
     parser, commands = build_parser()
-    if argv and argv[0] in commands:  # so that patterns may stand on both sides of an option
+    if not argv or argv[0] not in commands:
+        return parser.parse_args(argv)
+    try:  # patterns may stand on both sides of an option
         return commands[argv[0]].parse_intermixed_args(argv[1:], argparse.Namespace(command=argv[0]))
-    return parser.parse_args(argv)
+    except SystemExit as refusal:
+        if refusal.code and argv[0] in ("check", "merge"):
+            _set_reports_aside(argv[1:])
+        raise
+
+
+def _set_reports_aside(arguments: Sequence[str]) -> None:
+    """Even a command line that is refused must not leave an earlier run's reports as its own."""
+    from .outputs import Outputs
+
+    files = argparse.ArgumentParser(add_help=False, allow_abbrev=False, exit_on_error=False)
+    add_files(files)
+    with suppress(argparse.ArgumentError, GLDepthError):
+        options, others = files.parse_known_args(arguments)
+        options.reports = list(map(Path, others))
+        Outputs(options)
+
+
+def _reopen_closed_streams() -> None:
+    """Or the next file to be opened would take a closed one's number, and get what is meant for it."""
+    while (number := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(number, True)
+    os.close(number)
+    sys.stderr = sys.stderr or io.StringIO()
+    if sys.stdout is None:  # writing to this fails, and each command deals with that in its own way
+        sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    _reopen_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -35,11 +66,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return code
     except BrokenPipeError:  # as in `gl-depth list | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return 0
-    except (GLDepthError, OSError) as error:
-        message = user_input.printable(str(error), keep="\n")
-        print(f"gl-depth: {message}", file=sys.stderr)
-        return EXIT_UNUSABLE
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
+    except MemoryError:
+        message = "Out of memory. Check that the files given are the right ones, or allow it more."
+    except GLDepthError as error:
+        message = str(error)
+    except OSError as error:
+        is_output = error.errno in (errno.ENOSPC, errno.EBADF) and not error.filename
+        message = (
+            f"Cannot write the output: {error.strerror}. Send it elsewhere." if is_output else str(error)
+        )
+    try:
+        sys.stdout.flush()
+    except OSError:
+        discard(sys.stdout)
+    complain(message)
+    return EXIT_UNUSABLE

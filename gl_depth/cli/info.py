@@ -24,7 +24,7 @@ def info(options: Namespace) -> int:
     say = Terminal().say
     with closing(Worker(chosen_driver(options))) as worker:
         devices = worker.devices()
-        say("EGL devices" + "".join(f"\n  {device}" for device in devices or ["none"]))
+        say("EGL devices" + "".join(f"\n  {printable(device)}" for device in devices or ["none"]))
         probe = worker.probe(chosen_apis(options), with_formats=True)
     for driver in probe.drivers:
         say(f"\n{driver.api}", "bold")
@@ -40,5 +40,5 @@ def info(options: Namespace) -> int:
             say(f"  {title:15}{printable(value)}")
     for api, why in probe.unavailable.items():
         say(f"\n{api}", "bold")
-        say(f"  not offered: {why}")
+        say(f"  not offered: {printable(why)}")
     return 0

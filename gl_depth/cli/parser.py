@@ -73,10 +73,14 @@ def _add_api(parser: argparse.ArgumentParser) -> None:
 
 def _add_selection(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "patterns", nargs="*", metavar="PATTERN", help="a case id, whole parts of one (core/mask), or a glob"
+        "patterns",
+        nargs="*",
+        metavar="PATTERN",
+        help="a case id, whole parts of one (core/mask), a glob or a rule",
     )
     _add_api(parser)
     add = parser.add_argument
+    add("--exclude", action="append", metavar="PATTERN", help="leave these cases out; may be repeated")
     add("--shard", type=_shard, default=(1, 1), metavar="I/N", help="take share I of N, counted from 1")
     add(
         "--seed",
@@ -114,12 +118,29 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what to expect").add_argument
     add("--require-hardware", action="store_true", help="exit 2 on a software renderer")
     add("--expect-renderer", type=_regex, metavar="REGEX", help="exit 2 unless GL_RENDERER contains a match")
-    add("--strict", action="store_true", help="count known faults and advisory results as failures")
+    add("--expect-version", type=_regex, metavar="REGEX", help="the same for GL_VERSION")
     add("--no-pixels", action="store_true", help="judge errors, state and crashes only, as under drm-shim")
-    add("--baseline", type=Path, metavar="FILE", help="expect these failures instead of the shipped ones")
-    add = parser.add_argument_group("reports").add_argument
-    add("--write-baseline", type=Path, metavar="FILE", help="write this run's failures as a baseline")
-    for name, what in (("json", "a JSON report"), ("junit", "JUnit XML"), ("html", "a self-contained page")):
+    add("--fail-fast", action="store_true", help="stop at the first unexpected result")
+    add_files(parser)
+
+
+def add_files(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("expected results (each file option may be repeated)").add_argument
+    add("--strict", action="store_true", help="count known faults and advisory results as failures")
+    for name, text in {
+        "baseline": "expect these failures instead of the shipped ones",
+        "skips": "skip the cases that a regular expression in it matches",
+        "flakes": "report the cases that one matches, but let them change no exit code",
+    }.items():
+        add(f"--{name}", type=Path, action="append", metavar="FILE", help=text)
+    add = parser.add_argument_group("reports (- is standard output)").add_argument
+    for name, what in {
+        "write-baseline": "this run's failures as a baseline",
+        "json": "a JSON report",
+        "junit": "JUnit XML",
+        "html": "a self-contained page",
+        "results-csv": "deqp-runner's results.csv",
+    }.items():
         add(f"--{name}", type=Path, metavar="FILE", help=f"write {what}")
 
 
@@ -131,13 +152,14 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
     group = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     commands = {
         name: group.add_parser(
-            name, help=text, description=text, epilog=_EXIT_CODES if name == "check" else None
+            name, help=text, description=text, epilog=_EXIT_CODES if name in ("check", "merge") else None
         )
         for name, text in {
             "check": "run the conformance suite",
             "info": "describe the devices and the driver",
             "list": "list case ids with their rules",
             "repro": "print a stand-alone program that shows one case",
+            "merge": "join the JSON reports of a run's shards",
             "compare": "show where JSON reports differ",
         }.items()
     }
@@ -163,6 +185,8 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
         metavar="SECONDS",
         help="with --minimal, the limit for each try",
     )
+    commands["merge"].add_argument("reports", nargs="+", type=Path, metavar="SHARD.json", help="one of each")
+    add_files(commands["merge"])
     add = commands["compare"].add_argument
     add("reports", nargs="+", type=Path, metavar="REPORT.json", help="two or more, from `check --json`")
     add("--all", action="store_true", help="give every differing case its own line")

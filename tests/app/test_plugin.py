@@ -45,6 +45,35 @@ def test_suite_cases_as_items_under_xdist(pytester, monkeypatch, broken_driver, 
     pytester.runpytest_subprocess("-n", "2").assert_outcomes(**outcomes)
 
 
+@pytest.mark.parametrize(
+    ("keywords", "options", "outcomes"),
+    [
+        ("baseline='b.csv'", [], {"passed": 1, "xfailed": 1, "failed": 1}),
+        ("", ["--gl-depth-baseline=b.csv"], {"passed": 1, "xfailed": 1, "failed": 1}),
+        ("expect_renderer='llvmpipe'", [], {"passed": 2, "failed": 1}),
+        ("expect_renderer='Radeon'", [], {"passed": 1, "failed": 2}),
+        ("", ["--gl-depth-expect-renderer=Radeon"], {"errors": 1, "failed": 2}),
+        ("", ["--gl-depth-require-hardware"], {"errors": 1, "failed": 2}),
+    ],
+)
+def test_a_baseline_and_a_required_renderer(
+    pytester, monkeypatch, broken_driver, keywords, options, outcomes
+):
+    for name, value in broken_driver("clear-is-lost").items():
+        monkeypatch.setenv(name, value)
+    ids = "core/clear/writes-the-value/d16", "core/mask/starts-on"
+    pytester.makefile(".csv", b="glx@a -b,Crash\n" + "".join(f"{x},Fail\n" for x in ids))
+    pytester.makepyfile(
+        f"""
+        from gl_depth.pytest_plugin import conformance_tests
+        test_driver = conformance_tests(*{ids}, {keywords})
+        def test_own(gl_context):
+            assert gl_context.api == "core"
+        """
+    )
+    pytester.runpytest_subprocess(*options).assert_outcomes(**outcomes)
+
+
 def test_it_costs_other_projects_nothing(pytester):
     pytester.makepyfile(
         """

@@ -121,10 +121,7 @@ def find_causes(results: Sequence[Result], attempt: Attempt, write: Writer) -> l
         bench = Bench(attempt, max(_BUDGET // len(kinds), _BUDGET_FOR_EACH_KIND))
         groups += _grouped(sorted(failures, key=lambda x: x.effort), bench, results)
     order = {result.id: index for index, result in enumerate(results)}
-    causes = [_cause(group, order, write) for group in groups]
-    if fixed := [x.id for x in results if x.unexpected and x.status == "pass"]:
-        causes.append(Cause("The baseline lists cases that pass: remove them from it.", fixed))
-    return sorted(causes, key=lambda cause: -len(cause.ids))
+    return sorted((_cause(group, order, write) for group in groups), key=lambda cause: -len(cause.ids))
 
 
 def _cause(group: _Group, order: dict[str, int], write: Writer) -> Cause:

@@ -15,10 +15,10 @@ _ABSENT = "-"
 _MOST_LISTED = 3
 _TOTALS = {
     "passed": ("pass", "unexpected pass"),
-    "known": ("known",),
+    "known": ("known", "flaky"),
     "advisory": ("advisory",),
     "failed": FAILURES,
-    "skipped": ("skip",),
+    "skipped": ("skip", "missing"),
 }
 
 

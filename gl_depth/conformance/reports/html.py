@@ -14,7 +14,18 @@ from . import wording
 from .pictures import pictures
 
 # Worst first. Rules and their results are both sorted by it.
-_OUTCOMES = ("crash", "timeout", "fail", "unexpected pass", "known", "advisory", "skip", "pass")
+_OUTCOMES = (
+    "crash",
+    "timeout",
+    "fail",
+    "missing",
+    "unexpected pass",
+    "flaky",
+    "known",
+    "advisory",
+    "skip",
+    "pass",
+)
 _IN_FULL = 3
 
 

@@ -8,8 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from gl_depth import __version__
-from gl_depth.conformance.user_input import UsageError, read_text
-from gl_depth.conformance.verdicts.results import FAILURES, STATUSES, Cause, Identity, Report, Result
+from gl_depth.conformance.user_input import MAX_SHARDS, UsageError, read_text
+from gl_depth.conformance.verdicts.results import (
+    FAILURES,
+    STATUSES,
+    Cause,
+    Identity,
+    Report,
+    Result,
+    Selection,
+    Shard,
+)
 
 SCHEMA_VERSION = 1
 
@@ -23,6 +32,7 @@ _OPTIONAL = {
     "stderr": str,
     "advisory": bool,
     "fault": str,
+    "flaky": bool,
 }
 _IDENTITY = {
     "api": str,
@@ -33,8 +43,13 @@ _IDENTITY = {
     "source": str,
     "library": str,
 }
-
-
+_SELECTION = {
+    **dict.fromkeys(("patterns", "exclude", "apis"), list),
+    **dict.fromkeys(("seed", "sequences"), int),
+    "digest": str,
+    **dict.fromkeys(("no_pixels", "strict", "with_baseline"), bool),
+}
+_SHARD: dict[str, type] = dict.fromkeys(("index", "count", "cases"), int)
 _CAUSE: dict[str, type] = {
     "summary": str,
     "ids": list,
@@ -57,6 +72,9 @@ def render(report: Report) -> str:
         "gl_depth_version": __version__,
         "verdict": report.verdict,
         "interrupted": report.interrupted,
+        "stopped_early": report.stopped_early,
+        **({"selection": asdict(report.selection)} if report.selection else {}),
+        **({"shard": asdict(report.shard)} if report.shard else {}),
         "drivers": [asdict(driver) for driver in report.drivers],
         "unavailable": report.unavailable,
         "causes": [{key: getattr(cause, key) for key in _CAUSE} for cause in report.causes],
@@ -88,6 +106,8 @@ def _result(data: Any, place: str) -> Result:
     values.setdefault(
         "unexpected", values["status"] in FAILURES and not values["known"] and not values.get("advisory")
     )
+    if not 0 <= values.get("seconds", 0) < 1e9:
+        raise _Malformed(f"{place} has no valid 'seconds'")
     return Result(**{**values, "steps": tuple(map(str, values.get("steps", ())))})
 
 
@@ -104,12 +124,27 @@ def _report(data: dict[str, Any]) -> Report:
     results = [_result(x, f"result {number}") for number, x in enumerate(lists["results"], 1)]
     if len({result.id for result in results}) < len(results):
         raise _Malformed("it has two results for one case")
-    others = _fields(data, {"unavailable": dict, "interrupted": bool, "causes": list}, "it")
-    return Report(drivers, results, **{**others, "causes": list(map(_cause, others.get("causes", ())))})
+    others = _fields(
+        data, {"unavailable": dict, "interrupted": bool, "stopped_early": bool, "causes": list}, "it"
+    )
+    others["causes"] = list(map(_cause, others.get("causes", ())))
+    others["unavailable"] = {api: str(why) for api, why in others.get("unavailable", {}).items()}
+    if "selection" in data:
+        chosen = _fields(data["selection"], _SELECTION, "its selection", required=True)
+        lists = {key: list(map(str, value)) for key, value in chosen.items() if isinstance(value, list)}
+        others["selection"] = Selection(**chosen | lists)
+    if "shard" in data:
+        others["shard"] = shard = Shard(**_fields(data["shard"], _SHARD, "its shard", required=True))
+        if not 1 <= shard.index <= shard.count <= MAX_SHARDS:
+            raise _Malformed("its shard is out of range")
+    return Report(drivers, results, **others)
 
 
 def parse(text: str, name: str) -> Report:
     remedy = "Make one with `gl-depth check --json FILE`."
+    # Parsed, each object takes some hundred bytes. A real one has a dozen quoted names and values.
+    if (brackets := text.count("{") + text.count("[")) > 1_000_000 and text.count('"') < 5 * brackets:
+        raise UsageError(f"{name} is a damaged report: it has {brackets:,} nearly empty entries. {remedy}")
     try:
         data = json.loads(text)
     except (ValueError, RecursionError) as error:

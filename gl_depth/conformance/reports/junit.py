@@ -5,9 +5,9 @@ from __future__ import annotations
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from gl_depth.conformance.user_input import printable
-from gl_depth.conformance.verdicts.results import Report
+from gl_depth.conformance.verdicts.results import Report, Result
 
-from .wording import explain
+from .wording import VERDICTS, explain
 
 # A known fault or an advisory is a skip, as pytest reports an expected failure.
 _TAGS = {
@@ -18,11 +18,25 @@ _TAGS = {
     "skip": "skipped",
     "known": "skipped",
     "advisory": "skipped",
+    "flaky": "skipped",
+    "missing": "error",
 }
 
 
+def _notices(report: Report) -> list[Result]:
+    """What did not run, since a reader of this file alone would otherwise see only passes."""
+    notices = [
+        Result(f"{api}/context", "", "skip", f"The driver has no {api} context: {why}")
+        for api, why in report.unavailable.items()
+    ]
+    if report.verdict in ("interrupted", "nothing ran"):
+        notices.append(Result("gl_depth/run", "", "skip", f"{VERDICTS[report.verdict]}.", unexpected=True))
+    return notices
+
+
 def render(report: Report) -> str:
-    tags = [_TAGS.get(result.outcome) for result in report.results]
+    results = [*report.results, *_notices(report)]
+    tags = [_TAGS.get(result.outcome) for result in results]
     totals = {
         "name": "gl_depth",
         "tests": str(len(tags)),
@@ -37,13 +51,21 @@ def render(report: Report) -> str:
     SubElement(properties, "property", name="verdict", value=report.verdict)
     for driver in report.drivers:
         SubElement(
-            properties, "property", name=driver.api, value=printable(f"{driver.renderer}, {driver.version}")
+            properties,
+            "property",
+            name=printable(driver.api),
+            value=printable(f"{driver.renderer}, {driver.version}"),
         )
-    for result, tag in zip(report.results, tags, strict=True):
-        group = ".".join(result.id.split("/")[:2])
-        case = SubElement(suite, "testcase", classname=group, name=result.id, time=f"{result.seconds:.4f}")
+    for result, tag in zip(results, tags, strict=True):
+        name = printable(result.id)
+        group = ".".join(name.split("/")[:2])
+        case = SubElement(suite, "testcase", classname=group, name=name, time=f"{result.seconds:.4f}")
         if tag:
-            excuses = {"known": f"Known fault. {result.reason}", "advisory": f"Advisory. {result.message}"}
+            excuses = {
+                "known": f"Known fault. {result.reason}",
+                "advisory": f"Advisory. {result.message}",
+                "flaky": f"Listed as flaky. {result.message}",
+            }
             message = excuses.get(result.outcome, result.message)
             detail = SubElement(case, tag, message=printable(message), type=result.outcome)
             detail.text = None if result.status == "skip" else explain(result)

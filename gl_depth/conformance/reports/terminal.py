@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from textwrap import indent
+from typing import Any, TextIO
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
@@ -15,6 +17,7 @@ from rich.text import Text
 from gl_depth.conformance.user_input import printable
 from gl_depth.conformance.verdicts.results import Identity, Report, Result
 
+from .streams import complain, discard
 from .wording import VERDICTS, account, count_of, known_as, tally
 
 _FAILURES_SHOWN, _CAUSES_IN_FULL, _REASONS_SHOWN = 3, 3, 4
@@ -22,18 +25,37 @@ _FAILURES_SHOWN, _CAUSES_IN_FULL, _REASONS_SHOWN = 3, 3, 4
 
 class _Console(Console):
     def on_broken_pipe(self) -> None:
-        self.quiet = True  # `check | head` must still write its reports and give its own exit code
-        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+        discard(self.file)  # and the command keeps its own exit code
 
 
-def make_console() -> Console:
-    color_system = None if os.environ.get("NO_COLOR") else "auto"
-    return _Console(markup=False, emoji=False, highlight=False, soft_wrap=True, color_system=color_system)  # type: ignore[arg-type]
+class _Log:
+    """A stream that may be closed, full or hung up. The run must still write its reports."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError as error:
+            discard(self._stream)
+            if not isinstance(error, BrokenPipeError):  # as in `check | head`
+                complain(f"Cannot write the log: {error.strerror}. The run goes on without it.")
 
 
 class Terminal:
-    def __init__(self) -> None:
-        self.console = make_console()
+    """With `is_log`, what it shows is not the command's product, and a failure to show it is no error."""
+
+    def __init__(self, stream: TextIO | None = None, is_log: bool = False) -> None:
+        file: Any = _Log(stream or sys.stdout) if is_log else stream
+        colors: Any = None if os.environ.get("NO_COLOR") else "auto"
+        self.console = _Console(
+            file=file, markup=False, emoji=False, highlight=False, soft_wrap=True, color_system=colors
+        )
         self._unexpected = 0
 
     def say(self, text: str = "", style: str = "") -> None:
@@ -41,10 +63,10 @@ class Terminal:
 
     def drivers(self, drivers: list[Identity], unavailable: dict[str, str]) -> None:
         for driver in drivers:
-            name = printable(f"{driver.renderer}, {driver.version}")
-            self.say(f"{driver.api:7}{name}{' (software)' * driver.software}")
+            name = printable(f"{driver.api:7}{driver.renderer}, {driver.version}")
+            self.say(f"{name}{' (software)' * driver.software}")
         for api, why in unavailable.items():
-            self.say(f"{api:7}not offered: {why}", "dim")
+            self.say(printable(f"{api:7}not offered: {why}"), "dim")
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[Result], None]]:
@@ -84,9 +106,11 @@ class Terminal:
                 known.setdefault(known_as(result), []).append(result)
         for reason, results in known.items():
             self.say(f"Known driver fault ({count_of(len(results), 'case')}): {reason}", "yellow")
+        if flakes := [x.id for x in report.results if x.outcome == "flaky"]:
+            self.say(f"{len(flakes)} listed as flaky failed, such as {printable(flakes[0])}.", "yellow")
         if advice := [x.id for x in report.results if x.outcome == "advisory"]:
-            self.say(f"{len(advice)} advisory, such as {advice[0]}: lawful, but less exact than it could be.")
-        if skips := Counter(x.message for x in report.results if x.status == "skip").most_common():
+            self.say(f"{len(advice)} advisory, such as {printable(advice[0])}: lawful, but inexact.")
+        if skips := Counter(x.message for x in report.results if x.outcome == "skip").most_common():
             reasons = [f"{printable(why)} ({count})" for why, count in skips[:_REASONS_SHOWN]]
             self.say(f"Skipped: {'; '.join(reasons)}{'; and more' * (len(skips) > _REASONS_SHOWN)}", "dim")
         self._causes(report)

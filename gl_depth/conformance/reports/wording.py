@@ -14,7 +14,9 @@ _COUNTED = {
     "crash": "crashed",
     "timeout": "timed out",
     "unexpected pass": "passed unexpectedly",
+    "missing": "missing",
     "known": "known",
+    "flaky": "flaky",
     "advisory": "advisory",
     "skip": "skipped",
 }
@@ -29,28 +31,36 @@ VERDICTS = {
 
 def tally(report: Report) -> str:
     counts = report.counts
-    return ", ".join(
-        f"{counts[x]} {word}" for x, word in _COUNTED.items() if counts[x] or x in ("pass", "fail")
-    )
+    parts = [f"{counts[x]} {word}" for x, word in _COUNTED.items() if counts[x] or x in ("pass", "fail")]
+    return ", ".join(parts) + ", then stopped by --fail-fast" * report.stopped_early
 
 
 def repro_command(result: Result) -> str:
     return f"gl-depth repro {result.shortest_id or result.id}"
 
 
+def _rule_line(result: Result) -> list[str]:
+    rule = RULES.get(result.rule)
+    return [f"Rule {rule.slug}: {rule.text} ({rule.citation})"] if rule else []
+
+
+def _printed(result: Result, most: int) -> list[str]:
+    """Each line is marked, since a CI system takes one that starts with `::` for a command."""
+    return ["The driver printed:", *(f"  | {line}" for line in result.stderr.splitlines()[-most:])]
+
+
 def explain(result: Result) -> str:
     """Which rule broke, what was expected and seen, and how to see it again."""
-    rule = RULES[result.rule]
-    lines = [f"Rule {rule.slug}: {rule.text} ({rule.citation})", result.message]
+    lines = [*_rule_line(result), result.message]
     if result.advisory:
         lines.append(ADVISORY)
     if result.shortest_id:
         lines.append(f"Shortest form: {', '.join(result.steps)}")
     if result.stderr:
-        lines += ["The driver printed:", *(f"  {line}" for line in result.stderr.splitlines()[-20:])]
+        lines += _printed(result, 20)
     if result.status != "pass":
         lines.append(f"Reproduce: {repro_command(result)}")
-    return printable("\n".join(lines), keep="\n")
+    return "\n".join(map(printable, lines))
 
 
 def count_of(number: int, noun: str) -> str:
@@ -71,10 +81,10 @@ def account(cause: Cause, example: Result, rules: set[str]) -> str:
         steps[_STEPS_SHOWN // 2 : -_STEPS_SHOWN // 2] = [f"... {len(steps) - _STEPS_SHOWN} more"]
     lines = [f"On {cause.setting}:", *(f"  {step}" for step in steps)] if steps else []
     lines.append(f"As in {example.id}: {example.message}")
-    if len(rules) == 1 and (rule := RULES.get(example.rule)):
-        lines.append(f"Rule {rule.slug}: {rule.text} ({rule.citation})")
+    if len(rules) == 1:
+        lines += _rule_line(example)
     if example.stderr:
-        lines += ["The driver printed:", *(f"  {line}" for line in example.stderr.splitlines()[-6:])]
+        lines += _printed(example, 6)
     if cause.reproducer:
         lines.append(f"Reproduce: {repro_command(example)} --minimal --language c")
     return "\n".join(map(printable, lines))

@@ -1,63 +1,87 @@
-"""A user's list of expected failures, in deqp-runner's `id,Fail` format."""
+"""A user's list of expected failures, in deqp-runner's `id,Fail` format. Other suites may share the file."""
 
 from __future__ import annotations
 
 import csv
 import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from gl_depth.conformance.user_input import UsageError, printable, read_text
+from gl_depth._driver.features import APIS
+from gl_depth.conformance.user_input import (
+    BYTE_ORDER_MARK,
+    UsageError,
+    lines_of,
+    printable,
+    read_as_saved,
+    read_text,
+)
 
-from .known import FAULTS
 from .results import FAILURES, Report, Result, Status
 
-_STATUSES: dict[str, Status] = {
-    "fail": "fail",
-    "expectedfail": "fail",
-    "crash": "crash",
-    "timeout": "timeout",
+# What each of deqp-runner's statuses allows. It writes ExpectedFail for any failure that was listed.
+_STATUSES: dict[str, tuple[Status, ...]] = {
+    **{status: (status,) for status in FAILURES},
+    **{f"unexpectedimprovement({status})": (status,) for status in FAILURES},
+    "expectedfail": FAILURES,
+    **dict.fromkeys(("pass", "warn", "flake", "knownflake", "unexpectedpass"), ("pass",)),
+    **dict.fromkeys(("unexpectedimprovement(pass)", "unexpectedimprovement(warn)"), ("pass",)),
+    **dict.fromkeys(("skip", "missing", "unexpectedimprovement(skip)"), ("skip",)),
 }
+_OURS = re.compile(rf"""[\s"'{BYTE_ORDER_MARK}]*({"|".join(APIS)})/""")
 _ID = re.compile(r"[A-Za-z0-9_.@:/+-]+")
 _HEADING = "# gl_depth baseline"
 
 
 @dataclass(frozen=True)
 class Entry:
-    status: Status
+    statuses: tuple[Status, ...]
     comment: str = ""
+
+    @property
+    def status(self) -> Status:
+        return self.statuses[0]
+
+    @property
+    def is_failure(self) -> bool:
+        return self.status in FAILURES
 
 
 Baseline = dict[str, Entry]
 
 
-def parse(text: str, name: str) -> Baseline:
-    """An entry's comment is the one on its own line, or else the block above its group of lines."""
-    entries: Baseline = {}
+def parse(text: str, name: str, entries: Baseline | None = None) -> Baseline:
+    """Add to `entries`. An entry's comment is on its own line, or else the block above its group of lines."""
+    entries = {} if entries is None else entries
     block: list[str] = []
     after_entry = False
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
-        content, _, comment = (part.strip() for part in line.partition("#"))
-        if content.strip('", \t'):
-            case_id, status = _parse_entry(content, f"{name}, line {number}")
-            if entries.get(case_id, Entry(status)).status != status:
+    for number, line in enumerate(lines_of(text), 1):
+        content, _, comment = (part.strip() for part in line.lstrip(BYTE_ORDER_MARK).partition("#"))
+        if _OURS.match(line):
+            case_id, statuses = _parse_entry(content, f"{name}, line {number}")
+            entry, earlier = Entry(statuses, comment or "\n".join(block)), entries.get(case_id)
+            if not earlier or not earlier.is_failure:
+                entries[case_id] = entry
+            elif entry.is_failure and not set(statuses) & set(earlier.statuses):
                 raise UsageError(f"{name}, line {number}: {case_id} is listed with two statuses. Keep one.")
-            entries[case_id] = Entry(status, comment or "\n".join(block))
+        if content.strip('", \t'):
             after_entry = True
-        elif "#" not in line or line.strip().startswith(_HEADING):
+        elif "#" not in line or _HEADING in line:
             block = []
         else:
             block, after_entry = [*([] if after_entry else block), comment], False
     return entries
 
 
-def _parse_entry(content: str, place: str) -> tuple[str, Status]:
+def _parse_entry(content: str, place: str) -> tuple[str, tuple[Status, ...]]:
     try:
         fields = [field.strip() for field in next(csv.reader([content], skipinitialspace=True))]
     except csv.Error:
         fields = []
     # deqp-runner's results have a duration as a third column.
-    extras_are_harmless = all(re.fullmatch(r"[0-9.e-]*", extra) for extra in fields[2:])
+    extras_are_harmless = all(re.fullmatch(r"[0-9.eE+-]*", extra) for extra in fields[2:])
     if len(fields) < 2 or not extras_are_harmless or not _ID.fullmatch(fields[0]):
         raise UsageError(f"{place}: {content[:80]!r} is not `id,Status`. Correct it, or start it with #.")
     if fields[1].lower() not in _STATUSES:
@@ -65,40 +89,62 @@ def _parse_entry(content: str, place: str) -> tuple[str, Status]:
     return fields[0], _STATUSES[fields[1].lower()]
 
 
-def read(path: Path) -> Baseline:
-    return parse(read_text(path, "baseline"), str(path))
+def read(*paths: Path) -> Baseline:
+    entries: Baseline = {}
+    for path in paths:
+        parse(read_text(path, "baseline"), str(path), entries)
+    return entries
 
 
-def judge(result: Result, baseline: Baseline | None, strict: bool = False) -> None:
-    """A listed case must fail as listed; any other must not fail. With no baseline, known faults may."""
-    if result.fault:
-        fault = FAULTS[result.fault]
-        result.reason = f"{fault.name}: {fault.reason} Confirmed on {fault.confirmed}."
-    entry = (baseline or {}).get(result.id)
-    result.known = entry is not None or bool(result.fault and baseline is None and not strict)
-    if entry is None:
-        result.unexpected = result.status in FAILURES and not result.known and (strict or not result.advisory)
-        return
-    result.reason = entry.comment or "Listed in the baseline."
-    result.unexpected = result.status not in (entry.status, "skip")
-    if result.unexpected:
-        remedy = "Remove it from" if result.status == "pass" else "Update"
-        note = f"The baseline expects {entry.status.title()}. {remedy} the baseline."
-        result.message = f"{result.message} {note}".strip()
+def _counts(result: Result) -> bool:
+    return result.status in FAILURES and result.outcome != "advisory" and not result.flaky
 
 
-def render(report: Report, previous: Baseline) -> str:
-    """The report's failures, with what `previous` says of cases that did not run."""
-    entries = dict(previous)
-    for result in report.results:
-        if result.status in FAILURES and result.outcome != "advisory":
-            before = previous.get(result.id)
-            entries[result.id] = Entry(result.status, before.comment if before else result.reason)
-        elif result.status == "pass":
-            entries.pop(result.id, None)
+def _updated(line: str, results: dict[str, Result], keeps_unrun: bool) -> str | None:
+    """One of this suite's lines as it should now read, or None if it should go."""
+    content, mark, comment = line.partition("#")
+    with suppress(UsageError):  # only a file that is being replaced has bad lines
+        case_id, statuses = _parse_entry(content.strip(), "")
+        if not (result := results.get(case_id)):
+            if keeps_unrun:
+                return line
+        elif result.flaky or result.status in (*statuses, "skip") or result.outcome == "advisory":
+            return line
+        elif _counts(result):
+            return f"{case_id},{result.status.title()}" + f"  #{comment}" * bool(mark)
+    return mark + comment or None
+
+
+def render(report: Report, old: str = "", keeps_unrun: bool = True, elsewhere: Iterable[str] = ()) -> str:
+    """`old` with this suite's lines brought up to date, and new failures at its end.
+
+    The ids in `elsewhere` have their lines in another file.
+    """
+    newline = found[0] if (found := re.search(r"\r\n|\r|\n", old)) else "\n"
     renderers = "; ".join(dict.fromkeys(driver.renderer for driver in report.drivers))
-    lines = [f"{_HEADING} for {printable(renderers)}"]
-    for comment in sorted({entry.comment for entry in entries.values()}):
-        lines += ["", *(f"# {printable(line)}".rstrip() for line in comment.split("\n") if comment)]
-        lines += [f"{name},{x.status.title()}" for name, x in sorted(entries.items()) if x.comment == comment]
-    return "\n".join(lines) + "\n"
+    body = old.lstrip(BYTE_ORDER_MARK)
+    given = lines_of(body.removesuffix(newline)) if body else [f"{_HEADING} for {printable(renderers)}"]
+    results = {result.id: result for result in report.results}
+    edited = [_updated(x, results, keeps_unrun) if _OURS.match(x) else x for x in given]
+    lines = [line for line in edited if line is not None]
+    listed = {*elsewhere, *(name for name, x in parse("\n".join(lines), "").items() if x.is_failure)}
+    new = [result for result in report.results if _counts(result) and result.id not in listed]
+    for reason in sorted({result.reason for result in new}):
+        lines += ["", *(f"# {printable(line)}".rstrip() for line in reason.split("\n") if reason)]
+        lines += sorted(f"{x.id},{x.status.title()}" for x in new if x.reason == reason)
+    return old[: len(old) - len(body)] + "".join(line + newline for line in lines)
+
+
+def rewritten(report: Report, path: Path, baselines: Sequence[Path]) -> bytes:
+    """What --write-baseline puts in `path`, in the encoding that it had."""
+    old, encoding = read_as_saved(path, "baseline") if path.is_file() else ("", "utf-8")
+    others = [x for x in baselines if x.resolve() != path.resolve()]
+    if others and len(others) == len(baselines):  # a new file, which takes over from those
+        lines = [line for x in others for line in lines_of(read_text(x, "baseline").rstrip("\r\n"))]
+        taken = set(lines)
+        theirs = [x for x in lines_of(old.lstrip(BYTE_ORDER_MARK)) if not re.match(r"\s*(#|$)", x)]
+        lines += [x for x in theirs if not _OURS.match(x) and x not in taken]
+        old, encoding, others = "".join(f"{line}\n" for line in lines), "utf-8", []
+    elsewhere = [name for name, entry in read(*others).items() if entry.is_failure]
+    text = render(report, old, bool(baselines), elsewhere)
+    return text.encode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")

@@ -70,6 +70,7 @@ class Result:
     """`unexpected` says that it makes the run fail, and `known` that a baseline or a known fault excuses it.
 
     An `advisory` failure is within the specification. `fault` names the known one whose symptom it shows.
+    A `flaky` case is listed as such, and is never unexpected.
     """
 
     id: str
@@ -87,6 +88,7 @@ class Result:
     failure: Failure | None = None
     advisory: bool = False
     fault: str = ""
+    flaky: bool = False
 
     @property
     def difference(self) -> Difference | None:
@@ -106,8 +108,12 @@ class Result:
     def outcome(self) -> str:
         """The status as people see it, with a baseline taken into account."""
         if self.status in FAILURES and not self.unexpected:
-            return "advisory" if self.advisory and not self.known else "known"
-        return "unexpected pass" if self.status == "pass" and self.unexpected else self.status
+            return "flaky" if self.flaky else "advisory" if self.advisory and not self.known else "known"
+        return (
+            {"pass": "unexpected pass", "skip": "missing"}.get(self.status, self.status)
+            if self.unexpected
+            else self.status
+        )
 
 
 @dataclass(frozen=True)
@@ -136,13 +142,42 @@ class Cause:
     evidence: Evidence | None = field(default=None, compare=False)
 
 
+@dataclass(frozen=True)
+class Selection:
+    """What the shards of one run have in common. `digest` is of all the ids that they divide."""
+
+    patterns: list[str]
+    exclude: list[str]
+    apis: list[str]
+    seed: int
+    sequences: int
+    digest: str
+    no_pixels: bool = False
+    strict: bool = False
+    with_baseline: bool = False
+
+
+@dataclass(frozen=True)
+class Shard:
+    """Share `index` of `count`, which was to give this many results."""
+
+    index: int
+    count: int
+    cases: int
+
+
 @dataclass
 class Report:
+    """`stopped_early` is by --fail-fast, and `interrupted` by a signal."""
+
     drivers: list[Identity]
     results: list[Result] = field(default_factory=list)
     unavailable: dict[str, str] = field(default_factory=dict)
     interrupted: bool = False
     causes: list[Cause] = field(default_factory=list)
+    stopped_early: bool = False
+    selection: Selection | None = None
+    shard: Shard | None = None
 
     @property
     def counts(self) -> Counter[str]:
@@ -152,6 +187,6 @@ class Report:
     def verdict(self) -> Literal["pass", "fail", "interrupted", "nothing ran"]:
         if self.interrupted:
             return "interrupted"
-        if all(result.status == "skip" for result in self.results):
-            return "nothing ran"
-        return "fail" if any(result.unexpected for result in self.results) else "pass"
+        if any(result.unexpected for result in self.results):
+            return "fail"
+        return "nothing ran" if all(result.status == "skip" for result in self.results) else "pass"

@@ -13,16 +13,14 @@ from OpenGL import GL
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.causes.finding import find_causes
 from gl_depth.conformance.causes.programs import program
-from gl_depth.conformance.verdicts import baseline
+from gl_depth.conformance.verdicts.expectations import Expectations
 
 SOME_OF_EVERYTHING = catalog.select(sequences=3)[::13]
 
 
 def causes_under(fault, session, monkeypatch, ids=SOME_OF_EVERYTHING):
     with injected(fault, monkeypatch):
-        results = [session.run(catalog.find(x)) for x in ids]
-        for result in results:
-            baseline.judge(result, None)
+        results = [Expectations().judge(session.run(catalog.find(x))) for x in ids]
         causes = find_causes(results, session.attempt, lambda *given: program(*given, source="EGL"))
         session.close()
     assert sorted(x for cause in causes for x in cause.ids) == sorted(x.id for x in results if x.unexpected)

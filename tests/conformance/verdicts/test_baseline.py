@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.user_input import MAX_FILE_BYTES, UsageError
 from gl_depth.conformance.verdicts import baseline
-from gl_depth.conformance.verdicts.results import Identity, Report, Result
+from gl_depth.conformance.verdicts.expectations import Expectations
+from gl_depth.conformance.verdicts.results import STATUSES, Identity, Report, Result
 
 ids = st.from_regex(r"(core|es)/[a-z]{1,5}/[a-z0-9-]{1,9}", fullmatch=True)
 listings = st.dictionaries(ids, st.sampled_from(["fail", "crash", "timeout"]), max_size=6)
@@ -31,7 +32,7 @@ def test_any_file_is_read_or_refused_by_line(tmp_path_factory, data):
     path = tmp_path_factory.getbasetemp() / "baseline.csv"
     path.write_bytes(data)
     try:
-        outcome = {entry.status for entry in baseline.read(path).values()} <= {"fail", "crash", "timeout"}
+        outcome = {entry.status for entry in baseline.read(path).values()} <= set(STATUSES)
     except UsageError as error:
         outcome = ", line " in str(error)
     assert outcome
@@ -40,12 +41,12 @@ def test_any_file_is_read_or_refused_by_line(tmp_path_factory, data):
 @given(listings, st.text(), st.text())
 def test_what_is_written_reads_back(listed, renderer, reason):
     results = [Result(name, "", status, reason=reason) for name, status in listed.items()]
-    text = baseline.render(Report([Identity("core", "", renderer, "", True, "", "")], results), {})
+    text = baseline.render(Report([Identity("core", "", renderer, "", True, "", "")], results))
     assert {name: entry.status for name, entry in baseline.parse(text, "").items()} == listed
 
 
 @pytest.mark.parametrize(
-    "bad", ["core/b", "core/b,Flail", "core/b;Fail", ",Fail", "core/b,Fail,core/c", "core/a,Crash"]
+    "bad", ["core/b", "core/b,Flail", "core/b;Fail", "core/b,Fail,core/c", "core/a,Crash"]
 )
 def test_a_bad_line_is_named(bad):
     with pytest.raises(UsageError, match="b.csv, line 4"):  # noqa: RUF043
@@ -53,11 +54,60 @@ def test_a_bad_line_is_named(bad):
 
 
 def test_comments_stay_with_their_entries():
-    entries = baseline.parse(
-        "# bug 1\n# still open\na,Fail\nb,Fail\n# bug 2\nc,Crash\n\nd,Fail\ne,Fail # bug 3", ""
+    text = (
+        "# bug 1\n# still open\nes/a,Fail\nes/b,Fail\n# bug 2\nes/c,Crash\n\nes/d,Fail\nes/e,Fail # bug 3\n"
     )
+    entries = baseline.parse(text, "")
     assert [x.comment for x in entries.values()] == ["bug 1\nstill open"] * 2 + ["bug 2", "", "bug 3"]
-    assert baseline.parse(baseline.render(Report([]), entries), "") == entries
+    assert baseline.render(Report([]), text) == text
+
+
+@given(st.text().filter(lambda line: "/" not in line))
+def test_other_suites_lines_are_ignored_and_kept(line):
+    text = f"glx@some-test -pixmap,Crash\n{line}\ndEQP-GLES2.a,Flake\nes/a,Fail\n"
+    assert list(baseline.parse(text, "")) == ["es/a"]
+    assert baseline.render(Report([]), text).split() == text.split()
+
+
+@pytest.mark.parametrize(
+    "status", ["Pass", "Skip", "Warn", "Flake", "KnownFlake", "Missing", "UnexpectedImprovement(Pass)"]
+)
+def test_a_status_that_is_no_failure_excuses_none(status):
+    expected = Expectations(baseline.parse(f"es/a,{status},0.1", ""))
+    assert [expected.judge(Result("es/a", "", x)).unexpected for x in ("pass", "fail")] == [False, True]
+
+
+def test_expected_fail_stands_for_any_failure():
+    expected = Expectations(baseline.parse("es/a,ExpectedFail", ""))
+    assert [x for x in STATUSES if expected.judge(Result("es/a", "", x)).unexpected] == ["pass"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+def test_rewriting_changes_only_what_changed(tmp_path, encoding, newline):
+    def saved(*lines):
+        return "".join(line + newline for line in lines).encode(encoding)
+
+    path, kept = tmp_path / "b.csv", ["# café", "glx@a -b,Crash", "", "# ours", "es/unrun,Fail"]
+    path.write_bytes(saved(*kept, "es/fixed,Fail", "es/worse,Fail # bug 9", "es/same , fail", "z@z,Fail"))
+    statuses = {"es/fixed": "pass", "es/worse": "crash", "es/same": "fail", "es/new": "fail"}
+    report = Report([], [Result(name, "", status) for name, status in statuses.items()])
+    assert baseline.rewritten(report, path, [path]) == saved(
+        *kept, "es/worse,Crash  # bug 9", "es/same , fail", "z@z,Fail", "", "es/new,Fail"
+    )
+
+
+def test_rewriting_one_of_several_files(tmp_path):
+    common, own, new = tmp_path / "common", tmp_path / "own", tmp_path / "new"
+    common.write_text("es/a,Fail\n")
+    own.write_text("x@y,Fail\nes/unrun,Fail\n")
+    report = Report([], [Result("es/a", "", "fail"), Result("es/b", "", "fail")])
+    assert (
+        baseline.rewritten(report, own, [common, own]).split() == b"x@y,Fail es/unrun,Fail es/b,Fail".split()
+    )
+    assert baseline.rewritten(report, own, []).split() == b"x@y,Fail es/a,Fail es/b,Fail".split()
+    assert baseline.rewritten(report, own, [common]).split() == b"es/a,Fail x@y,Fail es/b,Fail".split()
+    assert len(baseline.rewritten(report, new, [common, own]).split()) == 4
 
 
 def test_an_oversize_file_is_refused(tmp_path):

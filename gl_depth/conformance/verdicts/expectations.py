@@ -1,0 +1,107 @@
+"""What a user expects of the driver and of each result."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from gl_depth._driver.features import Driver
+from gl_depth.conformance.cases import catalog
+from gl_depth.conformance.user_input import UsageError, printable
+
+from .baseline import Baseline
+from .known import FAULTS
+from .patterns import Patterns, any_match
+from .results import FAILURES, Cause, Identity, Result
+
+_NOTE = " The baseline expects "
+
+
+def require_driver(
+    driver: Identity | Driver,
+    hardware: bool,
+    renderer: re.Pattern[str] | None,
+    version: re.Pattern[str] | None = None,
+) -> None:
+    if hardware and driver.software:
+        raise UsageError(
+            f"--require-hardware was given, but {printable(driver.renderer)} renders in software. "
+            "Check that the GPU's driver is installed and that `gl-depth info` lists its device."
+        )
+    for what, text, pattern in (
+        ("renderer", driver.renderer, renderer),
+        ("version", driver.version, version),
+    ):
+        if pattern and not pattern.search(text):
+            raise UsageError(
+                f"The {driver.api} {what} is {printable(text)}, which does not match --expect-{what} "
+                f"{pattern.pattern!r}. Choose another driver, or another --device from `gl-depth info`."
+            )
+
+
+@dataclass(frozen=True)
+class Expectations:
+    baseline: Baseline | None = None
+    strict: bool = False
+    skips: Patterns = ()
+    flakes: Patterns = ()
+
+    def skipped(self, case_id: str, rule: str) -> Result | None:
+        listed = any_match(self.skips, case_id)
+        return Result(case_id, rule, "skip", "it is in a --skips file") if listed else None
+
+    def judge(self, result: Result) -> Result:
+        """A listed case must fail as listed; any other must not fail. With no baseline, known faults may."""
+        fault = FAULTS.get(result.fault)
+        result.reason = f"{fault.name}: {fault.reason} Confirmed on {fault.confirmed}." if fault else ""
+        result.message = f" {result.message}".partition(_NOTE)[0].strip()  # from an earlier judgement
+        entry = (self.baseline or {}).get(result.id)
+        if entry and entry.is_failure:
+            result.known, result.reason = True, entry.comment or "Listed in the baseline."
+            result.unexpected = result.status not in (*entry.statuses, "skip")
+            if result.unexpected:
+                remedy = "Remove it from" if result.status == "pass" else "Update"
+                note = f"{_NOTE}{entry.status.title()}. {remedy} the baseline."
+                result.message = (result.message + note).strip()
+        else:
+            result.known = bool(result.fault) and self.baseline is None and not self.strict
+            counts = self.strict or not result.advisory
+            result.unexpected = result.status in FAILURES and not result.known and counts
+        return self.excuse_if_flaky(result)
+
+    def excuse_if_flaky(self, result: Result) -> Result:
+        result.flaky = result.flaky or any_match(self.flakes, result.id)
+        result.unexpected &= not result.flaky
+        return result
+
+    def missing(self, ids: Iterable[str], unavailable: Mapping[str, str]) -> list[Result]:
+        """Results for the chosen cases that the baseline has seen run, on an API that no longer starts."""
+        results = []
+        for case_id in ids:
+            api, entry = catalog.api_of(case_id), (self.baseline or {}).get(case_id)
+            if api in unavailable and entry and entry.status != "skip" and not any_match(self.skips, case_id):
+                message = f"The baseline lists it, but the driver has no {api} context: {unavailable[api]}"
+                result = Result(case_id, catalog.rule_of(case_id).slug, "skip", message, True, True)
+                results.append(self.excuse_if_flaky(result))
+        return results
+
+
+def completed(causes: list[Cause], results: list[Result], otherwise: str) -> list[Cause]:
+    """Add a cause for each unexpected result that none explains, and put the largest first."""
+    explained = {case_id for cause in causes for case_id in cause.ids}
+    others: dict[str, list[str]] = {}
+    for result in results:
+        if not result.unexpected or result.id in explained:
+            continue
+        if result.status == "pass":
+            summary = "The baseline lists cases that pass: remove them from it."
+        elif result.status == "skip":
+            api = result.id.partition("/")[0]
+            summary = f"The baseline lists {api} cases, but the driver has no {api} context."
+        elif fault := FAULTS.get(result.fault):
+            summary = f"{fault.headline.rstrip('.')} (known as {fault.name})."
+        else:
+            summary = otherwise
+        others.setdefault(summary, []).append(result.id)
+    return sorted([*causes, *(Cause(*x) for x in others.items())], key=lambda cause: -len(cause.ids))
