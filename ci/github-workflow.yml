@@ -19,11 +19,33 @@ jobs:
           python-version: "3.13"
       - run: sudo apt-get update && sudo apt-get install -y libgl1 libegl1 libgl1-mesa-dri
       - run: pip install "$GL_DEPTH"
-      - run: gl-depth check --expect-renderer llvmpipe --shard ${{ matrix.shard }}/2 --json depth.json --junit depth.xml --html depth.html
+      - run: gl-depth check --expect-renderer llvmpipe --shard ${{ matrix.shard }}/2 --json shard-${{ matrix.shard }}.json --html shard-${{ matrix.shard }}.html
       - uses: actions/upload-artifact@v4
         if: always()
         with:
-          name: depth-llvmpipe-${{ matrix.shard }}
+          name: shard-${{ matrix.shard }}
+          path: shard-*
+
+  merge:
+    needs: llvmpipe
+    if: ${{ !cancelled() }} # a shard that failed or was lost must show here
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.13"
+      - run: pip install "$GL_DEPTH"
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: shard-*
+          merge-multiple: true
+      # To accept these failures, commit depth.baseline.csv and give --baseline to the shards and to this line.
+      - run: gl-depth merge shard-*.json --json depth.json --junit depth.xml --html depth.html --write-baseline depth.baseline.csv
+      - uses: actions/upload-artifact@v4
+        if: always()
+        with:
+          name: depth-llvmpipe
           path: depth.*
 
   gpu:

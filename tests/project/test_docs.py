@@ -36,13 +36,12 @@ def test_command_samples(code, tmp_path):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def test_the_workflows_command(tmp_path):
-    line = re.search(r"run: (gl-depth check .*)", (ROOT / "ci/github-workflow.yml").read_text())[1]
-    done = run(
-        "bash", "-c", line.replace("${{ matrix.shard }}", "2") + " errors", cwd=tmp_path, env=WITH_COMMAND
-    )
-    assert done.returncode == 0
-    assert {path.name for path in tmp_path.iterdir()} == {"depth.json", "depth.xml", "depth.html"}
+def test_the_workflows_commands(tmp_path):
+    check, merge = re.findall(r"run: (gl-depth .*)", (ROOT / "ci/github-workflow.yml").read_text())
+    shards = [check.replace("${{ matrix.shard }}", number) + " errors" for number in "12"]
+    for lines, code in (([shards[0], merge], 2), ([shards[1], merge], 0)):
+        assert run("bash", "-ec", "\n".join(lines), cwd=tmp_path, env=WITH_COMMAND).returncode == code
+    assert {x.suffix for x in tmp_path.glob("depth.*")} == {".json", ".xml", ".html", ".csv"}
 
 
 def test_generated_pages_are_current(tmp_path):
