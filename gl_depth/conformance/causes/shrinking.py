@@ -154,6 +154,8 @@ def _plainer(step: s.Step, target: Target) -> Iterator[Sequence[s.Step]]:
         yield from (
             [_with(step, steps=inner[:i] + inner[i + 1 :])] for i in range(len(inner)) if len(inner) > 1
         )
+    if isinstance(step, s.READS):  # it may matter only for the framebuffer that it binds
+        yield [s.Bind(0)]
     match step:
         case s.ExpectLookup() | s.ExpectTransfer():
             yield [s.ExpectDepth()]

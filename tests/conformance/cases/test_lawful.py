@@ -5,7 +5,7 @@ every API instead.
 """
 
 import os
-from contextlib import closing
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
@@ -15,6 +15,7 @@ from lawful.probe import Probe
 
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.running.session import Session
+from gl_depth.context import egl
 from gl_depth.context.selection import first_that_starts
 
 EVERYTHING = os.environ.get("LAWFUL_EVERYTHING") == "1"
@@ -37,14 +38,22 @@ def is_witnessed(difference):
         return bool(difference.witness(Probe()))
 
 
+@contextmanager
+def in_effect(difference):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(egl, "_nearest_configs", {})  # or later tests would get this driver's windows
+        with difference.in_effect(patch):
+            yield
+
+
 def check_witness(name):
-    with pytest.MonkeyPatch.context() as patch, DIFFERENCES[name].in_effect(patch):
+    with in_effect(DIFFERENCES[name]):
         assert is_witnessed(DIFFERENCES[name])
 
 
 def check_cases(name):
     difference = DIFFERENCES[name]
-    with pytest.MonkeyPatch.context() as patch, difference.in_effect(patch), new_session() as session:
+    with in_effect(difference), new_session() as session:
         results = [session.run(catalog.find(x)) for x in chosen(difference)]
     assert results
     alarms = [

@@ -61,9 +61,9 @@ class frag_coord_has_no_depth(Fault):
     glShaderSource = rewriting(rb"gl_FragCoord\.z", b"0.0")
 
 
-@fault("core/combined/draw/*depth-per-sample*")
+@fault("core/test/*/d24s8-4x")
 class samples_share_one_shader_depth(Fault):
-    glShaderSource = rewriting(rb"gl_SampleID", b"0")
+    glShaderSource = rewriting(rb"gl_SampleID", b"(gl_SampleID * 0)")
 
 
 @fault("core/range")

@@ -218,3 +218,12 @@ def second_pass_equals_first(draw: Draw) -> Steps:
         replace(draw, kill="discard-stripes"),
     ]
     return [*first, *second, ExpectColor(GREEN, Rect(2, 0, 3, 24)), ExpectColor(RED, Rect(1, 0, 1, 24))]
+
+
+@case(Rule.TEST_COMPARES, over=[Target("d24s8", samples=4), Target("d32f", "texture", samples=4)])
+def samples_keep_their_own_depth() -> Steps:
+    """Each sample stores the depth that its own run of the shader gave, and is tested against that."""
+    steps: Steps = [*OVERWRITE, Draw(0.5, shader="depth-per-sample"), DepthMask(False)]
+    for func in (GL.LESS, GL.GREATER):
+        steps += [DepthFunc(func), Draw(0.375, counted=True), ExpectCount(40 * 24)]
+    return [*steps, DepthMask(True), Draw(0.75, INNER), ExpectDepth(0.75, INNER)]

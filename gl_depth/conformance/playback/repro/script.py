@@ -96,11 +96,13 @@ class Script:
             case float():
                 return repr(float(value)) if math.isfinite(value) else self.language.not_finite(value)
             case ctypes.Array():
-                items = [
-                    str(np.float32(x)).removesuffix(".0") if isinstance(x, float) else hex(x) for x in value
-                ]
-                return self.language.array(value._type_, items)
+                return self.language.array(value._type_, list(map(self._item, value)))
         return str(int(value))
+
+    def _item(self, value: float) -> str:
+        if isinstance(value, int):
+            return hex(value)
+        return str(np.float32(value)).removesuffix(".0") if math.isfinite(value) else self.spell(value)
 
 
 class ScriptObjects(Objects):

@@ -1,6 +1,6 @@
 """The driver faults that a stand-alone reproducer has confirmed, each with its symptom."""
 
-from . import angle, deaths, llvmpipe, llvmpipe_thin, mesa, mesa_raster, softpipe, virgl, zink
+from . import angle, deaths, llvmpipe, llvmpipe_thin, mesa, mesa_raster, softpipe, virgl, zink, zink_clears
 from .faults import FAULTS, Fault, affecting
 
 __all__ = [
@@ -16,4 +16,5 @@ __all__ = [
     "softpipe",
     "virgl",
     "zink",
+    "zink_clears",
 ]

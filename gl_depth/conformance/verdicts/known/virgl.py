@@ -9,7 +9,7 @@ from gl_depth.conformance.oracle.grid import write_depth
 from gl_depth.conformance.oracle.model import Model
 
 from .faults import Fault, either_with_counts
-from .llvmpipe import MultisampleScissor
+from .llvmpipe import LineOffsetMovesFill, MultisampleScissor
 
 _OVER_LLVMPIPE = r"^virgl \(LLVMPIPE\b"
 _STEP = 1 / 0xFFFFFF
@@ -59,25 +59,6 @@ class TextureClearShifts(Fault):
             write_depth(grid.cut(step.rect or grid.whole), *grid.precision.stored(shifted - _STEP, shifted))
 
 
-class SamplesZero(Fault):
-    """After a renderbuffer is allocated, a program that was sampling a depth texture sees 0 instead.
-    The fault is in virglrenderer 0.10.4 and gone in 1.3.0, but no GL string names the server's release."""
-
-    name = "virgl-samples-zero"
-    section = "11.1.3.5"
-    example = "core/precision/whole-clear-as-sampled/busy-d16-texture"
-    confirmed = "Mesa 25.0.7 with virglrenderer 0.10.4"
-    renderer = _OVER_LLVMPIPE
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        each_sample = model.target.samples > 0 and model.target.storage == "texture"
-        return getattr(step, "sampled", False) or (each_sample and isinstance(step, s.ExpectEverything))
-
-    def play(self, model: Model, step: s.Step) -> None:
-        for grid in model.grids:
-            grid.cells["low"] = grid.cells["low"].clip(max=0)
-
-
 class SkipsStencilClear(Fault):
     """A scissored stencil clear does nothing when it repeats the last one's value after a whole clear."""
 
@@ -112,3 +93,84 @@ class WindowScissor(MultisampleScissor):
         x, y, width, height = model.box(GL.SCISSOR_BOX)
         grown = s.Scissor(Rect(x - 1, y, width + 1, height + 1))
         either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, grown))
+
+
+class PackedPixelsLoseDepth(Fault):
+    """glDrawPixels and glCopyPixels of depth with stencil write a depth of 0."""
+
+    name = "virgl-packed-pixels-lose-depth"
+    section = "18.1.1"
+    example = "compat/legacy/depth-stencil-pixels-skip-test/test-off-d24s8"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if isinstance(step, s.DrawPixels):
+            return step.stencil is not None
+        return isinstance(step, s.CopyPixels) and step.with_stencil
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, (s.DrawPixels, s.CopyPixels))
+
+        def zeroed() -> None:
+            model.apply(step)
+            rect = step.destination if isinstance(step, s.CopyPixels) else step.rect
+            if model.is_on(GL.DEPTH_WRITEMASK) and not model.is_on(GL.RASTERIZER_DISCARD):
+                write_depth(model.grid.cut(model.scissored(model.grid, rect)), 0, 0)
+
+        if model.grid.samples:  # of which the host's llvmpipe writes only the first
+            model.either(zeroed, lambda: None)
+        else:
+            zeroed()
+
+
+class LineOffsetMovesStipple(LineOffsetMovesFill):
+    """GL_POLYGON_OFFSET_LINE and GL_POLYGON_OFFSET_POINT also move stippled polygons.
+    It is the fault of the host's llvmpipe, whose own stippled polygons escape it."""
+
+    name = "virgl-line-offset-moves-stipple"
+    example = "compat/combined/draw/d24s8-sloped-stipple-line-offset"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        is_stippled = isinstance(step, s.Draw) and step.kill == "stipple"
+        return is_stippled and super().strikes(model, s.Draw(0.5))
+
+
+class BitmapIgnoresCoverage(Fault):
+    """A glBitmap reaches the samples that glSampleCoverage or the sample mask leaves out."""
+
+    name = "virgl-bitmap-ignores-coverage"
+    section = "14.8, 14.9.3"
+    example = "compat/combined/draw/d16-4x-bitmap-sample-mask-sample-shading-then-no-coverage"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        limits = model.is_on(GL.SAMPLE_COVERAGE) or model.is_on(GL.SAMPLE_MASK)
+        return isinstance(step, s.Draw) and step.primitive == "bitmap" and model.grid.samples > 0 and limits
+
+    def play(self, model: Model, step: s.Step) -> None:
+        unlimited = s.Disable(GL.SAMPLE_COVERAGE), s.Disable(GL.SAMPLE_MASK)
+        either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, *unlimited))
+
+
+# Last, since its symptom is the widest, and the first that fits gets the blame.
+class SamplesZero(Fault):
+    """After a renderbuffer is allocated, a program that was sampling a depth texture sees 0 instead.
+    The fault is in virglrenderer 0.10.4 and gone in 1.3.0, but no GL string names the server's release."""
+
+    name = "virgl-samples-zero"
+    section = "11.1.3.5"
+    example = "core/precision/whole-clear-as-sampled/busy-d16-texture"
+    confirmed = "Mesa 25.0.7 with virglrenderer 0.10.4"
+    renderer = _OVER_LLVMPIPE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        each_sample = model.target.samples > 0 and model.target.storage == "texture"
+        return getattr(step, "sampled", False) or (each_sample and isinstance(step, s.ExpectEverything))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        for grid in model.grids:
+            grid.cells["low"] = grid.cells["low"].clip(max=0)

@@ -4,64 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import ClassVar
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Image, Rect
 from gl_depth.conformance.oracle.forecast import Moment
-from gl_depth.conformance.oracle.grid import Grid, forget
+from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.steps.clears import clearing
 
 from .faults import Fault
 
-_OVER_LAVAPIPE = r"^zink\b.*\bllvmpipe\b"
-_CLEARS = (s.Clear, s.ClearBuffer)
-_FLUSHES = (s.Flush, s.Finish)
-_WRITES = (s.Blit, s.CopyTexture, s.Upload)
-_PARTS_OF_ONE_TEXTURE = ("mip", "layer", "mip-layer", "last-layer", "face", "layered")
+OVER_LAVAPIPE = r"^zink\b.*\bllvmpipe\b"
+CLEARS = (s.Clear, s.ClearBuffer)
+FLUSHES = (s.Flush, s.Finish)
+WRITES = (s.Blit, s.CopyTexture, s.Upload)
 
 
-def _note_pending_clears(fault: Fault, model: Model, step: s.Step) -> dict[int, Grid]:
-    """What each framebuffer held before the clears that zink has put off, after `step` too."""
-    pending: dict[int, Grid] = model.notes.get(fault, {})
-    if isinstance(step, _CLEARS):
-        for grid in model.layers(clearing(step, model).framebuffer):
-            index, earlier = model.grids.index(grid), grid.copy()
-            if index in pending and pending[index].whole == earlier.whole:
-                earlier.admit(pending[index])
-            pending = pending | {index: earlier}
-    elif _runs_clears(step, model):
-        pending = {}
-    model.notes[fault] = pending
-    return pending
-
-
-def _steps_of(moments: list[Moment]) -> Iterator[s.Step]:
+def steps_of(moments: list[Moment]) -> Iterator[s.Step]:
     return (part for moment in moments for part in moment.step.parts())
-
-
-def _runs_clears(step: s.Step, model: Model) -> bool:
-    """Whether the step is sure to run the clears that zink has put off."""
-    if isinstance(step, s.Draw) and step.primitive != "bitmap":
-        return not (model.drawn_rect(step).is_empty or model.is_on(GL.RASTERIZER_DISCARD))
-    return isinstance(step, (*_FLUSHES, s.Resize, s.SwapAttachments))
-
-
-def _written(step: s.Step, model: Model) -> Rect:
-    """The pixels of the bound framebuffer that a blit, copy or upload covers."""
-    assert isinstance(step, _WRITES)
-    if isinstance(step, s.Upload):
-        return (step.rect or model.grid.whole).within(model.grid.whole)
-    source = model.source_rect(step)
-    moved = step.destination(source) if isinstance(step, s.Blit) else source.moved(*step.shift)
-    return moved.within(model.grid.whole)
 
 
 def _is_drawn(step: s.Step, model: Model) -> bool:
     """Mesa makes a draw of a pixel rectangle, and of a clear under a partial mask."""
-    if isinstance(step, _CLEARS):
+    if isinstance(step, CLEARS):
         return model.state[GL.STENCIL_WRITEMASK][0] != 0xFF or not all(model.state[GL.COLOR_WRITEMASK])
     return isinstance(step, (s.Draw, s.DrawPixels, s.CopyPixels))
 
@@ -83,143 +47,6 @@ def _either_draw(model: Model, first: s.Draw, second: s.Draw, *calls: s.Call) ->
         model.count = min(counts), max(counts)
 
 
-class StaleRead(Fault):
-    """A read of part of a buffer misses the scissored clear just before it.
-    It happens when the rectangle is neither inside the box nor the whole of level 0. A later read of the
-    whole buffer is right."""
-
-    name = "zink-read-misses-scissored-clear"
-    section = "2.1"
-    example = "core/clear/obeys-scissor/d32f-mip"
-    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _OVER_LAVAPIPE
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        if isinstance(step, _CLEARS):
-            return model.is_on(GL.SCISSOR_TEST)
-        return self in model.notes and isinstance(step, (s.Finish, s.Resize, s.SwapAttachments, *s.READS))
-
-    def play(self, model: Model, step: s.Step) -> None:
-        pending = _note_pending_clears(self, model, step)
-        if not isinstance(step, s.Expectation):
-            model.apply(step)
-        elif getattr(step, "rect", None) or model.target.storage in ("mip", "mip-layer", "window"):
-            for index, earlier in pending.items():
-                model.grids[index].admit(earlier)
-
-
-class ScissoredClearIsLost(Fault):
-    """A scissored clear can be lost when it follows a draw and a flush."""
-
-    name = "zink-scissored-clear-is-lost"
-    section = "17.4.3"
-    example = "core/random/0-11-only-10c0c2002800"
-    confirmed = "Mesa 22.3.6"
-    renderer = _OVER_LAVAPIPE
-    fixed_in = 25, 0
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) or (isinstance(step, _CLEARS) and model.is_on(GL.SCISSOR_TEST))
-
-    def play(self, model: Model, step: s.Step) -> None:
-        if isinstance(step, s.Draw) or self not in model.notes:
-            model.apply(step)
-        else:
-            model.either(lambda: model.apply(step), lambda: None)
-        if isinstance(step, s.Draw):
-            model.notes[self] = True
-
-
-class BlitDropsClear(Fault):
-    """A blit, copy or upload over one whole layer discards a clear just made to another part of that texture.
-    That part may be another layer, another level, or the stencil under a blit of depth."""
-
-    name = "zink-blit-drops-pending-clear"
-    section = "2.1"
-    example = "core/blit/ignores-mask/d32f-layer"
-    confirmed = "Mesa 22.3.6 and 25.0.7"
-    renderer = _OVER_LAVAPIPE
-    fixed_in: ClassVar[tuple[int, int] | None] = 26, 2
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        if isinstance(step, _WRITES):
-            return True
-        return isinstance(step, _CLEARS) or (self in model.notes and _runs_clears(step, model))
-
-    def may_show(self, moments: list[Moment]) -> bool:
-        return any(isinstance(x, _WRITES) for x in _steps_of(moments))
-
-    def discards(self, model: Model, step: s.Step, index: int) -> bool:
-        """Whether this write loses the clears that are put off on that framebuffer."""
-        parts = [i for i, x in enumerate(model.images) if x.storage in _PARTS_OF_ONE_TEXTURE]
-        parts = parts if model.bound in parts else [model.bound]
-        largest = max(model.grids[i].whole for i in parts)
-        return index in parts and _written(step, model) == largest
-
-    def play(self, model: Model, step: s.Step) -> None:
-        pending = _note_pending_clears(self, model, step)
-        if isinstance(step, _WRITES):
-            for index, earlier in pending.items():
-                if self.discards(model, step, index):
-                    model.grids[index].admit(earlier)
-        model.apply(step)
-
-
-class UploadDropsClear(BlitDropsClear):
-    """An upload over the whole of level 0 discards a clear just made to another level of that texture."""
-
-    name = "zink-upload-drops-pending-clear"
-    example = "core/search/0-2601-only-4000083fff"
-    confirmed = "Mesa 26.2.6"
-    absent_in = 25, 0  # where it is a part of the wider fault
-    fixed_in = None
-
-    def discards(self, model: Model, step: s.Step, index: int) -> bool:
-        other_level = model.images[index].level != model.image.level
-        return isinstance(step, s.Upload) and other_level and super().discards(model, step, index)
-
-
-class CopyDropsScissoredClear(BlitDropsClear):
-    """A copy or upload into part of a buffer discards the scissored clear just before it.
-    It happens when the rectangle is neither inside the box nor around it. Up to 25.0 a blit does it too."""
-
-    name = "zink-copy-drops-scissored-clear"
-    example = "core/search/0-5105-only-2010a0007ff"
-    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    fixed_in = None
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        return model.is_on(GL.SCISSOR_TEST) if isinstance(step, _CLEARS) else super().strikes(model, step)
-
-    def discards(self, model: Model, step: s.Step, index: int) -> bool:
-        return index == model.bound or model.images[index].storage in _PARTS_OF_ONE_TEXTURE
-
-
-class ConditionSwallowsClear(Fault):
-    """Conditional rendering that discards also discards a clear made just before it began.
-    zink puts the clear off until the condition is in force. It takes a scissored clear, or a second clear
-    under the condition."""
-
-    name = "zink-condition-swallows-clear"
-    section = "10.9"
-    example = "compat/search/0-12-only-23400000000000"
-    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _OVER_LAVAPIPE
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, (*_CLEARS, *_FLUSHES, s.Draw, s.Unmet, s.Resize, s.SwapAttachments))
-
-    def may_show(self, moments: list[Moment]) -> bool:
-        return any(isinstance(x, s.Unmet) for x in _steps_of(moments))
-
-    def play(self, model: Model, step: s.Step) -> None:
-        pending = _note_pending_clears(self, model, step)
-        if isinstance(step, s.Unmet):
-            for index, earlier in pending.items():
-                model.grids[index].admit(earlier)
-        model.apply(step)
-
-
 class MaskedStencilClear(Fault):
     """A stencil clear under a partial write mask writes 0 in place of the clear value."""
 
@@ -227,10 +54,10 @@ class MaskedStencilClear(Fault):
     section = "17.4.3"
     example = "core/mask/ignores-other-mask/some-stencil-d24s8"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, _CLEARS) and model.state[GL.STENCIL_WRITEMASK][0] not in (0, 0xFF)
+        return isinstance(step, CLEARS) and model.state[GL.STENCIL_WRITEMASK][0] not in (0, 0xFF)
 
     def play(self, model: Model, step: s.Step) -> None:
         zeroed = replace(step, stencil=0) if isinstance(step, s.ClearBuffer) and step.stencil else step
@@ -246,11 +73,11 @@ class ResolveDoesNothing(Fault):
     section = "18.3.1"
     example = "core/test/disabled-writes-nothing/mask-on-d24s8-texture-4x"
     confirmed = "Mesa 26.2.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
     absent_in = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        watched = (s.Unmet, s.ClearTexture, *_WRITES, *_FLUSHES, *s.READS)
+        watched = (s.Unmet, s.ClearTexture, *WRITES, *FLUSHES, *s.READS)
         return (isinstance(step, watched) or _is_drawn(step, model)) and any(x.samples for x in model.images)
 
     def play(self, model: Model, step: s.Step) -> None:
@@ -268,7 +95,7 @@ class ResolveDoesNothing(Fault):
             model.either(lambda: model.apply(step), lambda: model.apply(color_alone))
         else:
             model.apply(step)
-        if isinstance(step, _FLUSHES):
+        if isinstance(step, FLUSHES):
             seen.clear()
         elif not isinstance(step, s.Expectation):
             if _is_drawn(step, model):
@@ -286,7 +113,7 @@ class StippleIgnored(Fault):
     section = "14.6.2"
     example = "compat/combined/draw/d24s8-stipple"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Draw) and step.kill == "stipple"
@@ -304,23 +131,21 @@ class ShadedOnce(Fault):
     section = "15.2.2"
     example = "core/combined/draw/d24s8-texture-4x-depth-per-sample"
     confirmed = "Mesa 22.3.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
     fixed_in = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return _is_drawn(step, model) or isinstance(step, (s.Blit, s.CopyTexture, *_FLUSHES))
+        return _is_drawn(step, model) or isinstance(step, (s.Blit, s.CopyTexture, *FLUSHES))
 
     def may_show(self, moments: list[Moment]) -> bool:
-        return any(x.samples for x in moments[0].model.images) and any(
-            map(_is_per_sample, _steps_of(moments))
-        )
+        return any(x.samples for x in moments[0].model.images) and any(map(_is_per_sample, steps_of(moments)))
 
     def play(self, model: Model, step: s.Step) -> None:
         if isinstance(step, s.Draw) and _is_per_sample(step) and model.notes.get(self):
             _either_draw(model, step, replace(step, shader="writes-depth"))
             return
         model.apply(step)
-        model.notes[self] = not (isinstance(step, _FLUSHES) or _is_per_sample(step))
+        model.notes[self] = not (isinstance(step, FLUSHES) or _is_per_sample(step))
 
 
 class SecondViewportLost(Fault):
@@ -331,7 +156,7 @@ class SecondViewportLost(Fault):
     section = "13.8.1"
     example = "compat/search/2-58-only-148000000fff"
     confirmed = "Mesa 22.3.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
     fixed_in = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -349,7 +174,7 @@ class EmptyPolygonAtZero(Fault):
     section = "14.6.4"
     example = "core/search/1-351-only-800840"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not isinstance(step, s.Draw) or step.shader in s.OWN_DEPTH:
@@ -369,7 +194,7 @@ class BitmapSkipsAlphaTest(Fault):
     section = "17.3.2"
     example = "compat/combined/draw/d24s8-bitmap-counted-then-alpha-0"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Draw) and step.is_image and model.is_on(GL.ALPHA_TEST)
@@ -385,7 +210,7 @@ class SecondSourceAlphaTested(Fault):
     section = "17.3.2"
     example = "compat/combined/draw/d24s8-two-sources-alpha-test"
     confirmed = "Mesa 22.3.6"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Draw) and step.shader == "two-sources" and model.is_on(GL.ALPHA_TEST)
@@ -393,37 +218,6 @@ class SecondSourceAlphaTested(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Draw)
         _either_draw(model, step, step, s.Enable(GL.RASTERIZER_DISCARD))  # that source's alpha is 0
-
-
-class TextureClearOvertakes(Fault):
-    """glClearTexImage is undone by a glClear of that image made just before it.
-    zink puts the glClear off, and runs it second. A draw or a flush between the two makes it right."""
-
-    name = "zink-texture-clear-overtakes-clear"
-    section = "2.1"
-    example = "core/combined/transfer/d24s8-texture-from-0-texture-cleared-copy-out"
-    confirmed = "Mesa 25.0.7"
-    renderer = _OVER_LAVAPIPE
-    absent_in = 22, 3
-    fixed_in = 26, 2
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, (*_CLEARS, *_FLUSHES, s.Draw, s.ClearTexture))
-
-    def may_show(self, moments: list[Moment]) -> bool:
-        return any(isinstance(x, s.ClearTexture) for x in _steps_of(moments))
-
-    def play(self, model: Model, step: s.Step) -> None:
-        cleared: set[Image] = model.notes.setdefault(self, set())
-        if isinstance(step, s.ClearTexture) and model.image in cleared:
-            model.either(lambda: model.apply(step), lambda: None)
-            return
-        model.apply(step)
-        if _runs_clears(step, model):
-            cleared.clear()
-        elif isinstance(step, _CLEARS) and (asked := clearing(step, model)).bits & (s.DEPTH | s.STENCIL):
-            image = model.images[asked.framebuffer]
-            cleared.update(model.images[:3] if image.storage == "layered" else [image])
 
 
 class TextureClearMissesLayer(Fault):
@@ -434,7 +228,7 @@ class TextureClearMissesLayer(Fault):
     section = "8.21"
     example = "core/combined/transfer/d24s8-mip-layer-texture-cleared"
     confirmed = "Mesa 25.0.7"
-    renderer = _OVER_LAVAPIPE
+    renderer = OVER_LAVAPIPE
     absent_in = 22, 3
     fixed_in = 26, 2
 
@@ -443,3 +237,23 @@ class TextureClearMissesLayer(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         pass
+
+
+class TextureClearMissesLayers(Fault):
+    """A glClearTexImage or glClearTexSubImage of several layers misses the later ones, except at level 0."""
+
+    name = "zink-texture-clear-misses-layers"
+    section = "8.21"
+    example = "core/combined/transfer/d24s8-mip-layer-layers-cleared"
+    confirmed = "Mesa 26.2.6"
+    renderer = OVER_LAVAPIPE
+    absent_in = 25, 0  # where it is a part of the wider fault
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.ClearTexture) and step.every_layer and model.image.level > 0
+
+    def play(self, model: Model, step: s.Step) -> None:
+        missed = {index: model.grids[index].copy() for index, image in enumerate(model.images) if image.layer}
+        model.apply(step)
+        for index, earlier in missed.items():
+            model.grids[index].admit(earlier)
