@@ -1,22 +1,18 @@
-"""Writes docs/bug-reports for the known faults of the current driver, each from a run of its program.
+"""Writes docs/bug-reports from runs on the newest Mesa: python ci/write_bug_reports.py [FAULT...]"""
 
-for name in llvmpipe softpipe zink virgl; do ci/on-driver $name-newest python ci/write_bug_reports.py; done
-"""
-
+import re
 import subprocess
 import sys
 import tempfile
-from contextlib import closing
+import textwrap
 from pathlib import Path
 
-from gl_depth.conformance.cases import catalog
-from gl_depth.conformance.causes.bench import Specimen
-from gl_depth.conformance.causes.finding import shortest_form
-from gl_depth.conformance.causes.programs import program
-from gl_depth.conformance.running.worker import DriverChoice, Worker
 from gl_depth.conformance.verdicts import known
 
-FOLDER = Path(__file__).parents[1] / "docs/bug-reports"
+ROOT = Path(__file__).parents[1]
+FOLDER = ROOT / "docs/bug-reports"
+# Faults in shared code are reported as llvmpipe shows them.
+DRIVERS = {"mesa": "llvmpipe"} | {name: name for name in ("llvmpipe", "softpipe", "zink", "virgl")}
 BUILD = "cc x.c -lEGL -lOpenGL -lm"
 PAGE = """\
 # {component}: {title}
@@ -34,45 +30,38 @@ Saved as `x.c` and built with `{build}`, the program below ends like this:
 """
 
 
-def output_of(source: str) -> str | None:
-    """What the program prints, if it shows a fault."""
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "x.c").write_text(source)
-        subprocess.run(BUILD.split(), cwd=folder, check=True)
-        done = subprocess.run(["./a.out"], cwd=folder, capture_output=True, text=True)
-    if done.returncode < 0:
-        return f"{done.stdout}Killed by signal {-done.returncode}"
-    return done.stdout.strip() if done.returncode == 1 else None
+def page_for(fault: known.Fault, component: str, folder: Path) -> str | None:
+    def on_driver(*command: str) -> subprocess.CompletedProcess[str]:
+        launcher = [str(ROOT / "ci/on-driver"), f"{DRIVERS[component]}-newest"]
+        return subprocess.run([*launcher, *command], cwd=folder, capture_output=True, text=True)
 
-
-def write(fault: known.Fault, worker: Worker) -> bool:
-    case = catalog.find(fault.example)
-    result = worker.attempt(case, in_new_context=True)
-    if result.fault != fault.name:
-        return False
-    source = program(*shortest_form(Specimen(case, result), worker.attempt), worker.source)
-    if not (output := output_of(source)):
-        return False
-    more = fault.reason.removeprefix(fault.headline).strip()
-    page = PAGE.format(
-        component=fault.name.partition("-")[0],
+    minimal = sys.executable, "-m", "gl_depth", "repro", fault.example, "--minimal", "--language", "c"
+    source = on_driver(*minimal).stdout
+    if fault.name not in re.sub(r"\n \* ", "", source) and "deaths" not in type(fault).__module__:
+        return None
+    (folder / "x.c").write_text(source)
+    if not source or subprocess.run(BUILD.split(), cwd=folder).returncode:
+        return None
+    done = on_driver("./a.out")
+    if done.returncode in (0, 2):
+        return None
+    more = textwrap.fill(fault.reason.removeprefix(fault.headline).strip(), 110)
+    return PAGE.format(
+        component=component,
         title=fault.headline.rstrip("."),
         more=more and f"{more}\n\n",
         fault=fault,
         build=BUILD,
-        output=output,
+        output=done.stdout.strip() if done.returncode == 1 else f"Killed by signal {done.returncode - 128}",
         source=source,
     )
-    (FOLDER / f"{fault.name}.md").write_text(page, "utf-8")
-    return True
 
 
 FOLDER.mkdir(exist_ok=True)
-with closing(Worker(DriverChoice())) as worker:
-    driver = worker.probe().drivers[0]
-    for fault in known.affecting(driver.renderer, driver.version):
-        # Faults in shared code are reported as llvmpipe shows them.
-        if fault.name.replace("mesa-", "llvmpipe-").startswith(driver.renderer.split()[0]) and (
-            fault.name in sys.argv[1:] or not sys.argv[1:]
-        ):
-            print(f"{fault.name}: {'written' if write(fault, worker) else 'does not show'}")
+for name in sys.argv[1:] or known.FAULTS:
+    fault, component = known.FAULTS[name], name.partition("-")[0]
+    if component in DRIVERS and not fault.fixed_in:
+        with tempfile.TemporaryDirectory() as folder:
+            if page := page_for(fault, component, Path(folder)):
+                (FOLDER / f"{name}.md").write_text(page, "utf-8")
+        print(f"{name}: {'written' if page else 'does not show'}")

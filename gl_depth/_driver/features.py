@@ -35,6 +35,7 @@ class Feature(Enum):
     DESKTOP = _Availability("desktop GL", (1, 0), apis=("compat", "core"))
     FRAMEBUFFERS = _Availability("framebuffer objects", (3, 0), (3, 0), "ARB_framebuffer_object")
     GL3 = _Availability("OpenGL 3", (3, 0), (3, 0))
+    WINDOW_POSITION = _Availability("glWindowPos", (1, 4), apis=("compat",))
     PACK_BUFFERS = _Availability("pixel buffers", (2, 1), (3, 0), "ARB_pixel_buffer_object")
     FLOAT_DEPTH = _Availability("float depth buffers", (3, 0), (3, 0), "ARB_depth_buffer_float")
     FLOAT_SETTERS = _Availability("glClearDepthf and glDepthRangef", (4, 1), (2, 0), "ARB_ES2_compatibility")

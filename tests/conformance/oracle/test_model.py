@@ -45,7 +45,8 @@ def check_literal(model, step):
     elif isinstance(step, s.ExpectLooseTexture):
         return False
     elif isinstance(step, s.ExpectCount):
-        assert model.count == (step.count, step.count)
+        assert model.count[0] == step.count
+        assert model.count[1] == step.count or model.grid.samples  # each of which may count
     elif isinstance(step, s.ExpectColor) and (step.color is None or not model.target.color):
         return False
     elif isinstance(step, s.ExpectDepth):

@@ -18,6 +18,9 @@ class Bind(Step):
     framebuffer: int
     read_only: bool = False
 
+    def needs(self) -> set[Feature]:
+        return {Feature.FRAMEBUFFERS}
+
 
 @dataclass(frozen=True)
 class SwapAttachments(Step):

@@ -74,7 +74,7 @@ class DrawPixels(LegacyStep):
 
     def needs(self) -> set[Feature]:
         packed = set() if self.stencil is None else {Feature.FLOAT_DEPTH}
-        return super().needs() | packed | passage_needs(self.passage)
+        return super().needs() | {Feature.WINDOW_POSITION} | packed | passage_needs(self.passage)
 
 
 @dataclass(frozen=True)
@@ -106,4 +106,4 @@ class CopyPixels(LegacyStep):
         )
 
     def needs(self) -> set[Feature]:
-        return super().needs() | ({Feature.GL3} if self.with_stencil else set())
+        return super().needs() | {Feature.GL3 if self.with_stencil else Feature.WINDOW_POSITION}
