@@ -60,8 +60,8 @@ class Painter:
     def draw(self, draw: Draw, rect: Rect, viewport: Rect, upside_down: bool) -> None:
         if draw.primitive == "bitmap":
             self.raster_position(rect.x, rect.y, draw.z, draw.color)
-            words = (rect.width + 31) // 32 * rect.height
-            self.gl.glBitmap(rect.width, rect.height, 0, 0, 0, 0, (c_uint * words)(*[0xFFFFFFFF] * words))
+            count = (rect.width + 31) // 32 * 4 * rect.height
+            self.gl.glBitmap(rect.width, rect.height, 0, 0, 0, 0, (c_ubyte * count)(*[0xFF] * count))
             return
         if draw.is_image:
             if draw.primitive == "pixels":
