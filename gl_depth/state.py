@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from ctypes import c_int
 
-from ._driver.answering import GL_VERSION, require_context, why_unanswered
+from ._driver.answering import GL_VERSION, require_context
 from ._driver.arguments import as_depth, as_flag
 from ._driver.loader import native
 from .gl import GL_DEPTH_CLEAR_VALUE, GL_DEPTH_WRITEMASK, glGet
@@ -24,7 +24,7 @@ def set_depth_mask(flag: Number) -> None:
     """Enable depth writes if `flag` is non-zero, and disable them if it is zero."""
     enabled = flag if isinstance(flag, int) else as_flag(flag)
     if native.glGetString(GL_VERSION) is None:
-        raise why_unanswered()
+        require_context()
     native.glDepthMask(1 if enabled else 0)
 
 
@@ -35,7 +35,8 @@ def get_depth_mask() -> bool:
     native.glGetIntegerv(GL_DEPTH_WRITEMASK, answer)
     mask: int = answer[0]
     if mask == -1:
-        require_context()
+        require_context()  # which may find the context in another library
+        return glGet(GL_DEPTH_WRITEMASK)
     return mask != 0
 
 

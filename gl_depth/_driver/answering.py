@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..errors import GLDepthError, InvalidOperationError, NoContextError
-from .loader import LIBRARY_VARIABLE, active, native
+from .loader import LIBRARY_VARIABLE, active, look_again, native
 
 GL_VERSION = 0x1F02
 
@@ -25,6 +25,8 @@ def why_unanswered() -> GLDepthError:
 def require_context() -> bytes:
     """Return GL_VERSION, or raise if the driver cannot take a call now."""
     version: bytes | None = native.glGetString(GL_VERSION)
+    if version is None and look_again():
+        version = native.glGetString(GL_VERSION)
     if version is None:
         raise why_unanswered()
     return version

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 LIBRARY_VARIABLE = "GL_DEPTH_LIBRARY"
 FOLDER_VARIABLE = "GL_DEPTH_LIBRARY_DIR"
 
+_GL_VERSION = 0x1F02
+
 SYSTEM = {"win32": "windows", "darwin": "macos"}.get(sys.platform, "unix")
 
 # Runtime packages ship the versioned names; ANGLE and the BSDs use the bare ones.
@@ -130,7 +132,12 @@ class Library:
         """Where `name` is. On EGL and GLX an address does not mean that the context supports it."""
         if hasattr(self.handle, name):
             return ctypes.cast(self.handle[name], c_void_p).value
-        for getter in ("wglGetProcAddress", "OSMesaGetProcAddress", "glXGetProcAddressARB"):
+        for getter in (
+            "wglGetProcAddress",
+            "OSMesaGetProcAddress",
+            "glXGetProcAddressARB",
+            "EGL_GetProcAddress",
+        ):
             if hasattr(self.handle, getter):
                 found: int | None = export(self.handle, getter)(name.encode())
                 # Some Windows drivers report failure as 1, 2, 3 or -1.
@@ -139,6 +146,11 @@ class Library:
             if window_system := already_loaded(kind):
                 return c_void_p(export(window_system, getter)(name.encode())).value
         return None
+
+    def version(self) -> bytes | None:
+        """GL_VERSION, if a context of this library's is current and can take a call."""
+        version: bytes | None = self.function("glGetString", c_char_p, ())(_GL_VERSION)
+        return version
 
     def varies_by_context(self, name: str) -> bool:
         return hasattr(self.handle, "wglGetProcAddress") and not hasattr(self.handle, name)
@@ -163,7 +175,7 @@ class Library:
 
 
 def system_library() -> Library:
-    """The library that reaches the contexts an app makes for itself."""
+    """The library that reaches the contexts of the system's EGL, GLX, WGL or CGL."""
     if path := os.environ.get(LIBRARY_VARIABLE):
         try:
             return Library(open_file(path))
@@ -177,9 +189,34 @@ def system_library() -> Library:
     return Library(load("gl", "gles"))
 
 
+def _answering_library() -> Library | None:
+    """The library whose context is current. An app may bring its own, such as ANGLE or OSMesa."""
+    if os.environ.get(LIBRARY_VARIABLE):
+        return system_library()
+    from .process_libraries import named
+
+    try:
+        system = system_library()
+    except LibraryNotFoundError:
+        system = None
+    answer = system and system.version()
+    for path in named("glesv2", "osmesa", "gl.so", "opengl32"):
+        try:
+            library = Library(open_file(path, only_if_loaded=True))
+        except (OSError, LibraryNotFoundError):
+            continue
+        # The same answer is from the same context. Another is from a layer over it, as ANGLE may be.
+        if library.version() not in (None, answer):
+            return library
+    return system if answer else None
+
+
 # The result type, then the argument types. Calls on ints and pointers alone are faster without any.
 _PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "glCheckFramebufferStatus": (c_uint,),
+    "glCheckFramebufferStatusEXT": (c_uint,),
+    "glIsFramebuffer": (c_ubyte,),
+    "glIsFramebufferEXT": (c_ubyte,),
     "glClear": (None, c_uint),
     "glClearDepth": (None, c_double),
     "glClearDepthf": (None, c_float),
@@ -207,7 +244,7 @@ class _Functions:
         library = active()
         restype, *argtypes = _PROTOTYPES.get(name, (None,))
         function = library.function(name, restype, argtypes)
-        if not library.varies_by_context(name):
+        if library is _active and not library.varies_by_context(name):
             setattr(self, name, function)
         return function
 
@@ -224,7 +261,8 @@ def shortcut(namespace: dict[str, Any], name: str) -> Callable[..., Any]:
     """
 
     def resolve(*arguments: Any) -> Any:
-        function = namespace[f"_{name}"] = getattr(native, name)
+        function = getattr(native, name)
+        namespace[f"_{name}"] = vars(native).get(name, resolve)
         return function(*arguments)
 
     _shortcuts.append((namespace, f"_{name}", resolve))
@@ -232,10 +270,19 @@ def shortcut(namespace: dict[str, Any], name: str) -> Callable[..., Any]:
 
 
 def active() -> Library:
+    """Until a context has answered, each call looks for one. After that, none pays for looking."""
     global _active
-    if _active is None:
-        _active = system_library()
-    return _active
+    _active = _active or _answering_library()
+    return _active or system_library()
+
+
+def look_again() -> bool:
+    """The active library gave no answer. Change to one that does, and say whether there is one."""
+    found = _answering_library()
+    if not found or not found.version():
+        return False
+    activate(found)
+    return True
 
 
 def activate(library: Library | None) -> Library | None:

@@ -1,0 +1,37 @@
+"""The shared libraries that this process has loaded, whoever loaded them and from wherever."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import sys
+from ctypes import c_char_p, c_size_t, c_void_p
+
+_MOST_MODULES, _LONGEST_PATH = 4096, 32768
+
+
+def _paths() -> list[str]:
+    if sys.platform == "win32":
+        kernel = ctypes.WinDLL("kernel32")
+        modules, size = (c_void_p * _MOST_MODULES)(), ctypes.c_ulong()
+        kernel.K32EnumProcessModules(c_void_p(-1), modules, ctypes.sizeof(modules), ctypes.byref(size))
+        path, loaded = ctypes.create_unicode_buffer(_LONGEST_PATH), filter(None, modules)
+        return [path.value for x in loaded if kernel.GetModuleFileNameW(c_void_p(x), path, len(path))]
+    process = ctypes.CDLL(None)
+    if sys.platform == "darwin":
+        name = process["_dyld_get_image_name"]
+        name.restype = c_char_p
+        return [os.fsdecode(name(index) or b"") for index in range(process._dyld_image_count())]
+    found: list[str] = []
+
+    def note(info: int, size: int, data: int) -> int:
+        found.append(os.fsdecode(c_char_p.from_address(info + ctypes.sizeof(c_void_p)).value or b""))
+        return 0
+
+    process.dl_iterate_phdr(ctypes.CFUNCTYPE(ctypes.c_int, c_void_p, c_size_t, c_void_p)(note), None)
+    return found
+
+
+def named(*stems: str) -> list[str]:
+    """The paths of those whose file's name starts with one of these, in lower case and after any `lib`."""
+    return [x for x in _paths() if os.path.basename(x).lower().removeprefix("lib").startswith(stems)]
