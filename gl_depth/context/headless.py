@@ -38,6 +38,10 @@ class HeadlessContext:
     def make_current(self) -> None:
         self._context.make_current()
 
+    def release(self) -> None:
+        """Leave this thread, so that another can make the context current."""
+        self._context.release()
+
 
 @contextmanager
 def headless_context(
@@ -79,6 +83,7 @@ def headless_context(
         framebuffer = bind_framebuffer(driver, Objects(native), format, size, samples)
         native.glViewport(0, 0, *size)
         native.glScissor(0, 0, *size)
+        native.glClear(GL.DEPTH_BUFFER_BIT)  # new storage may hold anything
         yield HeadlessContext(
             api, context.source.backend, driver.renderer, driver.version, size, framebuffer, context
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import threading
 from typing import ClassVar
 
 from .._driver import loader, window_system
@@ -20,6 +21,13 @@ def _tell_pyopengl(event: str, handle: int | None) -> None:
         getattr(dispatch, event)(handle)
 
 
+def _taken(owner: threading.Thread) -> NoContextError:
+    return NoContextError(
+        f"This context is current on the thread {owner.name!r}, and can be on only one at a time. "
+        "Call its release() on that thread first, or give each thread its own headless_context()."
+    )
+
+
 class _AppContext:
     """The app's own current context, or its lack of one."""
 
@@ -35,6 +43,7 @@ class _AppContext:
         if self._context:
             self._context.restore()
         loader.activate(self._library)
+        Context._leave_thread()
         _tell_pyopengl("make_current", self._context.handle if self._context else None)
 
 
@@ -47,6 +56,7 @@ class Context:
         self.source = source
         self._previous: Context | _AppContext = self._current() or _AppContext()
         self._handle: int | None = None
+        self._thread: threading.Thread | None = None  # where it was left current
         window_system.release()
         try:
             self._native = source.create(api, surface)
@@ -80,12 +90,39 @@ class Context:
     def make_current(self) -> None:
         if self not in self._open:
             raise NoContextError("This context is closed. Use it inside its `with` block.")
+        here = threading.current_thread()
+        owner = None if self._thread is here else self._thread
+        # The others would end the process, or let both threads draw at once.
+        if owner and owner.is_alive() and self.source.backend not in ("egl", "wgl"):
+            raise _taken(owner)
+        before = window_system.current()
         window_system.release()
+        try:
+            self._native.make_current()
+        except NoContextError:
+            if before:
+                before.restore()
+            if owner:
+                raise _taken(owner) from None
+            raise
         loader.activate(self._native.library)
-        self._native.make_current()
+        self._leave_thread()
         current = window_system.current()
-        self._handle = current.handle if current else None
+        self._handle, self._thread = current.handle if current else None, here
         _tell_pyopengl("make_current", self._handle)
+
+    def release(self) -> None:
+        if self._current() is self:
+            window_system.release()
+            _tell_pyopengl("make_current", None)
+        if self._thread is threading.current_thread():
+            self._thread = None
+
+    @classmethod
+    def _leave_thread(cls) -> None:
+        for context in cls._open:
+            if context._thread is threading.current_thread():
+                context._thread = None
 
     def close(self) -> None:
         """Destroy the context, and with it every GL object made in it."""
