@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from ctypes import byref, c_ubyte
+from ctypes import byref, c_int, c_ubyte
 from dataclasses import dataclass
 
+from ._driver.attachments import reads_window, smallest_size
+from ._driver.bindings import bind, bound
 from ._driver.depth_buffer import bound_buffer, require_complete
 from ._driver.enums import GL
 from ._driver.features import Driver, Feature
 from ._driver.loader import native
+from ._driver.overrides import Overrides
 from ._driver.queries import current_driver, integer, integers
-from .errors import FramebufferError
+from .errors import FramebufferError, UnsupportedError
+from .readback import read_depth
 from .scoped import DepthFunc, DepthState
 
 
@@ -30,7 +34,16 @@ class Finding:
 def diagnose() -> list[Finding]:
     """List what in the current state keeps a clear or a draw from using depth. Changes nothing."""
     driver = current_driver()
-    return [*_framebuffer(driver), *_depth_state(DepthState.current()), *_coverage(), *_discards(driver)]
+    state = DepthState.current()
+    findings = [*_framebuffer(driver), *_depth_state(state), *_coverage(), *_discards(driver)]
+    codes = {finding.code for finding in findings}
+    if not codes & {"framebuffer-incomplete", "no-depth-buffer"}:
+        with Overrides(driver) as overrides:
+            bind(overrides, GL.READ_FRAMEBUFFER, bound(driver, GL.DRAW_FRAMEBUFFER))
+            findings += _sizes(driver)
+            if state.test and not codes & {"clear-value-rejects-all", "range-collapsed"}:
+                findings += _stored_depth(driver, state)
+    return findings
 
 
 def _framebuffer(driver: Driver) -> Iterator[Finding]:
@@ -40,7 +53,7 @@ def _framebuffer(driver: Driver) -> Iterator[Finding]:
         yield Finding(
             "framebuffer-incomplete",
             "The draw framebuffer is incomplete, so every clear and draw fails.",
-            "Give all attachments storage with one sample count; with no window, bind a framebuffer.",
+            "Give all attachments storage of one size and sample count; with no window, bind a framebuffer.",
         )
         return
     buffer = bound_buffer(driver, GL.DRAW_FRAMEBUFFER)
@@ -61,6 +74,57 @@ def _framebuffer(driver: Driver) -> Iterator[Finding]:
             "The stencil test rejects every fragment before the depth test.",
             "Call glDisable(GL_STENCIL_TEST), or choose another glStencilFunc.",
         )
+
+
+def _sizes(driver: Driver) -> Iterator[Finding]:
+    if reads_window(driver) or not (size := smallest_size(driver, others=False)):
+        return
+    x, y, width, height = integers(GL.VIEWPORT, 4)
+    drawn = x + width, y + height
+    wanted = tuple(map(min, drawn, smallest_size(driver, depth=False) or drawn))
+    if size[0] < wanted[0] or size[1] < wanted[1]:
+        yield Finding(
+            "depth-buffer-too-small",
+            "The depth buffer is {} x {}, so what is drawn beyond that, up to {} x {}, is lost.".format(
+                *size, *wanted
+            ),
+            "Give it new storage whenever the colour buffer or the viewport grows.",
+        )
+
+
+def _stored_depth(driver: Driver, state: DepthState) -> Iterator[Finding]:
+    boxes = [integers(GL.VIEWPORT, 4), *([integers(GL.SCISSOR_BOX, 4)] if integer(GL.SCISSOR_TEST) else [])]
+    boxes.append([0, 0, *(smallest_size(driver) or integers(GL.MAX_VIEWPORT_DIMS, 2))])
+    x, y = (max(box[axis] for box in boxes) for axis in (0, 1))
+    right, top = (min(box[axis] + box[axis + 2] for box in boxes) for axis in (0, 1))
+    if right <= x or top <= y or not (_rejects_all(state, 0, 0) or _rejects_all(state, 1, 1)):
+        return
+    if driver.api == "es" and driver.number >= (3, 0) and _is_counting():  # a read there may draw
+        return
+    try:
+        for region in ((x, y, 1, 1), (x, y, right - x, top - y)):  # one pixel nearly always settles it
+            depth = read_depth(region)
+            if not _rejects_all(state, depth.min(), depth.max()):
+                return
+    except (UnsupportedError, ValueError):
+        return
+    yield Finding(
+        "stored-depth-rejects-all",
+        f"The depth buffer holds {depth[0, 0]:g}, against which nothing wins under GL_{state.func.name}.",
+        "Clear depth before drawing, with the mask on: clear_depth_buffer(force=True).",
+    )
+
+
+def _is_counting() -> bool:
+    targets, query = (GL.ANY_SAMPLES_PASSED, GL.ANY_SAMPLES_PASSED_CONSERVATIVE), c_int()
+    return any(native.glGetQueryiv(x, GL.CURRENT_QUERY, byref(query)) or query.value for x in targets)
+
+
+def _rejects_all(state: DepthState, least: float, most: float) -> bool:
+    nearest, farthest = sorted(state.range)
+    if state.func in (DepthFunc.LESS, DepthFunc.LEQUAL):
+        return bool(most <= nearest < farthest)
+    return state.func in (DepthFunc.GREATER, DepthFunc.GEQUAL) and bool(least >= farthest > nearest)
 
 
 def _depth_state(state: DepthState) -> Iterator[Finding]:
@@ -93,9 +157,7 @@ def _depth_state(state: DepthState) -> Iterator[Finding]:
             "Call glDepthFunc(GL_LESS), unless you mean to overwrite depth.",
         )
     nearest, farthest = sorted(state.range)
-    if (state.func in (DepthFunc.LESS, DepthFunc.LEQUAL) and state.clear_value <= nearest < farthest) or (
-        state.func in (DepthFunc.GREATER, DepthFunc.GEQUAL) and state.clear_value >= farthest > nearest
-    ):
+    if _rejects_all(state, state.clear_value, state.clear_value):
         yield Finding(
             "clear-value-rejects-all",
             f"After a clear to {state.clear_value:g}, no depth in the range wins under GL_{state.func.name}.",

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from ctypes import c_void_p
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._driver.arguments import as_int
-from ._driver.attachments import depth_internal_format, is_compiling_list, reads_window, size_limits
+from ._driver.attachments import depth_internal_format, is_compiling_list, reads_window, smallest_size
+from ._driver.bindings import bind, bound, framebuffer_call, title
 from ._driver.depth_buffer import bound_buffer, require_complete
 from ._driver.enums import GL
 from ._driver.error_flags import own_errors, take_errors
@@ -22,8 +24,16 @@ from ._driver.queries import current_driver, floats, integer, integers
 from ._driver.read_paths import Region, copy_to_texture, sample_to_color, scratch_objects
 from .errors import FramebufferError, UnsupportedError
 
+if TYPE_CHECKING:
+    from ._driver.arguments import Number
+
 DepthImage = NDArray[np.float32]
 Transfer = tuple[GL, GL]
+_FULL_SCALE = {
+    GL.UNSIGNED_SHORT: 2.0**16 - 1,
+    GL.UNSIGNED_INT_24_8: 2.0**24 - 1,
+    GL.UNSIGNED_INT: 2.0**32 - 1,
+}
 
 
 def read_depth(
@@ -31,30 +41,79 @@ def read_depth(
     *,
     out: DepthImage | None = None,
     origin: Literal["lower", "upper"] = "lower",
+    framebuffer: Number | None = None,
 ) -> DepthImage:
-    """Return the read framebuffer's depth as float32 `(height, width)`, leaving all GL state as it was.
+    """Return a framebuffer's depth as float32 `(height, width)`, leaving all GL state as it was.
 
-    `region` is `(x, y, width, height)` from the lower left corner, by default the viewport.
+    `framebuffer` is its GL name, by default the one bound for reading. `region` is `(x, y, width, height)`
+    from the lower left corner: by default all of a framebuffer that is named, and otherwise the viewport.
     `origin` says which row comes first in the result. `out` is filled and returned.
     """
-    if origin not in ("lower", "upper"):
-        raise ValueError(f"origin must be 'lower' or 'upper', not {origin!r}")
-    area = None if region is None else _checked_region(region, "region")
-    driver = current_driver()
-    area = area or _checked_region(integers(GL.VIEWPORT, 4), "The viewport, which is the default region,")
-    if out is not None:
-        _check_out(out, area)
-    buffer = _readable_buffer(driver, area)
-    if out is None:
-        out = np.empty((area[3], area[2]), np.float32)
-    if out.size:
-        _read(driver, buffer, area, out)
+    check_origin(origin)
+    area = None if region is None else _checked_region(region)
+    with reading(framebuffer) as (driver, buffer):
+        size, whence = smallest_size(driver), ""
+        if area is None and framebuffer is not None and size:
+            area = (0, 0, *size)
+        elif area is None:
+            x, y, width, height = integers(GL.VIEWPORT, 4)
+            area, whence = (x, y, width, height), ", taken from the viewport,"
+        try:
+            if out is not None:
+                _check_out(out, area, whence)
+            _require_inside(area, integers(GL.MAX_VIEWPORT_DIMS, 2))
+            if size and area[2] and area[3]:
+                _require_inside(area, size)
+            if out is None:
+                out = np.empty((area[3], area[2]), np.float32)
+            if out.size:
+                _read(driver, buffer, area, out)
+        except _Outside:
+            extent = ", which is {} x {}".format(*size) if size else ""
+            raise ValueError(
+                f"The region {area}{whence} reaches outside {_read_framebuffer(driver)}{extent}. "
+                "Give a region that fits, or name the framebuffer that you mean with framebuffer=."
+            ) from None
     if origin == "upper":
         _flip_in_place(out)
     return out
 
 
-def _checked_region(region: Sequence[int], what: str) -> Region:
+def check_origin(origin: str) -> None:
+    if origin not in ("lower", "upper"):
+        raise ValueError(f"origin must be 'lower' or 'upper', not {origin!r}")
+
+
+def _read_framebuffer(driver: Driver) -> str:
+    return title(bound(driver, GL.READ_FRAMEBUFFER))
+
+
+@contextmanager
+def reading(framebuffer: Number | None) -> Iterator[tuple[Driver, DepthBuffer]]:
+    """Bind it for reading, if one is named, and make sure that there is depth to read."""
+    name = None if framebuffer is None else as_int(framebuffer, "framebuffer")
+    driver = current_driver()
+    if driver.api == "es" and driver.number < (3, 0):
+        raise UnsupportedError("OpenGL ES 2 cannot read depth back. Ask for an ES 3.0 context.")
+    exists = framebuffer_call(driver, "glIsFramebuffer")
+    if name and not (0 < name < 2**32 and exists and exists(name)):
+        raise FramebufferError(
+            f"The current context has no framebuffer {name}. Contexts do not share them: "
+            "make its own context current first, and ask your toolkit for the name again after a resize."
+        )
+    with Overrides(driver) as overrides:
+        if name is not None:
+            bind(overrides, GL.READ_FRAMEBUFFER, name)
+        require_complete(driver, GL.READ_FRAMEBUFFER)
+        if not (buffer := bound_buffer(driver, GL.READ_FRAMEBUFFER)).bits:
+            raise FramebufferError(
+                f"The read framebuffer, {_read_framebuffer(driver)}, has no depth buffer. Name the one that "
+                "has with framebuffer=, attach one, or make the window with depth bits."
+            )
+        yield driver, buffer
+
+
+def _checked_region(region: Sequence[int]) -> Region:
     try:
         x, y, width, height = region
     except (TypeError, ValueError):
@@ -62,47 +121,32 @@ def _checked_region(region: Sequence[int], what: str) -> Region:
     x, y, width, height = (as_int(value, "Each part of region") for value in (x, y, width, height))
     if min(x, y, width, height) < 0:
         raise ValueError(
-            f"{what} is {(x, y, width, height)}. Give a region with no negative position or size."
+            f"region is {(x, y, width, height)}. Give a region with no negative position or size."
         )
     return x, y, width, height
 
 
-def _check_out(out: object, region: Region) -> None:
+def _check_out(out: object, region: Region, whence: str) -> None:
     shape = (region[3], region[2])
     if not isinstance(out, np.ndarray):
         raise TypeError(f"out must be a numpy array, not {type(out).__name__}")
     if out.dtype != np.float32 or out.shape != shape:
-        raise ValueError(f"out must be float32 with shape {shape}, not {out.dtype} with shape {out.shape}")
+        raise ValueError(
+            f"For the region {region}{whence} out must be float32 with shape {shape}, "
+            f"not {out.dtype} with shape {out.shape}"
+        )
     if not (out.flags.c_contiguous and out.flags.writeable and out.flags.aligned):
         raise ValueError("out must be writeable, aligned and C-contiguous, as numpy.empty makes it")
 
 
-def _outside(region: Region) -> ValueError:
-    return ValueError(
-        f"The region {region} reaches outside the framebuffer. Give a region that fits inside it."
-    )
-
-
-def _readable_buffer(driver: Driver, region: Region) -> DepthBuffer:
-    if driver.api == "es" and driver.number < (3, 0):
-        raise UnsupportedError("OpenGL ES 2 cannot read depth back. Ask for an ES 3.0 context.")
-    require_complete(driver, GL.READ_FRAMEBUFFER)
-    buffer = bound_buffer(driver, GL.READ_FRAMEBUFFER)
-    if not buffer.bits:
-        raise FramebufferError(
-            "The read framebuffer has no depth buffer. Attach one, or make the window with depth bits."
-        )
-    _require_inside(region, integers(GL.MAX_VIEWPORT_DIMS, 2))
-    if region[2] and region[3]:
-        for size in size_limits(driver):
-            _require_inside(region, size)
-    return buffer
+class _Outside(Exception):
+    """The region reaches outside the framebuffer."""
 
 
 def _require_inside(region: Region, size: Sequence[int]) -> None:
     x, y, width, height = region
-    if x + width > size[0] or y + height > size[1]:
-        raise _outside(region)
+    if min(x, y) < 0 or x + width > size[0] or y + height > size[1]:
+        raise _Outside
 
 
 def _is_multisampled(driver: Driver) -> bool:
@@ -138,13 +182,14 @@ def _pack_tightly(overrides: Overrides) -> None:
 
 
 def _direct_transfer(driver: Driver, buffer: DepthBuffer) -> Transfer | None:
-    """The format and type in which glReadPixels gives this buffer at four bytes a pixel, if any."""
+    """The format and type in which glReadPixels gives this buffer, if any."""
     if driver.api != "es":
         return GL.DEPTH_COMPONENT, GL.FLOAT
     if buffer == DepthBuffer(24, False, 8) and driver.has_extension("NV_read_depth_stencil"):
         return GL.DEPTH_STENCIL, GL.UNSIGNED_INT_24_8
-    if buffer.is_float and driver.has_extension("NV_read_depth"):
-        return GL.DEPTH_COMPONENT, GL.FLOAT
+    if driver.has_extension("NV_read_depth"):
+        fixed = GL.UNSIGNED_SHORT if buffer.bits == 16 else GL.UNSIGNED_INT
+        return GL.DEPTH_COMPONENT, GL.FLOAT if buffer.is_float else fixed
     return None
 
 
@@ -154,7 +199,7 @@ def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) 
         _pack_tightly(overrides)
         if transfer and driver.api != "es" and not multisampled:  # valid whatever the real format is
             if not _read_pixels(region, transfer, out):
-                raise _outside(region)
+                raise _Outside
             return
         with own_errors(driver):
             # Desktop GL resolves a window as it is read, so no texture format has to match it.
@@ -162,7 +207,7 @@ def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) 
                 written = _read_pixels(region, transfer, out)
                 if not take_errors():
                     if not written:
-                        raise _outside(region)
+                        raise _Outside
                     return
             _read_through_copy(driver, buffer, region, out)
 
@@ -170,17 +215,20 @@ def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) 
 def _read_pixels(region: Region, transfer: Transfer, out: DepthImage) -> bool:
     """Return whether the last pixel was written. Where the size is unknown, that is the only guard."""
     words: NDArray[Any] = out.view(np.uint32)
-    for mark in (0x7FC0DE57, 0x7FC0DE58):  # a real pixel can equal one, not both
+    if transfer[1] is GL.UNSIGNED_SHORT:  # in rows of a whole number of words
+        words = np.empty((len(out), (region[2] + 1) // 2), np.uint32).view(np.uint16)[:, : region[2]]
+    for mark in (0x7F57, 0x7F58):  # a real pixel can equal one, not both
         words[-1, -1] = mark
-        native.glReadPixels(*region, *transfer, c_void_p(out.ctypes.data))
+        native.glReadPixels(*region, *transfer, c_void_p(words.ctypes.data))
         if words[-1, -1] != mark:
             break
     else:
         return False
     if transfer[1] is GL.UNSIGNED_INT_24_8:
         words >>= 8
-        for row, packed in zip(out, words, strict=True):  # by rows, or numpy would copy the whole image
-            np.divide(packed, 0xFFFFFF, out=row)
+    if scale := _FULL_SCALE.get(transfer[1]):
+        for row, whole_numbers in zip(out, words, strict=True):  # by rows, or numpy would copy the image
+            np.divide(whole_numbers, scale, out=row)
     return True
 
 
@@ -199,9 +247,10 @@ def _read_through_copy(driver: Driver, buffer: DepthBuffer, region: Region, out:
             if not abs(out[-1, -1] - mark) < 2**-14:
                 return
         else:
-            raise _not_copied(region)
+            raise _not_copied(driver, region)
     raise FramebufferError(
-        f"The driver refused to copy this {buffer.bits}-bit depth buffer to a texture of any format. "
+        f"The driver refused to copy the {buffer.bits}-bit depth of {_read_framebuffer(driver)} to a "
+        "texture of any format. "
         "Render to a single-sample framebuffer object, or free some video memory."
     )
 
@@ -210,10 +259,10 @@ class _NotCopiedError(FramebufferError, ValueError):
     """The fault may lie with the region or with the driver, and nothing tells which."""
 
 
-def _not_copied(region: Region) -> _NotCopiedError:
+def _not_copied(driver: Driver, region: Region) -> _NotCopiedError:
     return _NotCopiedError(
-        f"The driver did not copy all of {region}: it reaches outside the framebuffer, or conditional "
-        "rendering discarded the copy. Give a region that fits, and end conditional rendering first."
+        f"The driver did not copy all of {region} from {_read_framebuffer(driver)}: it reaches outside, or "
+        "conditional rendering discarded the copy. Give a region that fits, and end that first."
     )
 
 

@@ -6,11 +6,13 @@ from collections.abc import Callable
 from ctypes import CDLL, byref, c_int, c_uint, c_void_p
 from typing import Any
 
+from .bindings import bound
 from .depth_buffer import attachment_parameter
 from .enums import GL
 from .error_flags import own_errors, reports_errors, take_errors
 from .features import Driver, Feature
-from .loader import already_loaded, export, native
+from .formats import Size
+from .loader import active, already_loaded, export, native
 from .overrides import Overrides
 from .queries import integer
 
@@ -35,7 +37,7 @@ _TEXTURE_BINDINGS = {
 
 
 def reads_window(driver: Driver) -> bool:
-    return not (driver.has(Feature.FRAMEBUFFERS) and integer(GL.READ_FRAMEBUFFER_BINDING))
+    return not bound(driver, GL.READ_FRAMEBUFFER)
 
 
 def depth_internal_format(driver: Driver) -> int | None:
@@ -44,14 +46,18 @@ def depth_internal_format(driver: Driver) -> int | None:
     return answers[0][0] if answers else None
 
 
-def size_limits(driver: Driver) -> list[list[int]]:
-    """Each width and height that bounds the framebuffer, which ends where its smallest attachment does."""
+def smallest_size(driver: Driver, depth: bool = True, others: bool = True) -> Size | None:
+    """Where those attachments end, if that can be told. A framebuffer ends where its smallest one does."""
     if reads_window(driver):
         sizes = [_window_size()]
-    else:
+    elif driver.has(Feature.FRAMEBUFFERS):
         colors = range(GL.COLOR_ATTACHMENT0, GL.COLOR_ATTACHMENT0 + integer(GL.MAX_COLOR_ATTACHMENTS))
-        sizes = _ask_attachments(driver, [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT, *colors], _SIZE)
-    return [size for size in sizes if size and all(size)]
+        chosen = [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT] * depth + [*colors] * others
+        sizes = _ask_attachments(driver, chosen, _SIZE)
+    else:
+        return None
+    known = [size for size in sizes if size and all(size)]
+    return (min(x[0] for x in known), min(x[1] for x in known)) if known else None
 
 
 def _ask(getter: Callable[..., Any], leading: tuple[Any, ...], questions: tuple[int, ...]) -> list[int]:
@@ -121,18 +127,21 @@ def is_compiling_list(driver: Driver) -> bool:
 
 
 def _window_size() -> list[int]:
-    egl = _library_with("egl", "eglQuerySurface")
-    if egl and (surface := export(egl, "eglGetCurrentSurface")(_EGL_READ)):
-        handles = c_void_p(export(egl, "eglGetCurrentDisplay")()), c_void_p(surface)
-        return _ask(export(egl, "eglQuerySurface", c_uint), handles, _EGL_SIZE)
+    own = active().handle  # ANGLE's has its EGL too, under another prefix
+    egl, prefix = (
+        (own, "EGL_")
+        if hasattr(own, "EGL_QuerySurface")
+        else (_library_with("egl", "eglQuerySurface"), "egl")
+    )
+    if hasattr(own, "OSMesaGetIntegerv"):
+        return _ask(export(own, "OSMesaGetIntegerv", None), (), _OSMESA_SIZE)
+    if egl and (surface := export(egl, f"{prefix}GetCurrentSurface")(_EGL_READ)):
+        handles = c_void_p(export(egl, f"{prefix}GetCurrentDisplay")()), c_void_p(surface)
+        return _ask(export(egl, f"{prefix}QuerySurface", c_uint), handles, _EGL_SIZE)
     glx = _library_with("glx", "glXQueryDrawable")
     if glx and (drawable := export(glx, "glXGetCurrentReadDrawable")()):
         handles = c_void_p(export(glx, "glXGetCurrentDisplay")()), c_void_p(drawable)
         return _ask(export(glx, "glXQueryDrawable", None), handles, _GLX_SIZE)
-    # Last, because it shares its thread state with Mesa's EGL and GLX.
-    osmesa = _library_with("osmesa", "OSMesaGetIntegerv")
-    if osmesa and export(osmesa, "OSMesaGetCurrentContext")():
-        return _ask(export(osmesa, "OSMesaGetIntegerv", None), (), _OSMESA_SIZE)
     return []
 
 

@@ -5,20 +5,23 @@ from __future__ import annotations
 from ctypes import byref, c_int
 
 from ..errors import FramebufferError
+from .bindings import bind, binding_point, bound, framebuffer_call, title
 from .enums import GL
 from .features import Driver, Feature
 from .formats import DepthBuffer
 from .loader import native
+from .overrides import Overrides
 from .queries import integer
 
 
 def require_complete(driver: Driver, target: GL) -> None:
-    if driver.has(Feature.FRAMEBUFFERS):
-        status = native.glCheckFramebufferStatus(target)
+    if check := framebuffer_call(driver, "glCheckFramebufferStatus"):
+        status = check(binding_point(driver, target))
         if status != GL.FRAMEBUFFER_COMPLETE:
             raise FramebufferError(
-                f"The {'read' if target is GL.READ_FRAMEBUFFER else 'draw'} framebuffer is incomplete "
-                f"(status {status:#06x}). Bind a framebuffer whose attachments all have storage."
+                f"The {'read' if target is GL.READ_FRAMEBUFFER else 'draw'} framebuffer, "
+                f"{title(bound(driver, target))}, is incomplete (status {status:#06x}). "
+                "Bind one whose attachments all have storage, and before GL 3 or ES 3 the same size."
             )
 
 
@@ -30,10 +33,11 @@ def attachment_parameter(target: GL, attachment: int, pname: GL) -> int:
 
 def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:
     """Describe the depth buffer of the complete framebuffer that is bound to `target`."""
-    binding = GL.READ_FRAMEBUFFER_BINDING if target is GL.READ_FRAMEBUFFER else GL.DRAW_FRAMEBUFFER_BINDING
-    is_object = driver.has(Feature.FRAMEBUFFERS) and integer(binding)
-    if not is_object and not driver.has(Feature.GL3):
-        return DepthBuffer(integer(GL.DEPTH_BITS), False, integer(GL.STENCIL_BITS))
+    is_object = bound(driver, target)
+    if not (is_object and driver.has(Feature.FRAMEBUFFERS)) and not driver.has(Feature.GL3):
+        with Overrides(driver) as overrides:
+            bind(overrides, GL.DRAW_FRAMEBUFFER, is_object)  # which is the one that these describe
+            return DepthBuffer(integer(GL.DEPTH_BITS), False, integer(GL.STENCIL_BITS))
     depth, stencil = (GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT) if is_object else (GL.DEPTH, GL.STENCIL)
 
     def ask(attachment: GL, *questions: GL) -> list[int]:

@@ -169,7 +169,16 @@ def test_transform_feedback_stays_active_on_es():
         ) == [1, 0]
 
 
-def test_a_program_marked_for_deletion_is_not_destroyed():
+@pytest.mark.parametrize("depth_format", ["d16", "d24"])
+def test_es_reads_a_pixel_with_no_new_object(depth_format, monkeypatch):
+    with g.headless_context("es", depth_format=depth_format):
+        clear_box((3, 4, 1, 1), 0.3)
+        monkeypatch.setattr("gl_depth.readback.scratch_objects", None)
+        assert g.read_depth((2, 4, 3, 2)).tolist() == [pytest.approx([1, 0.3, 1], abs=2**-16), [1, 1, 1]]
+
+
+def test_a_program_marked_for_deletion_is_not_destroyed(monkeypatch):
+    monkeypatch.setattr("gl_depth.readback._direct_transfer", lambda driver, buffer: None)
     with g.headless_context("es", depth_format="d24"):
         GL.glDeleteProgram(program := use_program("es"))
         with pytest.raises(g.UnsupportedError, match="glDeleteProgram after"):

@@ -223,14 +223,14 @@ def test_an_oversized_region_is_refused_whatever_the_driver_writes(api, side, pr
 @pytest.mark.parametrize("backend", ["glfw", "osmesa"])
 def test_other_window_systems_tell_their_size(backend):
     program = f"""
-        from gl_depth._driver.attachments import size_limits
+        from gl_depth._driver.attachments import smallest_size
         from gl_depth._driver.queries import current_driver
         from gl_depth.context.base import Surface
         from gl_depth.context.lifetime import Context
         from gl_depth.context.selection import first_that_starts
         surface = Surface((90, 70))
         context = first_that_starts(lambda x: Context(x, "compat", surface), "{backend}", None, "compat")
-        print(*size_limits(current_driver())[0])
+        print(*smallest_size(current_driver()))
         context.close()
     """
     assert python(program, display=backend == "glfw") == ["90", "70"]
@@ -241,6 +241,7 @@ def test_a_discarded_draw_raises(monkeypatch):
         def glDrawArrays(self, *arguments):
             pass
 
+    monkeypatch.setattr("gl_depth.readback._direct_transfer", lambda driver, buffer: None)
     with injected(DropsDraws, monkeypatch), g.headless_context("es", depth_format="d24"):
         with pytest.raises(g.FramebufferError, match="conditional rendering"):
             g.read_depth()
@@ -258,7 +259,7 @@ def test_a_copy_is_not_recorded_in_a_display_list(gl_context):
 def test_a_texture_is_measured_without_direct_state_access():
     program = """
         import gl_depth as g
-        from gl_depth._driver.attachments import size_limits
+        from gl_depth._driver.attachments import smallest_size
         from gl_depth._driver.features import Feature
         from gl_depth._driver.queries import current_driver, integer
         from OpenGL import GL
@@ -269,7 +270,7 @@ def test_a_texture_is_measured_without_direct_state_access():
             GL.glTexStorage2D(target, 1, GL.GL_DEPTH24_STENCIL8, 9, 7)
             GL.glFramebufferTexture2D(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_STENCIL_ATTACHMENT, target, texture, 0)
             GL.glBindTexture(target, 0)
-            size = min(size_limits(current_driver()))
+            size = smallest_size(current_driver())
             print(*size, integer(GL.GL_TEXTURE_BINDING_RECTANGLE), g.glGetError())
     """
     old = {"MESA_GL_VERSION_OVERRIDE": "4.1", "MESA_EXTENSION_OVERRIDE": "-GL_ARB_direct_state_access"}
