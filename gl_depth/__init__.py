@@ -86,6 +86,7 @@ __all__ = [
     "GL_STENCIL_WRITEMASK",
     "GL_TRUE",
     "BlockedClearWarning",
+    "Camera",
     "DepthFunc",
     "DepthState",
     "Finding",
@@ -121,6 +122,7 @@ __all__ = [
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from .camera import Camera
     from .clear import clear_depth_buffer
     from .context import HeadlessContext, headless_context
     from .diagnostics import Finding, diagnose
@@ -130,6 +132,7 @@ if TYPE_CHECKING:
 else:
     # These load on first use, so that the drop-in calls cost no numpy.
     _MODULES = {
+        "Camera": "camera",
         "DepthFunc": "scoped",
         "DepthState": "scoped",
         "depth_state": "scoped",

@@ -13,27 +13,23 @@ from ._driver.arguments import as_float
 
 @overload
 def linearize_depth(
-    depth: float, near: float, far: float, *, orthographic: bool = ..., reversed_z: bool = ...
+    depth: float, near: float, far: float | None, *, orthographic: bool = ..., reversed_z: bool = ...
 ) -> float: ...
 @overload
 def linearize_depth(
-    depth: ArrayLike, near: float, far: float, *, orthographic: bool = ..., reversed_z: bool = ...
+    depth: ArrayLike, near: float, far: float | None, *, orthographic: bool = ..., reversed_z: bool = ...
 ) -> NDArray[np.floating[Any]]: ...
 def linearize_depth(
-    depth: ArrayLike, near: float, far: float, *, orthographic: bool = False, reversed_z: bool = False
+    depth: ArrayLike, near: float, far: float | None, *, orthographic: bool = False, reversed_z: bool = False
 ) -> float | NDArray[np.floating[Any]]:
     """Return the distance along the view axis, in the units of `near` and `far`.
 
-    `depth` is window depth under the default depth range. `far` may be infinite in a perspective
-    projection. With `reversed_z`, the near plane is at depth 1 and the far plane at 0.
+    `depth` is window depth under the default depth range. In a perspective projection `far` may be
+    infinite or None. With `reversed_z`, the near plane is at depth 1 and the far plane at 0.
     """
-    near, far = as_float(near, "near"), as_float(far, "far")
+    near, far = as_float(near, "near"), math.inf if far is None else as_float(far, "far")
     _check_planes(near, far, orthographic)
-    given = np.asarray(depth)
-    if given.dtype.kind not in "fiu":
-        raise TypeError(f"depth must be a number or an array of numbers, not {given.dtype}")
-    if np.any(given < 0) or np.any(given > 1):
-        raise ValueError("depth has values outside [0, 1]. Pass window depth, as read_depth returns it.")
+    given = window_depths(depth)
     # Each weight comes straight from the input: 1 - (1 - depth) would round away reversed-Z's precision.
     far_weight = given.astype(np.float64)
     near_weight = 1 - far_weight
@@ -44,9 +40,22 @@ def linearize_depth(
             distance = near * near_weight + far * far_weight
         else:
             distance = 1 / (near_weight / near + far_weight / far)
-        if given.ndim == 0:
-            return float(distance)
-        return distance.astype(np.float32 if given.dtype == np.float32 else np.float64, copy=False)
+        return shaped_like(given, distance)
+
+
+def window_depths(depth: ArrayLike) -> NDArray[Any]:
+    given = np.asarray(depth)
+    if given.dtype.kind not in "fiu":
+        raise TypeError(f"depth must be a number or an array of numbers, not {given.dtype}")
+    if given.size and (np.fmin.reduce(given, None) < 0 or np.fmax.reduce(given, None) > 1):
+        raise ValueError("depth has values outside [0, 1]. Pass window depth, as read_depth returns it.")
+    return given
+
+
+def shaped_like(given: NDArray[Any], values: Any) -> float | NDArray[np.floating[Any]]:
+    """A float for a number, float32 for float32, and otherwise float64."""
+    kind = np.float32 if given.dtype == np.float32 else np.float64
+    return float(values) if given.ndim == 0 else np.asarray(values, kind)
 
 
 def _check_planes(near: float, far: float, orthographic: bool) -> None:

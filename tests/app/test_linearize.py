@@ -15,6 +15,7 @@ from gl_depth import linearize_depth
         (0.25, 1, 9, {"reversed_z": True}, 3),
         (0.75, 2, math.inf, {}, 8),
         (1.0, 2, math.inf, {}, math.inf),
+        (0.75, 2, None, {}, 8),
         (1e-30, 2, math.inf, {"reversed_z": True}, 2e30),
         (0.0, 2, math.inf, {"reversed_z": True}, math.inf),
         (0.25, -1, 7, {"orthographic": True}, 1),
