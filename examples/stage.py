@@ -14,6 +14,7 @@ WIDTH, HEIGHT = 360, 240
 NEAR, FAR = 0.1, 50.0
 Vector = tuple[float, float, float]
 Panels = dict[str, Callable[[], None]]
+mouse = [85.0, 150.0]  # within a panel, from its upper left corner
 
 
 def begin_frame() -> None:
@@ -27,6 +28,14 @@ def begin_frame() -> None:
     GL.glMatrixMode(GL.GL_MODELVIEW)
     GL.glLoadIdentity()
     GL.glTranslatef(0, -1.5, 0)
+
+
+def look_from_the_side() -> None:
+    GL.glLoadIdentity()
+    GL.glTranslatef(0, -0.6, -8)
+    GL.glRotatef(25, 1, 0, 0)
+    GL.glRotatef(-50, 0, 1, 0)
+    GL.glTranslatef(0.5, 0, 5.5)
 
 
 def quad(color: tuple[float, ...], *corners: Vector) -> None:
@@ -116,6 +125,8 @@ def _window(panels: Panels, frames: int | None) -> None:
     GL.glViewport(0, 0, WIDTH, HEIGHT)
     shown = 0
     while not glfw.window_should_close(window) and shown != frames:
+        (x, y), (across, down) = glfw.get_cursor_pos(window), glfw.get_window_size(window)
+        mouse[:] = x / max(across, 1) * len(panels) % 1 * WIDTH, y / max(down, 1) * HEIGHT
         width, height = glfw.get_framebuffer_size(window)
         for index, draw in enumerate(panels.values()):
             GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, offscreen)

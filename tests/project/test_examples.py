@@ -30,7 +30,19 @@ def test_the_drop_in_window():
     assert example("window", 3, display=True) == "Depth writes are on\n"
 
 
-@pytest.mark.parametrize("name", ["transparency", "skybox", "blocked_clear", "reversed_z", "metres"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "transparency",
+        "skybox",
+        "blocked_clear",
+        "reversed_z",
+        "metres",
+        "picking",
+        "point_cloud",
+        "z_fighting",
+    ],
+)
 def test_in_a_window(name):
     assert example(name, "--frames", 2, display=True).count("mask-off") == (name == "blocked_clear")
 
@@ -66,3 +78,22 @@ def test_metres(panels):
     stored, metres = panels("metres")
     assert stored.min() > 240
     assert [metres[160, 80, 0] / 255 * 20, metres[130, 180, 0] / 255 * 20] == pytest.approx([4, 8], abs=0.1)
+
+
+def test_picking(panels):
+    front, side = (panel[20:].min(axis=2) == 255 for panel in panels("picking"))
+    rows, columns = np.nonzero(front)
+    assert (columns[-1], rows[-1] + 20) == pytest.approx((85, 150), abs=3)  # the pin's tip is at the mouse
+    assert side.sum() > 20
+
+
+def test_point_cloud(panels):
+    seen, cloud = (panel.reshape(-1, 3) for panel in panels("point_cloud"))
+    assert {tuple(color) for color in cloud} <= {tuple(color) for color in seen}
+    assert (abs(cloud - [230, 128, 26]).max(axis=1) <= 1).sum() > 200
+
+
+def test_z_fighting(panels):
+    fighting, whole = ((panel[85:155, 110:240, 2] > 100).mean() for panel in panels("z_fighting"))
+    assert fighting > 0.05
+    assert whole == 0
