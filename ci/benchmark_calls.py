@@ -16,6 +16,7 @@ from targets import judge
 
 # Imported before any context exists, as an app would.
 from gl_depth import (
+    Camera,
     clear_depth_buffer,
     get_depth_mask,
     glClearDepth,
@@ -94,16 +95,44 @@ def read_times(depth_format: Any) -> list[float]:
         return list(fastest(statements, names, 5).values())
 
 
+def pixel_time(depth_format: Any) -> float:
+    with headless_context("es", depth_format=depth_format):
+        return min(fastest(["read_depth((3, 3, 1, 1))"], globals(), 20).values())
+
+
+def usual_points(depth: Any, inverse: Any) -> Any:
+    height, width = depth.shape
+    x, y = np.meshgrid((np.arange(width) + 0.5) / width * 2 - 1, (np.arange(height) + 0.5) / height * 2 - 1)
+    points = np.stack([x, y, depth * 2 - 1, np.ones_like(x)], axis=-1) @ inverse.T
+    return points[..., :3] / points[..., 3:]
+
+
+def points_times() -> list[float]:
+    projection = np.array([[1, 0, 0, 0], [0, 1.8, 0, 0], [0, 0, -1.002, -0.2], [0, 0, -1, 0]])
+    view = np.array([[0.6, 0, 0.8, 3], [0, 1, 0, -2], [-0.8, 0, 0.6, 4], [0, 0, 0, 1]])
+    depth = np.random.default_rng(0).uniform(0.5, 0.999, (1080, 1920)).astype(np.float32)
+    camera, inverse = Camera(projection, view), np.linalg.inv(projection @ view)
+    np.testing.assert_allclose(camera.points(depth), usual_points(depth, inverse), atol=1e-2)
+    names = {"camera": camera, "depth": depth, "inverse": inverse, "usual_points": usual_points}
+    return list(fastest(["camera.points(depth)", "usual_points(depth, inverse)"], names, 1).values())
+
+
+def times_elsewhere(python: str, **settings: str) -> dict[str, float]:
+    printed = subprocess.check_output([python, __file__, "--json"], env=os.environ | settings)
+    return dict(json.loads(printed))
+
+
 def main() -> None:
     times = call_times()
     if sys.argv[1:] == ["--json"]:
         print(json.dumps(times))
         return
     # PyOpenGL reads this setting once, at import.
-    checks_off = os.environ | {"PYOPENGL_ERROR_CHECKING": "0"}
-    unchecked = json.loads(subprocess.check_output([sys.executable, __file__, "--json"], env=checks_off))
+    unchecked = times_elsewhere(sys.executable, PYOPENGL_ERROR_CHECKING="0")
+    accelerated = times_elsewhere(os.environ["ACCELERATED_PYTHON"])
     rows = {name: [times[x] if x else None for x in row] for name, row in CONTENDERS.items()}
     rows["PyOpenGL, checks off"] = [unchecked[x] for x in PYOPENGL]
+    rows["PyOpenGL 3.1.10 with PyOpenGL-accelerate"] = [accelerated[x] for x in PYOPENGL]
     print(f"| Nanoseconds a call | {' | '.join(COLUMNS)} |\n|{' --- |' * 4}")
     for name, row in rows.items():
         print(f"| {name} | {' | '.join(f'{x * 1e9:.0f}' if x else '' for x in row)} |")
@@ -130,6 +159,14 @@ def main() -> None:
     targets.append(
         (f"read_depth of d24s8, over glReadPixels' {theirs * 1e3:.1f} ms", ours / theirs, "at most", 1.1)
     )
+    ours, theirs = points_times()
+    targets.append(
+        (f"Camera.points, times as fast as numpy's {theirs * 1e3:.0f} ms", theirs / ours, "at least", 5)
+    )
+    packed = pixel_time("d24s8")
+    for name in ("d16", "d24"):
+        what = f"One pixel of {name} on ES, over d24s8's {packed * 1e6:.0f} microseconds"
+        targets.append((what, pixel_time(name) / packed, "at most", 5))
     # A software driver reads this format with one memcpy, beside which the state queries are not small.
     ours, theirs = read_times("d32f")
     print(f"\nread_depth of d32f: {ours / theirs:.2f} times glReadPixels' {theirs * 1e3:.1f} ms")
