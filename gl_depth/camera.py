@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 Origin = Literal["lower", "upper"]
 Floats = NDArray[np.floating[Any]]
-_PIXELS_IN_CACHE = 32_768
+_PIXELS_IN_CACHE = 65_536
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,23 +122,27 @@ class Camera:
         given = window_depths(depth)
         if given.ndim != 2:
             raise ValueError(f"depth must be an image of shape (height, width), not {given.shape}.")
-        (height, width), matrix = given.shape, self._to_world
+        (height, width), matrix = given.shape, self._to_world.copy()
+        # In perspective a point is the eye plus a ray over w, and depth changes only w. That saves passes.
+        has_eye = abs(matrix[3, 2]) > 1e-9 * abs(matrix[3, 3])
+        eye = matrix[:3, 2] / matrix[3, 2] if has_eye else np.zeros(3)
+        matrix[:3] -= np.outer(eye, matrix[3])
         xs, ys = ((2 * np.arange(count) + 1) / count - 1 for count in (width, height))
         ys = ys[:, None] if origin == "lower" else -ys[:, None]
         by_column = [(row[0] * xs).astype(np.float32) for row in matrix]
         by_row = [(row[1] * ys + row[3]).astype(np.float32) for row in matrix]
+        by_depth, is_oblique = matrix[:, 2].astype(np.float32), by_column[3].any()
         points, step = np.empty((height, width, 3), np.float32), max(_PIXELS_IN_CACHE // max(width, 1), 1)
         for rows in (slice(start, start + step) for start in range(0, height, step)):
             from_far = np.asarray(1 - given[rows] if self._far_depth else given[rows], np.float32)
-            for axis in (3, 0, 1, 2):
-                value = from_far * np.float32(matrix[axis, 2])
-                value += by_column[axis]
-                value += by_row[axis][rows]
-                if axis == 3:
-                    w = value
-                    w[(from_far <= 0) | (w <= 0)] = np.nan
-                else:
-                    np.divide(value, w, out=points[rows, :, axis])
+            w = from_far * by_depth[3]
+            w += by_row[3][rows] + by_column[3] if is_oblique else by_row[3][rows]
+            np.copyto(w, np.nan, where=(from_far <= 0) | (w <= 0))
+            for axis in range(3):
+                ray = by_column[axis] + by_row[axis][rows]
+                ray /= w
+                rest = np.float32(eye[axis]) if has_eye else from_far * by_depth[axis] / w
+                np.add(ray, rest, out=points[rows, :, axis])
         return points
 
     def pick(

@@ -61,9 +61,7 @@ def read_depth(
         try:
             if out is not None:
                 _check_out(out, area, whence)
-            _require_inside(area, integers(GL.MAX_VIEWPORT_DIMS, 2))
-            if size and area[2] and area[3]:
-                _require_inside(area, size)
+            _require_inside(area, size if size and all(area[2:]) else integers(GL.MAX_VIEWPORT_DIMS, 2))
             if out is None:
                 out = np.empty((area[3], area[2]), np.float32)
             if out.size:
@@ -95,8 +93,9 @@ def reading(framebuffer: Number | None) -> Iterator[tuple[Driver, DepthBuffer]]:
     driver = current_driver()
     if driver.api == "es" and driver.number < (3, 0):
         raise UnsupportedError("OpenGL ES 2 cannot read depth back. Ask for an ES 3.0 context.")
-    exists = framebuffer_call(driver, "glIsFramebuffer")
-    if name and not (0 < name < 2**32 and exists and exists(name)):
+    if name and not (
+        0 < name < 2**32 and (exists := framebuffer_call(driver, "glIsFramebuffer")) and exists(name)
+    ):
         raise FramebufferError(
             f"The current context has no framebuffer {name}. Contexts do not share them: "
             "make its own context current first, and ask your toolkit for the name again after a resize."

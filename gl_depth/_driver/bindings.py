@@ -29,9 +29,11 @@ def binding_point(driver: Driver, target: GL) -> GL:
 
 
 def bound(driver: Driver, target: GL) -> int:
-    if not framebuffer_call(driver, "glBindFramebuffer"):
-        return 0
-    reads = binding_point(driver, target) is GL.READ_FRAMEBUFFER
+    if not driver.has(Feature.FRAMEBUFFERS):
+        if not framebuffer_call(driver, "glBindFramebuffer"):
+            return 0
+        target = binding_point(driver, target)
+    reads = target is GL.READ_FRAMEBUFFER
     return integer(GL.READ_FRAMEBUFFER_BINDING if reads else GL.DRAW_FRAMEBUFFER_BINDING)
 
 

@@ -165,4 +165,4 @@ def test_points_need_little_beyond_their_result():
     points = camera.points(depth)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 1.05 * points.nbytes
+    assert peak < 1.08 * points.nbytes
