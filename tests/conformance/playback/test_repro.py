@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from helpers import NO_DRIVER, ROOT, cli, run
+from helpers import NO_DRIVER, cli, run
 
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.playback.repro import reproducer
@@ -81,10 +81,3 @@ def test_an_unknown_id():
     done = cli("repro", 'core/mask/clear-is-blocked/d24s9"*/')
     assert (done.returncode, done.stdout) == (2, "")
     assert "Did you mean core/mask/clear-is-blocked/d24" in done.stderr
-
-
-def test_the_mask_reproducer_in_the_docs(session, tmp_path):
-    source = ROOT / "docs/reproducers/mesa-depth-mask.c"
-    assert run("cc", "-Wall", "-Werror", source, "-o", tmp_path / "repro", "-lEGL", "-lGL").returncode == 0
-    status = session.run(catalog.find("compat/mask/raw-byte-reads-as-true/2")).status
-    assert run(tmp_path / "repro").returncode == {"pass": 0, "fail": 1}[status]

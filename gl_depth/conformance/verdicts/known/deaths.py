@@ -40,7 +40,7 @@ class LayerCrashes(Death):
     name = "softpipe-layer-crashes"
     section = "9.8"
     example = "core/combined/draw/d24s8-no-color-via-layer"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def befalls(self, case: Case) -> bool:

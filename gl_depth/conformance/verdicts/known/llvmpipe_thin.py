@@ -16,7 +16,7 @@ class ThinScissorIsOffByOne(Fault):
     name = "llvmpipe-thin-scissor-off-by-one"
     section = "14.9.2"
     example = "core/combined/draw/d24s8-points-scissor-always-upper-left"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"(?i)\bllvmpipe\b"
     version = ""
 

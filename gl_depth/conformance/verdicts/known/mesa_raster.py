@@ -18,7 +18,7 @@ class CopyIgnoresScale(Fault):
     name = "mesa-copied-pixels-ignore-scale"
     section = "18.3"
     example = "compat/legacy/copied-pixels-are-transferred/scaled-d24s8"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.CopyPixels) and step.scaled
@@ -35,6 +35,7 @@ class PositionIgnoresNearPlane(Fault):
     section = "14.7"
     example = "compat/combined/draw/d24s8-placed-pixels-at-near-zero-to-one"
     confirmed = "Mesa 22.3.6"
+    fixed_in = 25, 0
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         in_front = isinstance(step, s.Draw) and step.primitive == "placed-pixels" and step.z < 0.5

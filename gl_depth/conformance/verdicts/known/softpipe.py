@@ -134,7 +134,7 @@ class PartialClearFallsShort(PartialClearRounds):
 
     name = "softpipe-partial-clear-falls-short"
     example = "compat/search/23-246-only-804000"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def play(self, model: Model, step: s.Step) -> None:
@@ -153,7 +153,7 @@ class ClampIgnoresZeroToOne(Fault):
     name = "softpipe-clamp-ignores-zero-to-one"
     section = "17.3.4"
     example = "core/combined/draw/d16-mip-at-near-no-output-zero-to-one-clamp"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:

@@ -209,7 +209,7 @@ class SecondSourceAlphaTested(Fault):
     name = "zink-alpha-tests-second-source"
     section = "17.3.2"
     example = "compat/combined/draw/d24s8-two-sources-alpha-test"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = OVER_LAVAPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -244,7 +244,7 @@ class TextureClearMissesLayers(Fault):
 
     name = "zink-texture-clear-misses-layers"
     section = "8.21"
-    example = "core/combined/transfer/d24s8-mip-layer-layers-cleared"
+    example = "core/combined/transfer/d24-mip-layer-from-0-layers-part-cleared-stencil-off-image-out"
     confirmed = "Mesa 26.2.6"
     renderer = OVER_LAVAPIPE
     absent_in = 25, 0  # where it is a part of the wider fault
