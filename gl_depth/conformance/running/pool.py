@@ -16,9 +16,16 @@ from .worker import DriverChoice, Worker
 
 # A worker takes a run of neighbouring cases on every API: they share shaders, and the oracle's forecasts.
 _LONGEST_RUN = 12
+_HUGE = re.compile(r"[0-9]{4}x[0-9]{4}")
 _OTHER_WINDOW = re.compile(r"d[0-9]+-window(-4x)?|window-4x")
 # Fewer cases than this are done before another process has started.
 _CASES_PER_EARLY_START = 200
+
+
+def _place(path: str) -> tuple[bool, str]:
+    """Huge images come while a worker is still small. Each kind of window's cases share a context."""
+    window = _OTHER_WINDOW.search(path)
+    return not _HUGE.search(path), window[0] if window else ""
 
 
 def _shares(ids: Sequence[str], jobs: int) -> list[deque[list[str]]]:
@@ -26,8 +33,7 @@ def _shares(ids: Sequence[str], jobs: int) -> list[deque[list[str]]]:
     by_path: dict[str, list[str]] = {}
     for case_id in ids:
         by_path.setdefault(case_id.partition("/")[2], []).append(case_id)
-    # Each kind of window takes a context of its own, so its cases stay together.
-    paths = sorted(by_path, key=lambda path: found[0] if (found := _OTHER_WINDOW.search(path)) else "")
+    paths = sorted(by_path, key=_place)
     length = max(min(len(paths) // (4 * jobs), _LONGEST_RUN), 1)
     runs = [
         sorted((x for path in paths[start : start + length] for x in by_path[path]), key=api_of)
