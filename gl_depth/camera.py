@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from ctypes import c_double
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._driver.arguments import as_float
+from ._driver.arguments import as_box, as_float
 from ._driver.attachments import smallest_size
 from ._driver.enums import GL
 from ._driver.features import Feature
@@ -37,7 +38,7 @@ class Camera:
     """A projection, and perhaps a view. Whatever form they are given in, they are kept as arrays in rows.
 
     `zero_to_one` says that they were drawn with glClipControl's GL_ZERO_TO_ONE. `order` is needed only
-    where the projection does not show it.
+    where the projection does not show it, and `reversed_z` only where an orthographic one does not.
     """
 
     projection: Any
@@ -45,6 +46,7 @@ class Camera:
     _: KW_ONLY
     zero_to_one: bool = False
     order: Order | None = None
+    reversed_z: bool | None = None
 
     def __post_init__(self) -> None:
         projection, view = in_rows(self.projection, self.view, self.order)
@@ -66,10 +68,10 @@ class Camera:
         if has_control and integer(GL.CLIP_ORIGIN) == GL.UPPER_LEFT:
             projection[1] *= -1
         near, far = glGet(GL_DEPTH_RANGE)
-        projection[2] = (far - near) * projection[2] + (near if zero_to_one else near + far - 1) * projection[
-            3
-        ]
-        return cls(projection, view, zero_to_one=zero_to_one, order="row")
+        reversed_z = (cls(projection, zero_to_one=zero_to_one, order="row")._far_depth == 0) != (near > far)
+        shift = near if zero_to_one else near + far - 1
+        projection[2] = (far - near) * projection[2] + shift * projection[3]
+        return cls(projection, view, zero_to_one=zero_to_one, order="row", reversed_z=reversed_z)
 
     @cached_property
     def _to_eye(self) -> Matrix:
@@ -82,13 +84,29 @@ class Camera:
     @cached_property
     def _distance_terms(self) -> Matrix:
         """Its product with such a position is the distance, or in perspective the inverse of that."""
-        scale = np.linalg.norm(self.projection[3, :3])
-        terms: Matrix = -self._to_eye[2] if is_affine(self.projection) else self._to_eye[3] * scale
+        if is_affine(self.projection):
+            terms: Matrix = (1 if self._far_depth else -1) * self._deeper @ self._to_eye[:3]
+        else:
+            terms = self._to_eye[3] * np.linalg.norm(self.projection[3, :3])
         return terms
 
     @property
+    def _deeper(self) -> Matrix:
+        """The way along an orthographic camera's axis in which depth grows."""
+        row = self.projection[2, :3]
+        is_along_z = not self.projection[:2, 2].any()  # whatever the tilt of the near plane
+        direction: Matrix = np.array([0, 0, np.sign(row[2])]) if is_along_z else row / np.linalg.norm(row)
+        return direction
+
+    @cached_property
     def _far_depth(self) -> int:
-        return int((self._distance_terms[2] > 0) == is_affine(self.projection))
+        if not is_affine(self.projection):
+            return int(self._distance_terms[2] < 0)
+        if self.reversed_z is not None:
+            return int(not self.reversed_z)
+        # Reversed-Z and a left-handed camera both deepen along +z. Only the first starts at depth 1.
+        eye = self.projection[2, 3]
+        return int(not (self._deeper[2] == 1 and (eye >= 0.5 if self.zero_to_one else eye > 0)))
 
     def _along_axis(self) -> tuple[float, float]:
         across, up, slope, start = self._distance_terms
@@ -146,16 +164,26 @@ class Camera:
         return points
 
     def pick(
-        self, x: Number, y: Number, *, origin: Origin = "lower", framebuffer: Number | None = None
+        self,
+        x: Number,
+        y: Number,
+        *,
+        origin: Origin = "lower",
+        framebuffer: Number | None = None,
+        viewport: Sequence[int] | None = None,
     ) -> NDArray[np.float64] | None:
-        """The point under a framebuffer's pixel, or None for background and outside the viewport."""
+        """The point under a framebuffer's pixel, or None for background and outside the viewport.
+
+        `viewport` is the one that the scene was drawn with, by default GL's current one.
+        """
         check_origin(origin)
+        box = None if viewport is None else as_box(viewport, "viewport")
         position = as_float(x, "x"), as_float(y, "y")
         if not all(map(math.isfinite, position)):
             raise ValueError(f"x and y must be finite, not {position}.")
         column, row = map(math.floor, position)
         with reading(framebuffer) as (driver, _):
-            left, bottom, width, height = integers(GL.VIEWPORT, 4)
+            left, bottom, width, height = box or integers(GL.VIEWPORT, 4)
             size = smallest_size(driver) or (left + width, bottom + height)
             row = row if origin == "lower" else size[1] - 1 - row
             if not (

@@ -38,3 +38,12 @@ def as_depth(value: Number, what: str) -> float:
     if depth != depth:
         raise ValueError(f"{what} is NaN, whose effect OpenGL leaves unspecified. Give a number from 0 to 1.")
     return depth
+
+
+def as_box(value: Any, what: str) -> tuple[int, int, int, int]:
+    try:
+        x, y, width, height = value
+    except (TypeError, ValueError):
+        raise ValueError(f"{what} must be (x, y, width, height), not {value!r}") from None
+    x, y, width, height = (as_int(part, f"Each part of {what}") for part in (x, y, width, height))
+    return x, y, width, height

@@ -61,6 +61,46 @@ def test_points_project_back_onto_their_pixels(name, reverse, zero_to_one, form)
             assert camera.distance(depth)[row, column] == pytest.approx(-eye[2], abs=1e-4)
 
 
+LEFT_HANDED = np.diag([1, 1, -1, 1])
+Z_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+
+
+@pytest.mark.parametrize(
+    ("projection", "options", "background", "planes"),
+    [
+        (ortho(1, 30) @ LEFT_HANDED, {}, 1, (1, 30)),
+        (ortho(1, 30) @ Z_UP, {}, 1, (1, 30)),
+        (ortho(1, 30) @ np.diag([-1, 1, -1, 1]), {}, 1, (1, 30)),
+        (np.eye(4), {}, 1, (-1, 1)),
+        (ortho(-100, 10), {}, 1, (-100, 10)),
+        (REVERSE @ ortho(-5, 30), {}, 0, (30, -5)),
+        (HALVE @ REVERSE @ ortho(-5, 5), {"zero_to_one": True}, 0, (5, -5)),
+        (REVERSE @ ortho(1, 30) @ Z_UP, {"reversed_z": True}, 0, (30, 1)),
+    ],
+)
+def test_orthographic_cameras_that_look_other_ways(projection, options, background, planes):
+    camera = Camera(projection, order="row", **options)
+    assert camera.distance([0, 1]) == pytest.approx(planes)
+    assert np.isnan(camera.points([[0.0, 1.0]])[0, :, 0]).tolist() == [background == 0, background == 1]
+
+
+def test_an_oblique_near_plane_has_no_one_distance():
+    for projection in (ortho(1, 30), frustum(1, 30)):
+        projection[2, 0] = 0.05
+        with pytest.raises(ValueError, match="oblique"):
+            Camera(projection, order="row").distance(0.5)
+
+
+def test_picking_in_a_viewport_that_is_no_longer_set(gl_context):
+    g.clear_depth_buffer(0.5)
+    GL.glViewport(32, 0, 32, 64)
+    camera = Camera(np.eye(4))
+    assert camera.pick(4, 8) is None
+    assert camera.pick(4, 8, viewport=(0, 0, 32, 64)) == pytest.approx((-23 / 32, -47 / 64, 0), abs=1e-6)
+    with pytest.raises(ValueError, match="viewport must be"):
+        camera.pick(4, 8, viewport=(32, 64))
+
+
 def test_the_matrix_that_gl_holds_has_its_own_far_plane():
     with g.headless_context("compat"):
         GL.glMatrixMode(GL.GL_PROJECTION)
