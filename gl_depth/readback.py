@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ._driver.arguments import as_int
+from ._driver.arguments import as_box, as_int
 from ._driver.attachments import depth_internal_format, is_compiling_list, reads_window, smallest_size
 from ._driver.bindings import bind, bound, framebuffer_call, title
 from ._driver.depth_buffer import bound_buffer, require_complete
@@ -113,16 +113,9 @@ def reading(framebuffer: Number | None) -> Iterator[tuple[Driver, DepthBuffer]]:
 
 
 def _checked_region(region: Sequence[int]) -> Region:
-    try:
-        x, y, width, height = region
-    except (TypeError, ValueError):
-        raise ValueError(f"region must be (x, y, width, height), not {region!r}") from None
-    x, y, width, height = (as_int(value, "Each part of region") for value in (x, y, width, height))
-    if min(x, y, width, height) < 0:
-        raise ValueError(
-            f"region is {(x, y, width, height)}. Give a region with no negative position or size."
-        )
-    return x, y, width, height
+    if min(box := as_box(region, "region")) < 0:
+        raise ValueError(f"region is {box}. Give a region with no negative position or size.")
+    return box
 
 
 def _check_out(out: object, region: Region, whence: str) -> None:
@@ -149,13 +142,13 @@ def _require_inside(region: Region, size: Sequence[int]) -> None:
 
 
 def _is_multisampled(driver: Driver) -> bool:
-    if not driver.has(Feature.FRAMEBUFFERS):
+    read = bound(driver, GL.READ_FRAMEBUFFER)
+    if not driver.has(Feature.FRAMEBUFFERS) and not (
+        read and driver.has_extension("EXT_framebuffer_multisample")
+    ):
         return False  # a window resolves itself when read
-    read = integer(GL.READ_FRAMEBUFFER_BINDING)
-    if read == integer(GL.DRAW_FRAMEBUFFER_BINDING):  # which is the one that GL_SAMPLE_BUFFERS describes
-        return bool(integer(GL.SAMPLE_BUFFERS))
     with Overrides(driver) as overrides:
-        overrides.set(GL.DRAW_FRAMEBUFFER_BINDING, read, native.glBindFramebuffer, GL.DRAW_FRAMEBUFFER)
+        bind(overrides, GL.DRAW_FRAMEBUFFER, read)  # which is the one that GL_SAMPLE_BUFFERS describes
         return bool(integer(GL.SAMPLE_BUFFERS))
 
 
@@ -232,6 +225,11 @@ def _read_pixels(region: Region, transfer: Transfer, out: DepthImage) -> bool:
 
 
 def _read_through_copy(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) -> None:
+    if not driver.has(Feature.FRAMEBUFFERS):
+        raise UnsupportedError(
+            f"Resolving the samples of {_read_framebuffer(driver)} takes GL 3 or ARB_framebuffer_object. "
+            "Copy its depth to a single-sample one with glBlitFramebufferEXT, and read that."
+        )
     if is_compiling_list(driver):
         raise UnsupportedError(
             "Reading this depth buffer takes a copy, which the open display list would record and not run. "

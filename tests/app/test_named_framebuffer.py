@@ -60,3 +60,27 @@ def test_gl_2_reads_the_window_while_drawing_elsewhere():
             print(g.diagnose()[0].code, g.glGetError())
     """
     assert python(program, env={"MESA_GL_VERSION_OVERRIDE": "2.1"}) == ["0.25", "1", "no-depth-buffer", "0"]
+
+
+def test_samples_that_only_the_old_extensions_could_resolve_are_refused():
+    program = """
+        import ctypes
+        import gl_depth as g
+        from gl_depth._driver.loader import native as gl
+        with g.headless_context("compat"):
+            gl.glGenFramebuffersEXT(1, ctypes.byref(target := ctypes.c_uint()))
+            gl.glGenRenderbuffersEXT(1, ctypes.byref(depth := ctypes.c_uint()))
+            gl.glBindFramebufferEXT(0x8D40, target)
+            gl.glBindRenderbufferEXT(0x8D41, depth)
+            gl.glRenderbufferStorageMultisampleEXT(0x8D41, 4, 0x81A6, 64, 64)
+            gl.glFramebufferRenderbufferEXT(0x8D40, 0x8D00, 0x8D41, depth)
+            gl.glDrawBuffer(0), gl.glReadBuffer(0)
+            with g.depth_state(test=True):
+                print(len(g.diagnose()))
+            try:
+                g.read_depth()
+            except g.UnsupportedError as error:
+                print("glBlitFramebufferEXT" in str(error), g.glGetError())
+    """
+    old = {"MESA_GL_VERSION_OVERRIDE": "2.1", "MESA_EXTENSION_OVERRIDE": "-GL_ARB_framebuffer_object"}
+    assert python(program, env=old) == ["0", "True", "0"]
