@@ -22,6 +22,11 @@ def _tell_pyopengl(event: str, handle: int | None) -> None:
 
 
 def _taken(owner: threading.Thread) -> NoContextError:
+    if not owner.is_alive():
+        return NoContextError(
+            f"The thread {owner.name!r} ended with this context still current, and the driver holds it. "
+            "Call the context's release() before a thread that uses it ends."
+        )
     return NoContextError(
         f"This context is current on the thread {owner.name!r}, and can be on only one at a time. "
         "Call its release() on that thread first, or give each thread its own headless_context()."

@@ -19,3 +19,19 @@ def test_a_context_moves_to_another_thread_once_released(backend):
             print(g.get_clear_depth())
     """
     assert python(program, display=backend == "glfw") == ["0.25", "None", "0.25", "None", "0.25"]
+
+
+def test_a_thread_that_ended_without_releasing_is_named():
+    program = """
+        import threading
+        import gl_depth as g
+        with g.headless_context(backend="egl") as context:
+            context.release()
+            (thread := threading.Thread(target=context.make_current, name="loader")).start()
+            thread.join()
+            try:
+                context.make_current()
+            except g.NoContextError as error:
+                print(error)
+    """
+    assert "'loader' ended with this context still current" in " ".join(python(program))
