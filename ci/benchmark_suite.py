@@ -16,7 +16,7 @@ ROUNDS = 3
 def run(tree: Path, cache: str, *arguments: str) -> tuple[float, float]:
     """Seconds, and the peak megabytes of the largest process, workers included."""
     command = [sys.executable, "-m", "gl_depth", "check", "--jobs", "2", *arguments]
-    environment = os.environ | {"MESA_SHADER_CACHE_DIR": cache, "PYTHONDONTWRITEBYTECODE": ""}
+    environment = os.environ | {"MESA_SHADER_CACHE_DIR": cache}
     started = time.perf_counter()
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, cwd=tree, env=environment)
     _, status, usage = os.wait4(process.pid, 0)

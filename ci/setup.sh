@@ -3,6 +3,8 @@ set -euo pipefail
 started_in=$PWD
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 root=$PWD
+# Container images often set this. Each of the tests' many processes would then compile the package anew.
+unset PYTHONDONTWRITEBYTECODE
 
 MESA="libgl1 libegl1 libgl1-mesa-dri"
 XVFB="xvfb xauth"
