@@ -54,10 +54,9 @@ def test_generated_pages_are_current(tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     for path, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", page.read_text())):
-        assert (page.parent / path).exists()
-        assert not anchor or f"# {anchor.replace('-', ' ')}" in (
-            page.parent / path
-        ).read_text().lower().replace("-", " ")
+        target = page.parent / path if path else page
+        assert target.exists()
+        assert not anchor or f"# {anchor.replace('-', ' ')}" in target.read_text().lower().replace("-", " ")
 
 
 def test_every_name_and_option_is_documented():

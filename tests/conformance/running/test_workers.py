@@ -51,6 +51,7 @@ def hung_run(tmp_path, broken_driver, *options):
     """The command, and the process id of its worker, once that has hung."""
     command, pid_file = [*COMMAND, "check", RAW, "--jobs", "1", *options], tmp_path / "pid"
     env = environment(broken_driver("hang", PID_FILE=str(pid_file)))
+    command = ["env", "--default-signal=HUP", *command]  # the tests themselves may run under nohup
     process = subprocess.Popen(command, env=env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
     while process.poll() is None and not (pid_file.exists() and pid_file.read_text()):
         time.sleep(0.05)
