@@ -33,9 +33,8 @@ class PositionIgnoresNearPlane(Fault):
 
     name = "mesa-raster-position-ignores-near-plane"
     section = "14.7"
-    example = "compat/combined/draw/d24s8-placed-pixels-at-near-zero-to-one"
-    confirmed = "Mesa 22.3.6"
-    fixed_in = 25, 0
+    example = "compat/combined/draw/d24s8-placed-pixels-at-near-zero-to-one-clamp"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         in_front = isinstance(step, s.Draw) and step.primitive == "placed-pixels" and step.z < 0.5

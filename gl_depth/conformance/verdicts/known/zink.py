@@ -233,7 +233,8 @@ class TextureClearMissesLayer(Fault):
     fixed_in = 26, 2
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.ClearTexture) and model.image.level > 0 and model.image.layer > 0
+        one_layer = isinstance(step, s.ClearTexture) and not step.every_layer
+        return one_layer and model.image.level > 0 and model.image.layer > 0
 
     def play(self, model: Model, step: s.Step) -> None:
         pass
@@ -245,9 +246,9 @@ class TextureClearMissesLayers(Fault):
     name = "zink-texture-clear-misses-layers"
     section = "8.21"
     example = "core/combined/transfer/d24-mip-layer-from-0-layers-part-cleared-stencil-off-image-out"
-    confirmed = "Mesa 26.2.6"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
     renderer = OVER_LAVAPIPE
-    absent_in = 25, 0  # where it is a part of the wider fault
+    absent_in = 22, 3
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.ClearTexture) and step.every_layer and model.image.level > 0
