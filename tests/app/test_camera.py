@@ -137,7 +137,7 @@ def test_picking_what_the_driver_drew(state):
         GL.glMatrixMode(GL.GL_MODELVIEW)
         GL.glTranslatef(1, 0, -8)
         GL.glRectf(-2, -2, 2, 2)
-        flip = -1 if GL.glGetIntegerv(GL.GL_CLIP_ORIGIN) == GL.GL_UPPER_LEFT else 1
+        flip = -1 if np.ravel(GL.glGetIntegerv(GL.GL_CLIP_ORIGIN))[0] == GL.GL_UPPER_LEFT else 1
         camera, wanted = Camera.current(), pytest.approx((0.1, flip * 1.3, 0), abs=1e-4)
         assert camera.pick(45.9, 30.2) == wanted
         assert camera.pick(45, 29.5, origin="upper") == wanted

@@ -267,8 +267,10 @@ def test_a_texture_is_measured_without_direct_state_access():
             assert not current_driver().has(Feature.NAMED_FRAMEBUFFERS)
             target = GL.GL_TEXTURE_RECTANGLE
             GL.glBindTexture(target, texture := GL.glGenTextures(1))
-            GL.glTexStorage2D(target, 1, GL.GL_DEPTH24_STENCIL8, 9, 7)
-            GL.glFramebufferTexture2D(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_STENCIL_ATTACHMENT, target, texture, 0)
+            depth = GL.GL_DEPTH_COMPONENT
+            GL.glTexImage2D(target, 0, depth, 9, 7, 0, depth, GL.GL_FLOAT, None)
+            GL.glFramebufferRenderbuffer(GL.GL_FRAMEBUFFER, GL.GL_STENCIL_ATTACHMENT, GL.GL_RENDERBUFFER, 0)
+            GL.glFramebufferTexture2D(GL.GL_FRAMEBUFFER, GL.GL_DEPTH_ATTACHMENT, target, texture, 0)
             GL.glBindTexture(target, 0)
             size = smallest_size(current_driver())
             print(*size, integer(GL.GL_TEXTURE_BINDING_RECTANGLE), g.glGetError())
