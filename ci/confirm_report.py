@@ -28,9 +28,10 @@ if "--no-pixels" in flags:
 
 def shows(case_id: str, status: str) -> bool:
     program = reproducer(catalog.find(case_id), "python", "glfw" if sys.platform == "win32" else "egl")
+    seconds = 15 if status == "timeout" else 60
     try:
         done = subprocess.run(
-            [sys.executable, "-"], input=program, capture_output=True, text=True, timeout=60
+            [sys.executable, "-"], input=program, capture_output=True, text=True, timeout=seconds
         )
     except subprocess.TimeoutExpired:
         return status == "timeout"
