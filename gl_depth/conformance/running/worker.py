@@ -246,7 +246,9 @@ class Worker:
         try:
             self._open(case.api)
             result: Result = self._ask(self.choice.timeout, "attempt", case, in_new_context)
-        except (_Died, NoContextError) as error:
+        except NoContextError as error:  # a variation may ask for an API that the driver lacks
+            return Result(case.id, case.rule.slug, "skip", str(error))
+        except _Died as error:
             return self._obituary(case, error, started)
         return result
 

@@ -142,6 +142,15 @@ def test_a_crash_is_shrunk_too(broken_driver, tmp_path):
     assert len(cause["steps"]) < 5
 
 
+def test_an_api_that_the_driver_lacks_is_no_condition(broken_driver, tmp_path):
+    env = broken_driver("crash", MESA_GL_VERSION_OVERRIDE="3.0", MESA_GLES_VERSION_OVERRIDE="2.0")
+    cli("check", "compat/mask/raw-byte-lets-clears-write/128-d24s8", "--json", tmp_path / "r.json", env=env)
+    (cause,) = json.loads((tmp_path / "r.json").read_text())["causes"]
+    assert "SIGSEGV" in cause["summary"]
+    assert "API" not in cause["summary"]
+    assert "DepthMask(128)" in cause["steps"]
+
+
 def test_strict_gives_each_known_fault_one_cause(tmp_path):
     cli(
         "check",
