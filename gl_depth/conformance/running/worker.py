@@ -22,7 +22,7 @@ from gl_depth._driver.loader import FOLDER_VARIABLE
 from gl_depth.conformance.cases.catalog import api_of, find
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.user_input import UsageError
-from gl_depth.conformance.verdicts.known.deaths import cause_of_death
+from gl_depth.conformance.verdicts.known.deaths import cause_of_death, memory_faults
 from gl_depth.conformance.verdicts.results import Result, Status
 from gl_depth.context.base import Backend
 from gl_depth.errors import GLDepthError, NoContextError
@@ -231,11 +231,15 @@ class Worker:
                     self._open(api)
                 process = self.start()
                 process.tell("run", ids[done:])
+                corrupting = memory_faults(*self._names)
                 while done < len(ids):
                     started = time.perf_counter()
                     result: Result = process.hear(self.choice.timeout)
                     done += 1
                     yield result
+                    if any(fault.befalls(find(result.id)) for fault in corrupting):
+                        self.close()
+                        break
             except (_Died, NoContextError) as error:
                 done += 1
                 yield self._obituary(find(ids[done - 1]), error, started)

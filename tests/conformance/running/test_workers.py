@@ -4,11 +4,13 @@ import json
 import signal
 import subprocess
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pytest
 from helpers import COMMAND, cli, environment, results
+
+from gl_depth.conformance.running.worker import DriverChoice, Worker
 
 RAW = "core/mask/raw-byte-lets-clears-write"
 VICTIM = f"{RAW}/128-d24s8"
@@ -88,3 +90,17 @@ def test_a_hung_worker_does_not_outlive_a_killed_command(tmp_path, broken_driver
     while is_running(worker) and time.monotonic() < deadline:
         time.sleep(0.05)
     assert not is_running(worker)
+
+
+@pytest.mark.parametrize(("renderer", "processes"), [("Apple M1", 2), ("Other", 1)])
+def test_a_process_is_not_kept_after_a_fault_that_corrupts_it(
+    broken_driver, monkeypatch, renderer, processes
+):
+    for name, value in broken_driver("none", RENDERER=renderer).items():
+        monkeypatch.setenv(name, value)
+    ids = [VICTIM, "core/combined/transfer/d24s8-layer-layers-cleared", f"{RAW}/2-d24s8"]
+    with closing(Worker(DriverChoice())) as worker:
+        worker.probe(("core",))
+        seen = [(x.id, x.status, worker.start().popen.pid) for x in worker.run_each(ids)]
+    assert [x[:2] for x in seen] == [(x, "pass") for x in ids]
+    assert len({x[2] for x in seen}) == processes

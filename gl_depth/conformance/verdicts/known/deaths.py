@@ -16,6 +16,7 @@ class Death(Fault):
     """It excuses no wrong value."""
 
     status: ClassVar[str] = "crash"
+    corrupts_memory: ClassVar[bool] = False
 
     def befalls(self, case: Case) -> bool:
         raise NotImplementedError
@@ -33,6 +34,11 @@ def cause_of_death(case: Case, status: str, renderer: str, version: str) -> str:
     return next((x.name for x in deaths if x.status == status and x.befalls(case)), "")
 
 
+def memory_faults(renderer: str, version: str) -> list[Death]:
+    """Those after which a process cannot be trusted, though it may live on."""
+    return [x for x in affecting(renderer, version) if isinstance(x, Death) and x.corrupts_memory]
+
+
 class LayerCrashes(Death):
     """A geometry shader that picks a layer crashes a framebuffer that has no layers and no colour.
     softpipe takes its highest layer from the colour attachments alone."""
@@ -48,7 +54,7 @@ class LayerCrashes(Death):
 
 
 class StencilBlitCrashes(Death):
-    """A blit that includes the stencil of a packed buffer crashes.
+    """A blit or texture copy that includes the stencil of a packed buffer crashes.
     It was seen only under drm-shim, with no GPU behind the driver."""
 
     name = "adreno200-stencil-blit-crashes"
@@ -58,7 +64,41 @@ class StencilBlitCrashes(Death):
     renderer = r"^FD2[0-9][0-9]$"
 
     def befalls(self, case: Case) -> bool:
-        return any(isinstance(x, s.Blit) and x.bits & s.STENCIL for x in case.steps)
+        is_packed = any(image.is_packed for image in case.target.images)
+        return any(
+            (isinstance(x, s.Blit) and x.bits & s.STENCIL) or (isinstance(x, s.CopyTexture) and is_packed)
+            for x in case.steps
+        )
+
+
+class IndirectGeometryCrashes(Death):
+    """An indirect draw with a geometry shader crashes on a division by zero.
+    It was seen only under drm-shim, with no GPU behind the driver."""
+
+    name = "apple-indirect-geometry-crashes"
+    section = "10.4"
+    example = "core/combined/draw/d24s8-indirect-via-geometry"
+    confirmed = "Mesa 26.2.6"
+    renderer = r"^Apple M"
+
+    def befalls(self, case: Case) -> bool:
+        indirect = (x for x in case.every_step() if isinstance(x, s.Draw) and x.primitive == "indirect")
+        return any(x.via in ("geometry", "layer", "viewport") for x in indirect)
+
+
+class LayersClearCorrupts(Death):
+    """A glClearTexImage or glClearTexSubImage of several layers corrupts the heap.
+    It was seen only under drm-shim, with no GPU behind the driver. The next case gets a new process."""
+
+    name = "apple-layers-clear-corrupts-heap"
+    section = "8.21"
+    example = "core/combined/transfer/d24s8-layer-layers-cleared"
+    confirmed = "Mesa 26.2.6"
+    renderer = r"^Apple M"
+    corrupts_memory = True
+
+    def befalls(self, case: Case) -> bool:
+        return any(isinstance(x, s.ClearTexture) and x.every_layer for x in case.steps)
 
 
 class DiscardedQueryHangs(Death):
