@@ -15,10 +15,10 @@ def listed(renderer, version):
 @pytest.mark.parametrize(
     "renderer", ["AMD Radeon RX 6800", "Apple M1 (G13G B1)", "FD630", "zink (RADV NAVI21)"]
 )
-def test_a_gpu_gets_only_the_faults_in_shared_code(renderer):
+def test_a_gpu_gets_only_its_own_faults_and_those_in_shared_code(renderer):
     names = listed(renderer, "4.6 (Core Profile) Mesa 26.2.6")
     assert {"mesa-mask-byte", "mesa-scissored-clear-rounds"} <= names
-    assert all(name.startswith("mesa-") for name in names)
+    assert {name.partition("-")[0] for name in names} - {"mesa"} == ({"apple"} if "M1" in renderer else set())
     assert listed(renderer, "4.6.0 NVIDIA 580.1") == set()
 
 
