@@ -88,6 +88,15 @@ SPELLINGS: dict[str, Spelling] = {
         (("created",),),
         (_NAMED,),
     ),
+    **{
+        f"created-{label}": Spelling(
+            "attaching",
+            "glCreateTextures and direct state access",
+            (("immutable",), ("named", "unbound"), ("created-texture", binding)),
+            (_NAMED, _STORAGE),
+        )
+        for label, binding in (("2d", "2D"), ("cube", "CUBE_MAP"), ("array", "2D_ARRAY"))
+    },
     "unsized": Spelling("images", "unsized formats", (("unsized",),), (Feature.DESKTOP,)),
     "zero-samples": Spelling("attaching", "multisample storage of 0 samples", (("zero-samples",),)),
     "apart": Spelling("attaching", "depth and stencil attached apart", (("apart",),)),

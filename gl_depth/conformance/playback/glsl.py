@@ -7,15 +7,19 @@ import re
 from dataclasses import dataclass
 
 from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Kill, Shader, Via
+from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Kill, Route, Via
 
 _STRIPE = "(int(gl_FragCoord.x) & 3) == 1"
 # The condition is always true, but the compiler cannot know.
 _DISCARD = "if (depth < 9.0) discard;"
 _EARLY = "layout(early_fragment_tests) in;\n"
+_SECOND = "layout(location = 0, index = 1) out vec4 second;\n"
+WITH_SECOND_SOURCE = ("two-sources", "second-source")
+# It differs between neighbouring pixels, so that they take different paths.
+_LANE = "int lane = int(gl_FragCoord.x) & 3; float z = depth;"
 # The declarations and the statement of each.
 _FRAGMENTS: dict[str, tuple[str, str]] = {
-    "two-sources": ("layout(location = 0, index = 1) out vec4 second;\n", "second = vec4(0.0);"),
+    "two-sources": (_SECOND, "second = vec4(0.0);"),
     "discards": ("", _DISCARD),
     "tests-early-then-discards": (_EARLY, _DISCARD),
     "tests-early-writes-depth": (_EARLY, "gl_FragDepth = 0.03125;"),
@@ -26,6 +30,35 @@ _FRAGMENTS: dict[str, tuple[str, str]] = {
     "copies-depth": ("", "gl_FragDepth = gl_FragCoord.z;"),
     "inverts-depth": ("", "gl_FragDepth = 1.0 - gl_FragCoord.z;"),
     "depth-over-w": ("", "gl_FragDepth = gl_FragCoord.z / gl_FragCoord.w;"),
+    "branches": (
+        "void put(float z) { gl_FragDepth = z; }\n",
+        f"{_LANE} result = color; gl_FragDepth = 0.0; if (z > 9.0) return; "
+        "switch (lane) { case 0: put(z); return; case 1: put(z * 0.5); gl_FragDepth *= 2.0; break; "
+        "default: if (z < 9.0 && lane == 2) gl_FragDepth = z; "
+        "else gl_FragDepth = z > 9.0 || lane == 3 ? z : 0.0; }",
+    ),
+    "loops": (
+        "struct Hit { vec4 place; bool found; };\n",
+        f"{_LANE} float parts[4]; for (int i = 0; i < 4; i++) parts[i] = i == lane ? z : 0.0; "
+        "Hit hit = Hit(vec4(0.0), false); int n = 0; "
+        "do { if (z > 9.0) discard; hit.place.wzyx[n] = parts[n]; } while (++n <= lane); "
+        "while (!hit.found) { if (--n > lane) continue; hit.found = true; } "
+        "for (int i = 0; i < 4; i++) { gl_FragDepth = (mat4(1.0) * hit.place)[3 - i]; if (i == n) break; }",
+    ),
+    "built-ins": (
+        "",
+        f"{_LANE} bool right = abs(-lane) == lane && (~lane & 3) == 3 - lane && !isnan(z) "
+        "&& (ivec2(lane) & ivec2(1, 2)) == ivec2(lane % 2, lane / 2 * 2) && floor(abs(-z - 2.5)) > 1.5 "
+        "&& fract(-0.25 - float(lane)) > 0.5 && atan(z + 1.0, -1.0) > 1.6 && pow(z + 2.0, 2.0) > 3.5; "
+        "gl_FragDepth = right ? clamp(min(abs(-z), 1.0), 0.0, 1.0) : 0.0;",
+    ),
+    "varying": ("flat in float given;\n", "gl_FragDepth = given;"),
+    "either": (
+        "precision mediump float;\n",
+        "if (depth < 9.0) gl_FragDepth = gl_FragCoord.z; else gl_FragDepth = 0.0;",
+    ),
+    "unchanged": ("layout(depth_unchanged) out float gl_FragDepth;\n", "gl_FragDepth = gl_FragCoord.z;"),
+    "second-source": (_SECOND, "second = vec4(0.0); gl_FragDepth = gl_FragCoord.z;"),
     **{
         name: (
             f"layout(depth_{name[6:]}) out float gl_FragDepth;\n",
@@ -105,15 +138,14 @@ def _vertex(*statements: str, declarations: str = "") -> str:
 
 
 @functools.cache
-def drawing(shader: Shader, kill: Kill, via: Via, vertices: int, point_size: float) -> Program:
+def drawing(shader: str, kill: Kill, via: Via, vertices: int, point_size: float) -> Program:
     """For primitives of this many vertices. `point_size` is 0 where the shader need not give one."""
     declarations, statement = _FRAGMENTS.get(shader, ("", ""))
     if "depth " in statement or "depth;" in statement:
         declarations += "uniform float depth;\n"
     if shader != "no-output":
-        declarations += (
-            f"uniform vec4 color;\n{'layout(location = 0) ' * (shader == 'two-sources')}out vec4 result;\n"
-        )
+        layout = "layout(location = 0) " * (shader in WITH_SECOND_SOURCE)
+        declarations += f"uniform vec4 color;\n{layout}out vec4 result;\n"
     colors = "" if shader == "no-output" else "result = color;"
     stages = {GL.FRAGMENT_SHADER: _main(declarations, statement, colors, _KILLS.get(kill, ""))}
     if shader == "absent":
@@ -122,9 +154,14 @@ def drawing(shader: Shader, kill: Kill, via: Via, vertices: int, point_size: flo
     if kill != "clip-left":
         edge = clip = ""
     size = f"gl_PointSize = {point_size};" if point_size else ""
+    handed, handing = ("uniform float depth;\nflat out float given;\n", "given = depth;")
+    if shader != "varying":
+        handed = handing = ""
     # Before GLSL 4.20, an invariant output links only to an invariant input, which gl_in is not.
     stages[GL.VERTEX_SHADER] = (
-        _vertex(size, clip, declarations=f"{edge}invariant gl_Position;\n") if via == "vertex" else _vertex()
+        _vertex(size, clip, handing, declarations=f"{edge}{handed}invariant gl_Position;\n")
+        if via == "vertex"
+        else _vertex()
     )
     if via == "tessellation":
         stages[GL.TESS_CONTROL_SHADER] = _main(
@@ -187,6 +224,34 @@ def looking_up(
             setting_up += f" vec4 t = {value.removesuffix(channel)};"
             value = f"t.gba == vec3(0.0, 0.0, 1.0) ? t.r : t{channel}"
     return showing(f"u{sampler}" if lookup == "stencil" else sampler, value, declarations, setting_up)
+
+
+@functools.cache
+def copying(route: Route, scale: int) -> Program:
+    """Write the depth of a texture that is `scale` times as large. See DrawCopy for the routes."""
+    vertex, place = _vertex(), f"(floor(gl_FragCoord.xy) * {scale}.0 + 0.5) / vec2(textureSize(image, 0))"
+    kinds = ["sampler2D", *["sampler2DShadow"] * (route == "two-samplers")]
+    start = "#ifdef GL_ES\n" + "".join(f"precision highp {x};\n" for x in kinds) + "#endif\n"
+    image, texel = "uniform sampler2D image;\n", f"ivec2(gl_FragCoord.xy) * {scale}"
+    declarations, value = {
+        "fetch": (image, f"texelFetch(image, {texel}, 0).r"),
+        "vertex": ("flat in float given;\n", "given"),
+        "parameter": (
+            "struct Light { sampler2D maps[2]; };\nuniform Light light;\n"
+            f"float look(sampler2D image) {{ return texture(image, {place}).r; }}\n",
+            "look(light.maps[1])",
+        ),
+        "two-samplers": (
+            "uniform sampler2D plain;\nuniform sampler2DShadow image;\n",
+            f"texture(image, vec3({place}, 0.0)) > 0.5 ? texelFetch(plain, {texel}, 0).r : 1.0",
+        ),
+    }[route]
+    if route == "vertex":
+        lookup = "given = textureLod(image, 0.5 / vec2(textureSize(image, 0)), 0.0).r;"
+        vertex = _vertex(lookup, declarations=f"{start}{image}flat out float given;\n")
+    statements = f"gl_FragDepth = {value};", "result = vec4(0.0, 1.0, 0.0, 1.0);"
+    fragment = _main(f"{start}{declarations}out vec4 result;\n", *statements)
+    return _program({GL.FRAGMENT_SHADER: fragment, GL.VERTEX_SHADER: vertex})
 
 
 def covering(sampler: str, declarations: str, *statements: str) -> Program:

@@ -26,6 +26,9 @@ _COVER = (c_float * 12)(-1, -1, 0.5, 1, 3, -1, 0.5, 1, -1, 3, 0.5, 1)
 class Factor(Named):
     ZERO = 0
     ONE = 1
+    SRC_ALPHA = 0x0302
+    ONE_MINUS_SRC_ALPHA = 0x0303
+    DST_COLOR = 0x0306
     SRC1_COLOR = 0x88F9
 
 
@@ -100,7 +103,7 @@ class Painter:
             size = float((self._is_es or draw.sized_by_shader) and corners == 1) * (
                 1 + (draw.primitive == "wide-points")
             )
-            shaders = glsl.drawing(draw.shader, draw.kill, draw.via, corners, size)
+            shaders = glsl.drawing(draw.source, draw.kill, draw.via, corners, size)
             self.use_shaders(shaders, color=draw.color, depth=draw.z, edge=edge)
             self._draw_arrays(Mode.PATCHES if draw.via == "tessellation" else mode, vertices, draw)
         for _, (name, *arguments) in settings:
@@ -116,7 +119,7 @@ class Painter:
             yield ("glPointSize", 2.0), ("glPointSize", 1.0)
         if draw.primitive == "wide-lines":
             yield ("glLineWidth", 2.0), ("glLineWidth", 1.0)
-        if draw.shader == "two-sources":  # whose second is 0, so that blending by it changes nothing
+        if draw.source in glsl.WITH_SECOND_SOURCE:  # which is 0, so that blending by it changes nothing
             yield ("glBlendFunc", Factor.ONE, Factor.SRC1_COLOR), ("glBlendFunc", Factor.ONE, Factor.ZERO)
         if draw.kill == "stipple":
             self.gl.glPolygonStipple((c_ubyte * 128)(*[_STIPPLE_ROW] * 128))

@@ -18,6 +18,7 @@ from . import (
     spelling,
     test,
     transfer,
+    triggers,
 )
 
 __all__ = [
@@ -38,4 +39,5 @@ __all__ = [
     "spelling",
     "test",
     "transfer",
+    "triggers",
 ]

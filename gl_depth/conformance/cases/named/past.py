@@ -181,3 +181,37 @@ def is_complete_again(target: Target) -> Steps:
     pasts = [*map(Reattach, get_args(Reattachment)), *map(Renew, get_args(Renewal))]
     pasts = [x for x in pasts if x.applies(*_paired(target).images[:2])]
     return [*(x for past in pasts for x in (past, ExpectComplete())), *clear_to(0.25), ExpectDepth(0.25)]
+
+
+@spread(Rule.PAST_DOES_NOT_MATTER)
+def written_beside() -> Variants:
+    """Depth takes each kind of write, whatever the kind, format and number of the colour images."""
+    for row, companion in enumerate(get_args(Companion)):
+        for column, target in enumerate(_TARGETS[:2]):
+            # WebGL, which judges our ES, refuses a draw buffer that no shader writes.
+            is_es = (row + column) % 2 and companion not in ("four-colors", "gap")
+            names = ["draw", "everything", "fv", "upload"] if column else ["fi", "blit", "scissored", "draw"]
+            steps = _steps(Rearranged(companion, ()), names, target)
+            yield "es" if is_es else "core", companion, target if column else _paired(target), steps
+
+
+@spread(Rule.PAST_DOES_NOT_MATTER)
+def held_by() -> Variants:
+    """Any image that can be attached is cleared, tested, written, blitted and read alike."""
+    for home in get_args(Home):
+        size, part = ((40, 1), Rect(3, 0, 13, 1)) if "line" in home else ((24, 24), INNER)
+        steps: Steps = [Rehouse(home), ClearDepth(0.75), Clear(DEPTH | STENCIL), TEST_ON, Draw(0.25, part)]
+        steps += [Draw(0.5, color=RED), ExpectDepth(0.25, part), Blit(Rect(0, 0, 6, size[1]))]
+        second: Api = "es" if "es" in apis_of(Rehouse(home).needs()) else "compat"
+        yield "core", home, Target("d24s8", size=size, other="d24s8"), steps
+        yield second, home, Target("d32f", size=size, other="d32f"), steps
+
+
+@case(Rule.PAST_DOES_NOT_MATTER, over=[Target("d24s8", "texture", other="d24s8")], apis=("core", "es"))
+def outlives_its_source() -> Steps:
+    """A copy holds what its source held, though that is deleted before anything is read."""
+    steps: Steps = [TEST_ON]
+    for turn, copy in enumerate([Blit(LEFT), DrawCopy()]):
+        steps += [Bind(1), *clear_to(0.5 - turn / 4), Draw(0.125, Rect(8 * turn, 0, 8, 4)), Bind(0), copy]
+        steps += [Bind(1), Renew("new-object"), Bind(0)]
+    return [*steps, ExpectDepth(0.25, INNER)]

@@ -23,6 +23,9 @@ _EVERY_KIND = [*_RENDERBUFFERS, *_TEXTURES, *WINDOW]
 # What each respeller can change, where that is not every kind of attachment.
 _CHANGES: dict[str, Callable[[Target], bool]] = {
     "apart": lambda x: x.images[0].has_stencil and x.storage != "window",
+    "created-2d": lambda x: x in _FLAT[:2],
+    "created-array": lambda x: x == _ARRAYS[0],
+    "created-cube": lambda x: x == _FACE,
     "face-as-layer": lambda x: x.storage == "face",
     "immutable": lambda x: x.images[0].is_texture,
     "invalidate-texture": lambda x: x.images[0].is_texture and x.storage != "layered",
@@ -40,7 +43,7 @@ def _spelt(kinds: list[Target], *subjects: Subject) -> list[Target]:
     def targets(label: str, spelling: Spelling) -> Iterator[Target]:
         # Calls by name reach every kind, whatever comes before them.
         first = "named" if label == "named-unbound" else spelling.changes[0][0]
-        for kind in filter(_CHANGES.get(first), kinds):
+        for kind in filter(_CHANGES.get(label, _CHANGES.get(first)), kinds):
             if spelling.has("unsized"):  # which has no float form
                 kind = replace(kind, format="d24s8" if kind.images[0].is_packed else "d24")
             yield replace(kind, spelling=label)

@@ -42,3 +42,16 @@ class Under(Step):
 
     def needs(self) -> set[Feature]:
         return {self.setting.needs}
+
+
+@dataclass(frozen=True)
+class ClearOther(Step):
+    """glClearBufferiv of stencil, or else glClearBufferfv of the first colour, to the value glClear has."""
+
+    stencil: bool
+
+    def needs(self) -> set[Feature]:
+        return {Feature.GL3}
+
+    def words(self) -> str:
+        return "glClearBufferiv of stencil" if self.stencil else "glClearBufferfv of colour"

@@ -126,6 +126,11 @@ class Draw(Step):
     sized_by_shader: bool = False
 
     @property
+    def source(self) -> str:
+        """The name of its fragment shader's text."""
+        return self.shader
+
+    @property
     def is_fixed_function(self) -> bool:
         return self.shader == "fixed-function" or self.primitive == "immediate" or self.is_image
 
@@ -178,3 +183,57 @@ class Unmet(Step):
 
     def needs(self) -> set[Feature]:
         return {Feature.DESKTOP, Feature.GL3}
+
+
+# Other GLSL for what a shader does: that shader, and the words for the difference.
+PHRASINGS: dict[str, tuple[Shader, str]] = {
+    "branches": ("writes-depth", "in branches and functions, and before an early return"),
+    "loops": ("writes-depth", "from loops, arrays and structures"),
+    "built-ins": ("writes-depth", "from built-in functions"),
+    "varying": ("writes-depth", "from an output of the vertex shader"),
+    "either": ("copies-depth", "as a uniform decides, with mediump as the default"),
+    "unchanged": ("copies-depth", "under layout(depth_unchanged)"),
+    "second-source": ("copies-depth", "beside a second source for blending"),
+}
+
+
+@dataclass(frozen=True)
+class RephrasedDraw(Draw):
+    """Its shader gives the same depth in other GLSL, which takes other paths through a compiler."""
+
+    phrasing: str = "branches"
+
+    @property
+    def source(self) -> str:
+        return self.phrasing if PHRASINGS[self.phrasing][0] == self.shader else self.shader
+
+    @property
+    def is_possible(self) -> bool:
+        return super().is_possible and self.via == "vertex"
+
+    def needs(self) -> set[Feature]:
+        more = {"unchanged": Feature.CONSERVATIVE_DEPTH, "second-source": Feature.TWO_SOURCES}
+        return super().needs() | {more.get(self.source, Feature.GL3)}
+
+    def words(self) -> str:
+        return f"a draw that writes gl_FragDepth {PHRASINGS[self.phrasing][1]}"
+
+
+Blend = Literal["add", "alpha", "multiply", "max"]
+
+
+@dataclass(frozen=True)
+class Blended(Step):
+    """Draws that blend with the colour that is there. Each channel still comes out as 0 or 1."""
+
+    how: Blend
+    steps: tuple[Draw, ...]
+
+    def parts(self) -> tuple[Step, ...]:
+        return self, *self.steps
+
+    def needs(self) -> set[Feature]:
+        return {Feature.GL3} if self.how == "max" else set()
+
+    def words(self) -> str:
+        return f"{self.how} blending"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal
 
 from gl_depth._driver.features import Feature
 from gl_depth.conformance.language.target import Image, Rect
@@ -35,3 +36,32 @@ class DrawLit(Step):
         return (
             f"a draw that reads an earlier pass's depth through a sampler2D{'Shadow' * (not self.in_shader)}"
         )
+
+
+Route = Literal["fetch", "vertex", "parameter", "two-samplers"]
+_ROUTES: dict[Route, str] = {
+    "fetch": "by texelFetch",
+    "vertex": "in its vertex shader",
+    "parameter": "through an array of samplers, a structure and a parameter, on another unit",
+    "two-samplers": "on one unit, and compares it through a sampler object on another",
+}
+
+
+@dataclass(frozen=True)
+class DrawCopy(Step):
+    """Draw all of the next framebuffer's depth through gl_FragDepth, halved in size if it is a larger level.
+
+    That needs a source that is alike in each block of 2 x 2. A vertex shader takes the first texel alone.
+    """
+
+    route: Route = "fetch"
+
+    def needs(self) -> set[Feature]:
+        return {Feature.SHADER_BITS}
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        is_flat = source.is_texture and source.storage in ("texture", "mip") and not source.samples
+        return is_flat and source is not bound and not source.level
+
+    def words(self) -> str:
+        return f"a draw that writes the depth that it reads from a texture {_ROUTES[self.route]}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 from gl_depth._driver.features import Feature
 from gl_depth.conformance.language.target import Image
@@ -35,6 +35,9 @@ Arrangement = Literal[
     "deleted",
     "next-image",
 ]
+# What takes the place of the colour renderbuffer.
+Companion = Literal["color-texture", "narrow-color", "ten-bit-color", "integer-color", "four-colors", "gap"]
+Home = Literal["lone-face", "face-level", "last-level", "lone-level", "no-mipmaps", "line", "line-layer"]
 Reattachment = Literal["again", "detached", "depth-first", "separately", "new-framebuffer", "more-levels"]
 StandIn = Literal["renderbuffer", "level", "face", "layer"]
 Renewal = Literal[
@@ -44,7 +47,7 @@ Lack = Literal["attachments", "color-storage", "depth-storage"]
 
 # Under these, nothing that is drawn, cleared or blitted reaches its own depth image.
 WITHOUT_DEPTH: tuple[Arrangement, ...] = ("stencil-only", "no-depth", "other-depth", "next-image")
-_ARRANGEMENTS: dict[Arrangement, str] = {
+_ARRANGEMENTS: dict[Arrangement | Companion, str] = {
     "no-color-image": "no colour image and a draw buffer of GL_COLOR_ATTACHMENT0",
     "depth-only": "colour detached and draw and read buffers of GL_NONE",
     "no-draw-buffer": "glDrawBuffers of GL_NONE",
@@ -61,6 +64,21 @@ _ARRANGEMENTS: dict[Arrangement, str] = {
     "one-level": "GL_TEXTURE_BASE_LEVEL and GL_TEXTURE_MAX_LEVEL at the attached level",
     "deleted": "the depth image deleted but still attached",
     "next-image": "another level, layer, face or framebuffer's depth image attached",
+    "color-texture": "a texture for colour",
+    "narrow-color": "GL_R8 colour",
+    "ten-bit-color": "GL_RGB10_A2 colour",
+    "integer-color": "GL_RGBA8UI colour",
+    "four-colors": "four colour images",
+    "gap": "colour at GL_COLOR_ATTACHMENT2 alone",
+}
+_HOMES: dict[Home, str] = {
+    "lone-face": "the only face of a cube map that has an image",
+    "face-level": "a face of a cube map's level 1",
+    "last-level": "level 3 of a texture",
+    "lone-level": "the base level of a texture that has no level 0",
+    "no-mipmaps": "a texture that lacks the levels that its filter needs",
+    "line": "a 1D texture",
+    "line-layer": "a layer of a 1D array",
 }
 _REATTACHMENTS: dict[Reattachment, str] = {
     "again": "attaching the depth image that is already attached",
@@ -97,7 +115,9 @@ def _is_alone(image: Image) -> bool:
     return image.storage == "renderbuffer" or (image.storage == "texture" and not image.samples)
 
 
-def _can_be(arrangement: Arrangement, image: Image) -> bool:
+def _can_be(arrangement: Arrangement | Companion, image: Image) -> bool:
+    if arrangement in get_args(Companion):
+        return _is_attached(image) and _is_alone(image) and not image.samples
     return _is_attached(image) and {
         "other-color": image.storage != "layered",
         "no-stencil": image.has_stencil,
@@ -107,7 +127,7 @@ def _can_be(arrangement: Arrangement, image: Image) -> bool:
     }.get(arrangement, True)
 
 
-def _arrangement_needs(arrangement: Arrangement) -> set[Feature]:
+def _arrangement_needs(arrangement: Arrangement | Companion) -> set[Feature]:
     names_absent = arrangement in ("no-color-image", "absent-second-buffer")
     return {Feature.GL3, Feature.ABSENT_BUFFERS} if names_absent else {Feature.GL3}
 
@@ -116,7 +136,7 @@ def _arrangement_needs(arrangement: Arrangement) -> set[Feature]:
 class Rearranged(Step):
     """Clear, draw, blit or upload while the bound framebuffer is arranged in another way."""
 
-    arrangement: Arrangement
+    arrangement: Arrangement | Companion
     steps: tuple[Step, ...]
 
     def parts(self) -> tuple[Step, ...]:
@@ -279,3 +299,25 @@ class UseIncomplete(Step):
 
     def words(self) -> str:
         return f"glClear and a draw in a framebuffer with {_LACKS[self.lack]}"
+
+
+@dataclass(frozen=True)
+class Rehouse(Step):
+    """Attach a new texture, of a kind that no target has, in place of the bound depth renderbuffer.
+
+    Later steps may clear it, draw to it, blit it and read it.
+    """
+
+    home: Home
+
+    def needs(self) -> set[Feature]:
+        # ES has no 1D textures, and attaches a face only if the cube is complete.
+        return {Feature.GL3, *[Feature.DESKTOP] * (self.home in ("lone-face", "line", "line-layer"))}
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        width, height = bound.size
+        fits = height == (width if "face" in self.home else 1 if "line" in self.home else height)
+        return _is_attached(bound) and bound.storage == "renderbuffer" and not bound.samples and fits
+
+    def words(self) -> str:
+        return f"attaching {_HOMES[self.home]}"

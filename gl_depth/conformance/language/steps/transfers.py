@@ -173,3 +173,19 @@ class ClearTexture(Step):
 
     def needs(self) -> set[Feature]:
         return {Feature.CLEAR_TEXTURE}
+
+
+@dataclass(frozen=True)
+class GenerateMipmap(Step):
+    """Fill the bound texture's smaller levels from level 0. ES allows that for colour alone."""
+
+    named: bool = False
+
+    def applies(self, bound: Image, source: Image) -> bool:
+        return bound.storage == "mip" and bound.is_texture and not bound.is_packed
+
+    def needs(self) -> set[Feature]:
+        return {Feature.DESKTOP, Feature.NAMED_FRAMEBUFFERS if self.named else Feature.GL3}
+
+    def words(self) -> str:
+        return f"glGenerate{'Texture' * self.named}Mipmap of depth"

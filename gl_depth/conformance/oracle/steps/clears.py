@@ -81,6 +81,11 @@ def clear(step: s.Clear | s.ClearBuffer, model: Model) -> None:
 
 
 @meaning.register
+def clear_other(step: s.ClearOther, model: Model) -> None:
+    model.apply(s.Clear(s.STENCIL if step.stencil else s.COLOR))
+
+
+@meaning.register
 def under(step: s.Under, model: Model) -> None:
     for inner in step.steps:
         model.apply(inner)

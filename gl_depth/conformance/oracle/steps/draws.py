@@ -39,6 +39,16 @@ def unmet(step: s.Unmet, model: Model) -> None:
 
 
 @meaning.register
+def blended(step: s.Blended, model: Model) -> None:
+    """With channels of 0 and 1, each blend either writes a channel or leaves it, as a mask would."""
+    for inner in step.steps:
+        written = {"alpha": [inner.color[3]] * 4, "multiply": [1 - x for x in inner.color]}
+        masks = zip(model.state[GL.COLOR_WRITEMASK], written.get(step.how, inner.color), strict=True)
+        red, green, blue, alpha = (int(own and blends) for own, blends in masks)
+        model.apply_as_if(inner, s.Enable(GL.BLEND), s.ColorMask((red, green, blue, alpha)))
+
+
+@meaning.register
 def draw(step: s.Draw, model: Model) -> None:
     rect, state = model.drawn_rect(step), model.state
     least = most = 0

@@ -6,6 +6,7 @@ from functools import partial
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.model import Model, meaning
 from gl_depth.conformance.oracle.reads import Read, allowed
 
@@ -24,3 +25,14 @@ def draw_lit(step: s.DrawLit, model: Model) -> None:
             draw()
         elif possible[cell]:
             model.either(draw, lambda: None)
+
+
+@meaning.register
+def draw_copy(step: s.DrawCopy, model: Model) -> None:
+    source, whole = model.grids[model.source], model.grid.whole
+    rect = Rect(0, 0, 1, 1) if step.route == "vertex" else source.whole
+    bounds, scale = allowed(Read("depth", rect, "", model.source, sample=0), model), rect.width // whole.width
+    for cell, block in list(source.blocks(rect)):
+        place = whole if step.route == "vertex" else Rect(*(x // scale for x in block))
+        ends = (min(max(float(x[cell]), 0.0), 1.0) for x in bounds)
+        model.either(*(partial(model.apply, s.Draw(z, place, shader="writes-depth")) for z in ends))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import get_args
+
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.grid import forget, write_depth
@@ -11,7 +13,8 @@ _NO_COLOR = (s.ColorMask((0, 0, 0, 0)),)
 _NO_DEPTH = (s.DepthMask(False), s.Disable(GL.DEPTH_TEST))
 _NO_STENCIL = (s.StencilMask(0), s.Disable(GL.STENCIL_TEST))
 # To a clear or a draw, an image that is out of reach is like one that is neither tested nor written.
-_AS_IF: dict[s.Arrangement, tuple[s.Call, ...]] = {
+_AS_IF: dict[s.Arrangement | s.Companion, tuple[s.Call, ...]] = {
+    **dict.fromkeys(get_args(s.Companion), _NO_COLOR),
     "no-color-image": _NO_COLOR,
     "depth-only": _NO_COLOR,
     "no-draw-buffer": _NO_COLOR,
@@ -70,3 +73,8 @@ def clear_layered(step: s.ClearLayered, model: Model) -> None:
             model.bound = index
             model.apply(s.ClearBuffer(step.depth))
     model.bound = own
+
+
+@meaning.register
+def rehouse(step: s.Rehouse, model: Model) -> None:
+    forget(model.grid.cells, ["depth", "stencil"])

@@ -114,3 +114,16 @@ def _write_texels(grid: Grid, rect: Rect, depth: float, kind: GL, scaled: bool =
         write_bits(cells, "stencil", s.UPLOADED_STENCIL, 0xFF)
     else:
         forget(cells, ["stencil"])
+
+
+@meaning.register
+def generate_mipmap(step: s.GenerateMipmap, model: Model) -> None:
+    """Section 8.14.4 fixes no filter, so only a level of one depth has a known reduction."""
+    above, *smaller = (model.grids[i] for _, i in sorted((x.level, i) for i, x in enumerate(model.images)))
+    for grid in smaller:
+        low, high = above.cells["low"], above.cells["high"]
+        if low.max() <= high.min():
+            write_depth(grid.cells, *carried(above, grid, low.min(), high.max()))
+        else:
+            forget(grid.cells, ["depth"])
+        above = grid

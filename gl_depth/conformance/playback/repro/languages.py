@@ -45,6 +45,7 @@ class Language:
     statement: str
     comment: str
     generated: str
+    created_texture: str
     created: str
     address: str
     named_array: str
@@ -78,6 +79,7 @@ LANGUAGES = {
         statement="{}",
         comment="# {}",
         generated="{} = generate({})",
+        created_texture="{} = generate(lambda *names: {}(TARGET, *names))",
         created="{} = {}()",
         address="byref(c_uint({}))",
         named_array="{} = {}",
@@ -94,6 +96,7 @@ LANGUAGES = {
         statement="{};",
         comment="/* {} */",
         generated="unsigned {0}; {1}(1, &{0});",
+        created_texture="unsigned {0}; {1}(TARGET, 1, &{0});",
         created="unsigned {} = {}();",
         address="&{}",
         named_array="const void *{} = {};",

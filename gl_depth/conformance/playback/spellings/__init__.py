@@ -17,6 +17,7 @@ _RESPELLERS: dict[str, Callable[..., Respeller]] = {
     "apart": attaching.Apart,
     "bounded": reads.Bounded,
     "created": named.Created,
+    "created-texture": named.CreatedTexture,
     "discard": attaching.Discard,
     "draw": draws.OtherDraw,
     "face-as-layer": attaching.FaceAsLayer,

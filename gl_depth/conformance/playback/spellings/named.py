@@ -105,6 +105,19 @@ def _creating(function: str) -> str:
     return re.sub(r"glGen(?=(Frame|Render)buffers)", "glCreate", function)
 
 
+class CreatedTexture(Respeller):
+    """For cases whose textures all have the target that the option names."""
+
+    def glGenTextures(self, count: int, name: Any) -> None:
+        self.gl.glCreateTextures(GL[f"TEXTURE_{self.options[0]}"], count, name)
+
+    def declare(self, kind: str, pattern: str, function: str) -> Any:
+        if kind == "Texture":
+            target = self.gl.spell(GL[f"TEXTURE_{self.options[0]}"])
+            pattern, function = self.gl.language.created_texture.replace("TARGET", target), "glCreateTextures"
+        return self.gl.declare(kind, pattern, function)
+
+
 class OldNamed(Respeller):
     """That of the extension. A texture is given by name if the option is "Texture", or else by its unit."""
 

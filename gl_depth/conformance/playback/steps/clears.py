@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ctypes import c_float
+from ctypes import c_float, c_int
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
@@ -18,6 +18,15 @@ def clear_buffer(step: s.ClearBuffer, stage: Stage) -> None:
         getattr(stage.gl, f"{stem}fv")(*named, GL.DEPTH, 0, (c_float * 1)(step.depth))
     else:
         getattr(stage.gl, f"{stem}fi")(*named, GL.DEPTH_STENCIL, 0, step.depth, step.stencil)
+
+
+@send.register
+def clear_other(step: s.ClearOther, stage: Stage) -> None:
+    state = stage.model.state
+    if step.stencil:
+        stage.gl.glClearBufferiv(GL.STENCIL, 0, (c_int * 1)(int(state[GL.STENCIL_CLEAR_VALUE][0])))
+    else:
+        stage.gl.glClearBufferfv(GL.COLOR, 0, (c_float * 4)(*state[GL.COLOR_CLEAR_VALUE]))
 
 
 @send.register

@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.playback.painter import Factor
 from gl_depth.conformance.playback.stage import Stage, send
+
+_FACTORS = {
+    "alpha": (Factor.SRC_ALPHA, Factor.ONE_MINUS_SRC_ALPHA),
+    "multiply": (Factor.DST_COLOR, Factor.ZERO),
+}
 
 
 @send.register
@@ -31,3 +37,17 @@ def unmet(step: s.Unmet, stage: Stage) -> None:
     for inner in step.steps:
         send(inner, stage)
     gl.glEndConditionalRender()
+
+
+@send.register
+def blended(step: s.Blended, stage: Stage) -> None:
+    gl = stage.gl
+    gl.glBlendFunc(*_FACTORS.get(step.how, (Factor.ONE, Factor.ONE)))
+    if step.how == "max":
+        gl.glBlendEquation(GL.MAX)
+    with stage.under(s.Enable(GL.BLEND)):
+        for inner in step.steps:
+            send(inner, stage)
+    if step.how == "max":
+        gl.glBlendEquation(GL.FUNC_ADD)
+    gl.glBlendFunc(Factor.ONE, Factor.ZERO)

@@ -35,3 +35,23 @@ def draw_lit(step: s.DrawLit, stage: Stage) -> None:
     stage.painter.cover_viewport()
     if not step.in_shader:
         gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_COMPARE_MODE, GL.NONE)
+
+
+@send.register
+def draw_copy(step: s.DrawCopy, stage: Stage) -> None:
+    gl, model, spares = stage.gl, stage.model, stage.new_objects()
+    source, whole = stage.framebuffers.attachments[model.source], model.grid.whole
+    shaders = glsl.copying(step.route, source.image.size[0] // whole.width)
+    stage.painter.use_shaders(shaders)
+    if other := {"parameter": b"light.maps[1]", "two-samplers": b"image"}.get(step.route):
+        gl.glUniform1i(gl.glGetUniformLocation(stage.receiver.program(shaders), other), 3)
+        gl.glActiveTexture(GL.TEXTURE3)
+        gl.glBindTexture(GL.TEXTURE_2D, source.depth)
+        gl.glActiveTexture(GL.TEXTURE0)
+    gl.glBindTexture(GL.TEXTURE_2D, 0 if step.route == "parameter" else source.depth)
+    if step.route == "two-samplers":
+        gl.glBindSampler(3, sampler := spares.generate("Sampler"))
+        gl.glSamplerParameteri(sampler, GL.TEXTURE_MIN_FILTER, GL.LINEAR)
+        gl.glSamplerParameteri(sampler, GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE)
+    stage.painter.cover_viewport()
+    spares.delete()

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
+from typing import Any, get_args
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import FORMATS, FormatName
@@ -16,6 +17,8 @@ from gl_depth.conformance.playback.reader import Reader
 from gl_depth.conformance.playback.stage import Stage, send
 
 _OTHER_FORMATS: dict[FormatName | None, FormatName] = {"d16": "d32f", "d24s8": "d32fs8", "d32fs8": "d24s8"}
+_COLOR_POINTS = [GL.COLOR_ATTACHMENT0, GL.COLOR_ATTACHMENT1, GL.COLOR_ATTACHMENT2, GL.COLOR_ATTACHMENT3]
+_COMPANION_FORMATS = {"narrow-color": GL.R8, "ten-bit-color": GL.RGB10_A2, "integer-color": GL.RGBA8UI}
 _FOR_SAVING = (
     s.Disable(GL.SCISSOR_TEST),
     s.Disable(GL.RASTERIZER_DISCARD),
@@ -123,7 +126,32 @@ def _deleted(arrangement: s.Arrangement, editor: Editor) -> Iterator[None]:
     editor.attach_depth()
 
 
-_ARRANGERS = {
+@contextmanager
+def _with_companion(companion: str, editor: Editor) -> Iterator[None]:
+    gl, points = editor.gl, [GL.COLOR_ATTACHMENT2] if companion == "gap" else _COLOR_POINTS[:1]
+    editor.attach(GL.COLOR_ATTACHMENT0, 0)
+    if companion == "color-texture":
+        texture = editor.spares.texture(GL.TEXTURE_2D)
+        gl.glTexImage2D(
+            GL.TEXTURE_2D, 0, GL.RGBA8, *editor.held.image.size, 0, GL.RGBA, GL.UNSIGNED_BYTE, None
+        )
+        gl.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, points[0], GL.TEXTURE_2D, texture, 0)
+    else:
+        points = _COLOR_POINTS if companion == "four-colors" else points
+        for point in points:
+            editor.attach_spare(point, _COMPANION_FORMATS.get(companion, GL.RGBA8))
+    # The suite's shaders and glClear give floats, which leave an integer buffer undefined.
+    editor.draw_to(*(x if x in points and companion != "integer-color" else GL.NONE for x in _COLOR_POINTS))
+    gl.glReadBuffer(points[0])
+    yield
+    for point in points:
+        editor.attach(point, 0)
+    editor.attach_color()
+    editor.use_own_buffer()
+
+
+_ARRANGERS: dict[str, Callable[[Any, Editor], AbstractContextManager[None]]] = {
+    **dict.fromkeys(get_args(s.Companion), _with_companion),
     **dict.fromkeys(("no-stencil", *s.WITHOUT_DEPTH), _with_less),
     "shared": _shared,
     "read-elsewhere": _reading_elsewhere,

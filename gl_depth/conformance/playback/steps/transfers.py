@@ -133,3 +133,13 @@ def clear_texture(step: s.ClearTexture, stage: Stage) -> None:
         stage.gl.glClearTexImage(held.depth, held.image.level, *texel)
     elif not rect.is_empty:
         stage.gl.glClearTexSubImage(held.depth, held.image.level, x, y, first, width, height, layers, *texel)
+
+
+@send.register
+def generate_mipmap(step: s.GenerateMipmap, stage: Stage) -> None:
+    texture = stage.framebuffers.attachments[stage.model.bound].depth
+    if step.named:
+        stage.gl.glGenerateTextureMipmap(texture)
+    else:
+        stage.gl.glBindTexture(GL.TEXTURE_2D, texture)
+        stage.gl.glGenerateMipmap(GL.TEXTURE_2D)

@@ -1,0 +1,53 @@
+"""Depth attachments of kinds that no target has."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from gl_depth._driver.enums import GL
+from gl_depth._driver.formats import FORMATS
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.playback.attachments import FACES
+from gl_depth.conformance.playback.editor import Editor, editing
+from gl_depth.conformance.playback.stage import Stage, send
+
+_LEVELS = {"face-level": 1, "last-level": 3, "lone-level": 2}
+
+
+def _attach(home: s.Home, editor: Editor) -> None:
+    gl, objects, image = editor.gl, editor.stage.objects, editor.held.image
+    assert image.format
+    format, (width, height), place = FORMATS[image.format], image.size, (GL.DRAW_FRAMEBUFFER, editor.point)
+    if home == "line":
+        texture = objects.texture(GL.TEXTURE_1D)
+        gl.glTexImage1D(
+            GL.TEXTURE_1D, 0, format.internal, width, 0, format.layout, format.transfer_type, None
+        )
+        gl.glFramebufferTexture1D(*place, GL.TEXTURE_1D, texture, 0)
+        return
+    if home == "line-layer":
+        texture = objects.texture(GL.TEXTURE_1D_ARRAY)
+        objects.store_texture(GL.TEXTURE_1D_ARRAY, format, (width, 3))
+        gl.glFramebufferTextureLayer(*place, texture, 0, 1)
+        return
+    binding, own = (GL.TEXTURE_CUBE_MAP, FACES[3]) if "face" in home else (GL.TEXTURE_2D,) * 2
+    texture, last = objects.texture(binding), _LEVELS.get(home, 0)
+    first = last * (home == "lone-level")
+    if last:
+        gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, first)
+        gl.glTexParameteri(binding, GL.TEXTURE_MAX_LEVEL, last)
+    gl.glTexParameteri(binding, GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
+    for level in range(first, last + 1):
+        for target in FACES if home == "face-level" else [own]:
+            objects.store_texture(target, format, (width << last - level, height << last - level), level)
+    gl.glFramebufferTexture2D(*place, own, texture, last)
+
+
+@send.register
+def rehouse(step: s.Rehouse, stage: Stage) -> None:
+    with editing(stage) as editor:
+        _attach(step.home, editor)
+        # Versions differ on whether part of a cube can be attached, so a refusal there only skips the case.
+        image = replace(editor.held.image, sized=editor.held.image.sized and step.home != "lone-face")
+        stage.receiver.describe(image)
+        stage.receiver.require_same_resolution(image, stage.model.grid.buffer)
