@@ -14,4 +14,5 @@ from . import (
     pipeline,
     range,
     spelling,
+    triggers,
 )
