@@ -73,6 +73,8 @@ class Conditions:
             for name, hidden in self.hides.items()
             if hidden
         ]
+        if self.shows.get("api") == ["es"] and "api" in self.unclear and not self.hides["api"]:
+            limits.append("seen only on es")
         general = [
             word
             for name, word in (("format", "format"), ("api", "API"))
@@ -139,15 +141,17 @@ def _variations(target: Target) -> Iterator[Target]:
 def conditions_of(specimen: Specimen, bench: Bench) -> Conditions:
     case = specimen.case
     pixel = pixel_of(specimen)
-    is_elsewhere = pixel and (
-        pixel[0].framebuffer > 0 or pixel[0].given
-    )  # than in the framebuffer that is varied
+    # A separate framebuffer of the same format changes along with the first, in all but its storage.
+    target, place = case.target, pixel[0].framebuffer if pixel else 0
+    is_twin = place == 1 and target.other == target.format and target.storage in ("renderbuffer", "texture")
+    is_elsewhere = pixel and ((place and not is_twin) or pixel[0].given)
+    varied = [x for x in _variations(target) if not is_twin or x.storage == target.storage]
     own = _traits(case, None if is_elsewhere else next(iter(case.target.images), None))
     found = Conditions({name: [value] for name, value in own.items()}, {name: [] for name in own})
     for other in [
         *(replace(case, api=api) for api in APIS),
         replace(case, target=replace(case.target, spelling="plain")),
-        *(replace(case, target=x) for x in _variations(case.target) if not is_elsewhere),
+        *(replace(case, target=x) for x in varied if not is_elsewhere),
     ]:
         traits = _traits(other, None if is_elsewhere else next(iter(other.target.images), None))
         name = next((name for name in own if traits[name] != own[name]), None)

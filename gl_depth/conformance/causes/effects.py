@@ -58,11 +58,14 @@ class Effects:
         for call in (i for i in reversed(places) if i < at and only_sets_state(self.steps[i])):
             if shrunk.result.difference and shrunk.result.difference.seen and self.fits(_dropping(call)):
                 return at, f"writes {plane} as if {name_of(self.steps[call])} had not been called", ""
-        if (pixel := pixel_of(shrunk)) and pixel[0].after_blit:
-            return None  # the read's own binds and blits may be what did it
         if is_due and not self._harms_from_afar(at):
-            is_slight = self.witnesses[0].symptom.wrongness == "inexact"
-            return at, f"leaves {'a slightly' if is_slight else 'the'} wrong {plane}", ""
+            found = shrunk.result.difference
+            is_slight = found and max(abs(found.seen - x) for x in (found.first, found.second)) < 2 * CLOSE
+            return (
+                at,
+                f"leaves {'a slightly' if is_slight and self.plane == 'depth' else 'the'} wrong {plane}",
+                "",
+            )
         if (
             not is_due
             and self.plane == "depth"

@@ -16,9 +16,9 @@ from gl_depth.conformance.verdicts.symptoms import CLOSE
 PLAIN_DEPTHS = (0.25, 0.75, 0.5)
 PLAIN_RANGES = (s.DepthRange(0.25, 0.75), s.DepthRange(0.375, 0.5))
 # The plainer member of its family, for a value of a draw's field.
-PLAINER: dict[str, Any] = {
-    **dict.fromkeys((*s.OWN_DEPTH[1:], "copies-depth", "inverts-depth"), "writes-depth"),
-    **dict.fromkeys(("depth-greater", "depth-less", "depth-over-w"), "writes-depth"),
+_PLAINER: dict[object, str] = {
+    **dict.fromkeys((*s.OWN_DEPTH[1:], "copies-depth"), "writes-depth"),
+    **dict.fromkeys(("inverts-depth", "depth-greater", "depth-less", "depth-over-w"), "copies-depth"),
     **dict.fromkeys(("wide-lines", "polygon-lines"), "lines"),
     **dict.fromkeys(("wide-points", "polygon-points"), "points"),
     **dict.fromkeys(("layer", "viewport"), "geometry"),
@@ -40,6 +40,7 @@ _INCIDENTAL = (
     "steps",
     "reference",
     "error",
+    "only",
 )
 _SCENERY = (s.ClearColor, s.ClearStencil, s.Scissor)
 _DEFAULT_FOR = {name: call for call in DEFAULTS for name in call.sets()}
@@ -74,6 +75,11 @@ class Event(NamedTuple):
 
 def only_sets_state(step: s.Step) -> bool:
     return isinstance(step, s.Call) and bool(step.sets())
+
+
+def plainer_than(value: object) -> list[str]:
+    """The plainer members of its family, the plainest first."""
+    return [*plainer_than(_PLAINER[value]), _PLAINER[value]] if value in _PLAINER else []
 
 
 def special(depth: float) -> str:
@@ -135,7 +141,7 @@ def _kind_and_marks(step: s.Step) -> tuple[str, frozenset[object]]:
         elif field.name in ("z", "depth") and not isinstance(step, s.Expectation):
             marks |= {("depth", special(value))} if special(value) else set()
         elif isinstance(value, (str, GL, s.Distraction)):
-            marks |= {(field.name, value), (field.name, PLAINER.get(str(value), value))}
+            marks |= {(field.name, x) for x in (value, *plainer_than(value))}
         elif field.name not in _INCIDENTAL:
             marks.add(field.name)
     if isinstance(step, (*s.READS, s.ExpectLooseTexture)):
@@ -144,6 +150,7 @@ def _kind_and_marks(step: s.Step) -> tuple[str, frozenset[object]]:
             {("func", GL.LEQUAL)} if vars(step).get("func") or getattr(step, "comparison", None) else set()
         )
         marks |= {"sampled"} if getattr(step, "sampled", False) else set()
+        marks |= {s.ExpectLooseTexture} if isinstance(step, s.ExpectLooseTexture) else set()
         return "a read", frozenset(marks if plain else {*marks, type(step)})
     return "Blit" if isinstance(step, s.Blit) else type(step).__name__, frozenset(marks)
 

@@ -6,6 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from gl_depth.conformance.cases import catalog
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.oracle.model import DEFAULTS
 from gl_depth.conformance.verdicts.known import FAULTS
 from gl_depth.conformance.verdicts.results import Result
 from gl_depth.conformance.verdicts.symptoms import symptom_of
@@ -13,7 +16,9 @@ from gl_depth.conformance.verdicts.symptoms import symptom_of
 from .bench import Bench, Specimen
 from .conditions import Conditions, conditions_of
 from .effects import upstream_of
-from .explanation import explain
+from .events import in_force
+from .explanation import explain, outline
+from .reads import parts_of
 from .shrinking import shrink
 from .triggers import Trigger, learn
 
@@ -29,16 +34,22 @@ class Form:
     preface: str = ""
     conditions: Conditions = field(default_factory=Conditions)
     upstream: Specimen | None = None  # an earlier failure, of which this is a consequence
+    part: Specimen | None = None  # a failure of one of the calls that are hidden in its steps
 
-    def study(self, bench: Bench) -> None:
-        """Find its sentence, which is put off until the form is known to be new."""
+    def studied(self, bench: Bench) -> Form:
+        """With its sentence, which is put off until the form is known to be new."""
         if fault := FAULTS.get(self.specimen.result.fault):
             self.text = fault.headline.rstrip(".")
-            return
-        self.upstream = None if self.preface else upstream_of(self.specimen, bench)
-        self.text = explain(self.specimen, self.trigger, bench, bool(self.upstream))
+        if self.text:
+            return self
+        if not self.preface:
+            self.upstream = upstream_of(self.specimen, bench)
+            parts = (Specimen(x, bench.run(x)) for x in parts_of(self.specimen))
+            self.part = next((x for x in parts if x.result.breaks_the_rules), None)
+        self.text = explain(self.specimen, self.trigger, bench, bool(self.upstream or self.part))
         if self.specimen.result.status == "fail" and not self.preface:  # a death takes a process each time
             self.conditions = conditions_of(self.specimen, bench)
+        return self
 
     def shows_on(self, other: Specimen, bench: Bench) -> bool:
         """Whether the short case fails on the API and the framebuffers that `other` has."""
@@ -78,21 +89,37 @@ def examine(failure: Specimen, bench: Bench, warily: bool = False) -> Form | Non
     careful = Bench(bench.attempt, 1 if is_steady else _TRIES, in_new_contexts=is_steady)
     shrunk = shrink(alone, careful, warily)
     outcomes = set(map(bool, _repeats(shrunk, careful, 2 * _TRIES)))
-    form = Form(shrunk, learn(shrunk, careful), preface=SOMETIMES * (False in outcomes))
-    form.study(careful)
+    form = Form(shrunk, learn(shrunk, careful), preface=SOMETIMES * (False in outcomes)).studied(careful)
     bench.spent += careful.spent
     return form if True in outcomes else None
 
 
-def examine_history(failure: Specimen, bench: Bench, results: Sequence[Result]) -> Form | None:
-    """For one that passes in a new context: whether it fails each time after the cases that came before."""
+def _earlier_cases(failure: Specimen, results: Sequence[Result]) -> list[Case]:
     ran = [x.id for x in results if catalog.api_of(x.id) == failure.case.api and x.status in ("pass", "fail")]
     end = ran.index(failure.result.id) if failure.result.id in ran else 0
+    return list(map(catalog.find, ran[max(end - _EARLIER_CASES, 0) : end]))
+
+
+def with_its_past(failure: Specimen, bench: Bench, results: Sequence[Result]) -> Specimen | None:
+    """For one that passes in a new context: the same failure, with an earlier case's steps put in front."""
+    case = failure.case
+    for earlier in reversed(_earlier_cases(failure, results)):
+        steps = [x for x in earlier.steps if not isinstance(x, s.Expectation)]
+        changed = in_force(steps).keys()
+        back = [x for x in DEFAULTS if changed & x.sets().keys()]
+        joined = replace(case, steps=(*steps, s.Bind(0), *back, *case.steps))
+        if (
+            found := Specimen(joined, bench.run_once(joined, in_new_context=True))
+        ).symptom == failure.symptom:
+            return found
+    return None
+
+
+def examine_history(failure: Specimen, bench: Bench, results: Sequence[Result]) -> Form | None:
+    """For one that passes in a new context: whether it fails each time after the cases that came before."""
     for _ in range(2):
-        for earlier in ran[max(end - _EARLIER_CASES, 0) : end]:
-            bench.run_once(catalog.find(earlier))
+        for earlier in _earlier_cases(failure, results):
+            bench.run_once(earlier)
         if symptom_of(bench.run_once(failure.case)) != failure.symptom:
             return None
-    check = failure.symptom.check.replace("color", "colour")
-    text = f"{check} is wrong" if failure.result.difference else failure.result.message.rstrip(".")
-    return Form(failure, Trigger(()), text, AFTER_OTHERS)
+    return Form(failure, Trigger(()), outline(failure), AFTER_OTHERS)

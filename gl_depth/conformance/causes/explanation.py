@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from gl_depth._driver.enums import GL
@@ -12,9 +13,10 @@ from gl_depth.conformance.verdicts.results import Query
 
 from .bench import Bench, Specimen
 from .effects import PLANES, Effects
-from .events import Event, only_sets_state, special
-from .spelling import contrast_of, listed, name_of
-from .triggers import Trigger
+from .events import Event, events, only_sets_state, special
+from .reads import other_ways, way_of
+from .spelling import LEVELS, contrast_of, listed, name_of, respelt
+from .triggers import Trigger, played
 
 _MOST_NAMED = 5
 _IMPLIED = {
@@ -32,8 +34,20 @@ def explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: bo
     return text if text.startswith(("gl", "tex")) else text[0].upper() + text[1:]
 
 
+def outline(failure: Specimen) -> str:
+    """For a case that could not be shrunk: what was wrong, and the last thing that it had done."""
+    if not (found := failure.result.difference) or found.subject == "error":
+        return failure.result.message.rstrip(".")
+    done = [x for x in events(played(failure)) if not isinstance(x.step, s.Expectation)]
+    last = [x for x in done if not only_sets_state(x.step)][-1:]
+    check = failure.symptom.check.replace("color", "colour")
+    return f"{_after([x._replace(clauses=frozenset()) for x in last])}{check} is wrong ({contrast_of(found)})"
+
+
 def _explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: bool) -> str:
     result, found, story = shrunk.result, shrunk.result.difference, trigger.story
+    if any(isinstance(x.step, (s.Blit, s.CopyTexture)) for x in story):  # which cannot do without binds
+        story = tuple(x for x in story if not isinstance(x.step, s.Bind))
     if result.status == "timeout":
         if story and result.hung_in and name_of(story[-1].step).startswith(result.hung_in):
             return f"{_after(story[:-1])}the driver hangs in {_phrase(story[-1])}"
@@ -67,25 +81,29 @@ def _explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: b
     assert isinstance(found.subject, Read)
     example = contrast_of(found) + _whereabouts(found.subject, shrunk.case.target)
     plane = "result" if found.subject.comparison else PLANES[found.subject.plane]
-    if found.subject.given:
-        return f"{reading} gives the wrong {plane} ({example})"
-    if name_of(look) == "a read":
-        reading = _when(trigger.look) + _usual_way(shrunk)
+    if isinstance(look, s.ExpectLooseTexture):
+        lookup = _lookup(look, found.subject, trigger)
+        return f"{_after(story)}{_when(trigger.look)}{lookup} gives the wrong {plane} ({example})"
+    if name_of(look) == "a read" and (way := way_of(shrunk)):
+        reading = _when(trigger.look) + name_of(s.ExpectDepthBy(way=way))
+    if shrunk.case.api == "es":  # which has no other way to get at the copy
+        reading = reading.replace("reading a glBlit", "texelFetch on a glBlit")
     if witness := _sound_way(shrunk, bench):
-        return f"{_after(story)}{reading} gives the wrong {plane} ({example}), though {witness}"
+        sound = f"{witness} finds the right {PLANES[found.subject.plane]} in the buffer"
+        return f"{_after(story)}{reading} gives the wrong {plane} ({example}), though {sound}"
     if trigger.look or is_consequence or not (blamed := Effects(shrunk, bench).blame()):
         wrong = f"{reading} gives the wrong {plane}" if trigger.look else f"{plane} is wrong"
         return f"{_after(trigger.events)}{wrong} ({example})"
     at, effect, used = blamed
     culprit = next(x for x in trigger.events if x.place == at)
-    later = [_phrase(x) for x in trigger.events if x.place > at]
+    later = _phrases([x for x in trigger.events if x.place > at])
     inner = [_phrase(x) for x in trigger.events if x.place == at and x is not culprit]
-    name = _named(culprit) + (
+    name = respelt(_named(culprit), shrunk.case, at) + (
         f" around {listed(inner)}" if inner and not isinstance(culprit.step, (s.Under, s.Rearranged)) else ""
     )
     return (
         f"{_after([x for x in story if x.place < at])}{_when(culprit, used)}{name} {effect}"
-        + (f" if {_run_of(later)} follows" if later else "")
+        + (f" if it is followed by {_run_of(later)}" if later else "")
         + f" ({example})"
     )
 
@@ -129,6 +147,8 @@ def _phrases(events: Sequence[Event]) -> list[str]:
     phrases = []
     for event in events:
         phrases.append(_phrase(event._replace(clauses=event.clauses - said)))
+        if phrases[-2:] == [name_of(s.Bind(0))] * 2:
+            phrases[-2:] = ["glBindFramebuffer to another framebuffer and back"]
         said = event.clauses if only_sets_state(event.step) else frozenset()
     return phrases
 
@@ -143,35 +163,19 @@ def _after(events: Sequence[Event]) -> str:
     return f"after {_run_of(_phrases(events))}, " if events else ""
 
 
-def _usual_way(shrunk: Specimen) -> str:
-    assert shrunk.result.difference
-    read = shrunk.result.difference.subject
-    assert isinstance(read, Read)
-    way: s.Way = "copy" if read.after_blit else "test" if read.tested else "direct"
-    return name_of(s.ExpectDepthBy(way=way if read.sample is None else "sampler"))
+def _lookup(look: s.ExpectLooseTexture, read: Read, trigger: Trigger) -> str:
+    """The one function that gave the wrong value, and what matters about its texture."""
+    marks = trigger.look.marks if trigger.look else frozenset()
+    format = look.format if ("format", look.format) in marks else "depth"
+    texture = f"{name_of(look).partition(' on ')[2]} of an uploaded {format} texture"
+    if not isinstance(look, s.ExpectMarkedTexels):
+        return f"{name_of(look).partition(' on ')[0]}() on {texture}"
+    function = re.sub(r"^\w+", r"\g<0>()", read.what.partition(":")[0])
+    return f"{function} on {texture} with {LEVELS.get(look.levels, look.levels)}"
 
 
 def _sound_way(shrunk: Specimen, bench: Bench) -> str:
     """Another way of reading that finds the buffer right, and that would have failed on the value seen."""
-    (*steps, look), failure = shrunk.case.steps or [s.Flush()], shrunk.result.failure
-    assert failure
-    assert failure.difference
-    found, read = failure.difference, failure.difference.subject
-    assert isinstance(read, Read)
-    if read.plane == "color" or read.border or not isinstance(look, (s.ExpectDepth, s.ExpectStencil)):
-        return ""
-    image, error = shrunk.case.target.images[read.framebuffer], min(abs(found.seen - x) for x in found[2:4])
-    for way in s.ways_to_read(read.plane, image, failure.driver):
-        # A resolve may take any sample, and the coarser ways would let a slight error through.
-        is_blind = image.samples and way != "sampler"
-        is_coarse = way in ("copy", "test") and error < 4 * 2.0 ** -min(failure.buffers[0].bits, 16)
-        other: s.Step = s.ExpectStencilBy(way=way)
-        if read.plane == "depth":
-            other = s.ExpectDepthBy(sampled=way == "sampler", way=way)
-        is_same = name_of(other) == _usual_way(shrunk) and type(look) not in (
-            s.ExpectLookup,
-            s.ExpectTransfer,
-        )
-        if not (is_blind or is_coarse or is_same) and bench.passes(shrunk.with_steps(*steps, other), shrunk):
-            return f"{name_of(other)} finds the right {read.plane} in the buffer"
-    return ""
+    *steps, look = shrunk.case.steps or [s.Flush()]
+    sound = (x for x in other_ways(look, shrunk) if bench.passes(shrunk.with_steps(*steps, x), shrunk))
+    return next(map(name_of, sound), "").replace("glReadPixels", "a plain glReadPixels")

@@ -19,7 +19,7 @@ from gl_depth.conformance.verdicts.symptoms import Likeness, same_values, sympto
 
 from .bench import Attempt, Bench, Specimen
 from .events import Event, events, with_implied
-from .examining import AFTER_OTHERS, Form, examine, examine_history
+from .examining import AFTER_OTHERS, Form, examine, examine_history, with_its_past
 from .spelling import as_calls
 from .triggers import Trigger, played, without
 
@@ -79,9 +79,7 @@ def shortest_form(failure: Specimen, attempt: Attempt) -> tuple[Specimen, str]:
     """One failure shrunk, and the sentence that explains it."""
     if not (form := examine(failure, bench := Bench(attempt))):
         return failure, f"{failure.result.message} It did not fail when it was tried again."
-    if not form.text:
-        form.study(bench)
-    return form.specimen, form.summary
+    return form.specimen, form.studied(bench).summary
 
 
 def _cause(form: Form, ids: list[str], write: Writer) -> Cause:
@@ -129,15 +127,17 @@ class _Inquiry:
                 if specimen.symptom in self._has_history_tried:
                     return None
                 self._has_history_tried.add(specimen.symptom)
+                if (joined := with_its_past(specimen, bench, self._results)) and (
+                    form := examine(joined, bench)
+                ):
+                    return self._known(form, specimen) or form.studied(bench)
                 return examine_history(specimen, bench, self._results)
             is_own = form.trigger.is_in(failed.events) and self._is_cured(failed, [form])
             if not (is_own or warily or specimen.result.fault):
                 continue  # shrinking has slid into another fault
             if known := self._known(form, specimen):
                 return known
-            if not form.text:
-                form.study(bench)
-            if form.conditions.admit(specimen.case):
+            if form.studied(bench).conditions.admit(specimen.case):
                 return form
         return None
 
@@ -177,6 +177,10 @@ class _Inquiry:
 
     def _merge(self) -> None:
         """One fault has several symptoms, as when wrong depth lets the wrong colour through."""
+        for form in self._forms[:]:
+            if form.part and (root := self._form_of(form.part)) and root is not form:
+                for failed in (x for x in self._failures if x.form is form):
+                    failed.form = root if root.conditions.admit(failed.specimen.case) else form
         origins = {form: self._form_of(form.upstream) for form in self._forms[:] if form.upstream}
         forms = [x for x in self._forms if not x.preface and x.specimen.result.breaks_the_rules]
         forms.sort(key=lambda x: (bool(x.upstream), x.trigger.size))
@@ -189,8 +193,7 @@ class _Inquiry:
     def _form_of(self, failure: Specimen) -> Form | None:
         if not (form := examine(failure, self._bench)) or (known := self._known(form, form.specimen)):
             return form and known
-        form.study(self._bench)
-        self._forms.append(form)
+        self._forms.append(form.studied(self._bench))
         return form
 
     def _follows_from(self, form: Form, root: Form) -> bool:

@@ -10,6 +10,7 @@ from gl_depth._driver.enums import GL
 from gl_depth.conformance.cases.sequences import fewest
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import START_COLOR, START_DEPTH, START_STENCIL, Case
+from gl_depth.conformance.language.spellings import SPELLINGS
 from gl_depth.conformance.language.target import DEFAULT_SIZE, Rect, Target
 from gl_depth.conformance.oracle.model import DEPTH_DEFAULTS
 from gl_depth.conformance.oracle.reads import Read
@@ -17,7 +18,8 @@ from gl_depth.conformance.verdicts.results import Failure, Query
 from gl_depth.conformance.verdicts.symptoms import same_values
 
 from .bench import Bench, Specimen, needs_framebuffer
-from .events import BINDING, PLAIN_DEPTHS, PLAIN_RANGES, PLAINER, clauses_of
+from .events import BINDING, PLAIN_DEPTHS, PLAIN_RANGES, clauses_of, plainer_than
+from .reads import other_ways, with_its_way
 
 _LITERALS = ("depth", "color", "value", "count")
 _TARGET_FIELDS = (
@@ -50,6 +52,7 @@ def shrink(specimen: Specimen, bench: Bench, warily: bool = False) -> Specimen:
         shrinker.exact = False
         shrinker.prefer_a_cleared_start()
         shrinker.cut(with_target=True)
+        shrinker.name_the_read()
         shrinker.define_the_start()
     return shrinker.best
 
@@ -71,6 +74,7 @@ def endings(failure: Failure, case: Case) -> list[s.Steps]:
 class _Shrinker:
     def __init__(self, specimen: Specimen, bench: Bench) -> None:
         self.best, self._bench, self.exact = specimen, bench, True
+        self._keeps_read = False
 
     @property
     def case(self) -> Case:
@@ -115,6 +119,15 @@ class _Shrinker:
         if (scene := self._scene) and self.case.steps[1:2] != (scene[1],):
             self.accepts_steps([*scene, *self.case.steps])
 
+    def name_the_read(self) -> None:
+        """Unless a second way of reading agrees, the first is a suspect, and must stay on other targets."""
+        *steps, look = self.case.steps or [s.Flush()]
+        others = (self.best.with_steps(*steps, x) for x in other_ways(look, self.best))
+        named = with_its_way(look, self.best)
+        if named is not look and not any(self._bench.alike(self.best, x) for x in others):
+            self._keeps_read = self.accepts_steps([*steps, named])
+            self.cut(with_target=True)
+
     def define_the_start(self) -> None:
         """If what was seen is only what new storage held, clear that first. It may differ on the next run."""
         bare = self.best
@@ -152,9 +165,13 @@ class _Shrinker:
             is_kept = changed != target and not self.accepts(target=changed)
             if is_kept and name == "storage" and target.storage != "texture":
                 self.accepts(target=replace(target, storage="texture"))
+            elif is_kept and name == "spelling":
+                changes = set(SPELLINGS[target.spelling].changes)
+                simpler = (label for label, x in SPELLINGS.items() if set(x.changes) < changes)
+                any(self.accepts(target=replace(target, spelling=x)) for x in simpler)
 
     def _plainer_steps(self) -> None:
-        for index in reversed(range(len(self.case.steps))):
+        for index in reversed(range(len(self.case.steps) - self._keeps_read)):
             tried: list[Sequence[s.Step]] = []
             while options := [x for x in _plainer(self.case.steps[index], self.case) if x not in tried]:
                 tried.append(options[0])
@@ -184,8 +201,12 @@ def _plainer(step: s.Step, case: Case) -> Iterator[Sequence[s.Step]]:
     match step:
         case s.ExpectDepth(sampled=sampled) if type(step) is not s.ExpectDepth:
             yield from ([s.ExpectDepth(sampled=x)] for x in sorted({False, sampled}))
+        case s.ExpectMarkedTexels(depth, format, shape, func):
+            yield [s.ExpectLooseTexture(depth, format, shape, func, step.reference)]
         case s.ExpectStencilBy():
             yield [s.ExpectStencil()]
+        case s.Renew() | s.UseIncomplete():  # which clear and draw on their way
+            yield from ([s.Clear(s.DEPTH)], [s.Draw(0.25)], [s.Clear(s.DEPTH), s.Draw(0.25)])
         case s.ClearDepthf(depth):
             yield [s.ClearDepth(depth)]
         case s.DepthRange() if step not in PLAIN_RANGES:
@@ -203,10 +224,14 @@ def _plainer(step: s.Step, case: Case) -> Iterator[Sequence[s.Step]]:
     if isinstance(step, s.Call) and len(step.sets()) > 1:
         yield from ([others[0]] for others in clauses_of(step).values())
     for field in fields(step):
+        if field.name in ("family", "shape", "func") and vars(step).get("only") is not None:
+            continue  # which would make it another function
         for option in _plainer_values(step, field.name, field.default, case.target):
             changed = _with(step, **{field.name: option})
             if changed != step and getattr(changed, "is_possible", True):
                 yield [changed]
+    if isinstance(step, s.ExpectMarkedTexels) and step.only is None:
+        yield from ([replace(step, only=x)] for x in range(len(step.overloads)))
 
 
 def _plainer_values(step: s.Step, name: str, default: Any, target: Target) -> list[Any]:
@@ -224,9 +249,13 @@ def _plainer_values(step: s.Step, name: str, default: Any, target: Target) -> li
         return [
             whole.within(Rect(whole.x, whole.y, side, side)) for side in (1, 3, 6) if side < max(whole[2:])
         ]
-    if default is MISSING or name == "way" or (name == "sampled" and type(step) is not s.ExpectDepth):
+    if (
+        default is MISSING
+        or name in ("way", "only")
+        or (name == "sampled" and type(step) is not s.ExpectDepth)
+    ):
         return []
-    return [default, *([PLAINER[value]] if isinstance(value, str) and value in PLAINER else [])]
+    return [default, *plainer_than(value)]
 
 
 def _with(step: s.Step, **changes: Any) -> s.Step:

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import replace
 from typing import Any
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.spellings import PLAIN
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.reads import Read
+from gl_depth.conformance.playback.repro import functions_of
 from gl_depth.conformance.verdicts.results import Difference, Query
 
 _FUNCTIONS: dict[type, str] = {
@@ -49,11 +54,11 @@ _DRAWN_WITH = {
     "depth-stripes": "whose gl_FragDepth varies by pixel",
     "depth-per-sample": "whose gl_FragDepth varies with gl_SampleID",
     "reads-range": "whose gl_FragDepth comes from gl_DepthRange",
-    "copies-depth": "whose gl_FragDepth is gl_FragCoord.z",
-    "inverts-depth": "whose gl_FragDepth is 1 - gl_FragCoord.z",
-    "depth-greater": "whose gl_FragDepth is layout(depth_greater)",
-    "depth-less": "whose gl_FragDepth is layout(depth_less)",
-    "depth-over-w": "whose gl_FragDepth is z / w",
+    "copies-depth": "whose shader copies gl_FragCoord.z to gl_FragDepth",
+    "inverts-depth": "whose shader writes 1 - gl_FragCoord.z to gl_FragDepth",
+    "depth-greater": "whose shader adds to gl_FragCoord.z under layout(depth_greater)",
+    "depth-less": "whose shader subtracts from gl_FragCoord.z under layout(depth_less)",
+    "depth-over-w": "whose shader writes gl_FragCoord.z / gl_FragCoord.w to gl_FragDepth",
     "discard-stripes": "that discards some fragments",
     "alpha-stripes": "with an alpha of 0 in places",
     "stipple": "with polygon stipple",
@@ -66,9 +71,22 @@ _DRAWN_WITH = {
 }
 _WAYS = {
     "direct": "glReadPixels",
-    "copy": "a read of a blitted copy",
-    "sampler": "a draw that reads by texelFetch",
-    "test": "a search by tested draws",
+    "copy": "reading a glBlitFramebuffer copy in a framebuffer with no colour",
+    "sampler": "texelFetch on the attached texture",
+    "test": "probing with tested draws",
+}
+LEVELS = {
+    "plain": "mipmaps",
+    "above-larger": "a base level of 1",
+    "above-nothing": "a base level of 1 and no level 0",
+    "above-color": "a base level of 1 and colour in level 0",
+    "above-smaller": "a base level of 1 and a smaller level 0",
+    "smallest-first": "mipmaps that were given smallest first",
+    "was-color": "a level 0 that first held colour",
+    "was-smaller": "a level 0 that was first smaller",
+    "base-moved-back": "a base level that went from 1 back to 0",
+    "grown-chain": "a GL_TEXTURE_MAX_LEVEL that was raised after the uploads",
+    "above-later": "a base level of 1 and a level 0 that was given last",
 }
 _LOOKUPS = {
     "gather": "textureGather",
@@ -142,6 +160,15 @@ def name_of(step: s.Step) -> str:
     )
 
 
+def respelt(name: str, case: Case, place: int) -> str:
+    """`name`, for the step at `place`, with the function that the case's spelling calls there."""
+    if case.target.spelling == PLAIN:
+        return name
+    usual = functions_of(replace(case, target=replace(case.target, spelling=PLAIN)), place)
+    own = [x for x in functions_of(case, place) if x not in usual and not x.startswith(("glBind", "glGen"))]
+    return re.sub(r"^(a draw|gl\w+)", own[-1], name) if own else name
+
+
 def _look(step: s.Step) -> str:
     match step:
         case s.ExpectState(name, _, getter):
@@ -155,10 +182,9 @@ def _look(step: s.Step) -> str:
             return _words(f"a {_LOOKUPS.get(step.lookup, 'texture')}() lookup", compared, how)
         case s.ExpectMarkedTexels():
             functions = "a textureGather function" if "gather" in step.family else "a texture function"
-            return f"{functions} on a {step.format} sampler{step.shape}{'Shadow' * bool(step.func)}"
+            return f"{functions} on a sampler{step.shape}{'Shadow' * bool(step.func)}"
         case s.ExpectLooseTexture():
-            sampler = f"sampler{step.shape}{'Shadow' * bool(step.func)}"
-            return f"texture{'Grad' * step.by_gradient}() on an uploaded {step.format} {sampler}"
+            return f"texture{'Grad' * step.by_gradient} on a sampler{step.shape}{'Shadow' * bool(step.func)}"
         case s.ExpectDepthBy(way=way) | s.ExpectStencilBy(way=way) if way:
             return _WAYS[way]
     return _WAYS["sampler"] if getattr(step, "sampled", False) else "a read"
@@ -214,6 +240,7 @@ def as_calls(step: s.Step) -> str:
     details = [
         "" if z is None or isinstance(step, s.ExpectDepth) else f"at depth {z:.8g}",
         _place(values.get("rect")),
+        f"in a {values['format']} texture" if "format" in values else "",
         f"to context {values['context']}" if "context" in values else "",
     ]
     return ", ".join(filter(None, (name, _words(*details))))
@@ -236,6 +263,8 @@ def contrast_of(found: Difference) -> str:
         )
     elif isinstance(subject, Read) and subject.plane == "stencil":
         given, right = f"{int(seen) & int(high):#04x}", f"{int(low):#04x}"
+    elif isinstance(subject, Query) and subject.name is GL.DEPTH_WRITEMASK:
+        given, right = f"{seen:g}", f"{low:g}"
     elif isinstance(subject, Query) and subject.name is GL.DEPTH_FUNC and seen in set(GL):
         given, right = repr(GL(int(seen))), repr(GL(int(low)))
     else:

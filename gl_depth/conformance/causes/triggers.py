@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
+from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.verdicts.results import Query
 
 from .bench import Bench, Specimen
 from .events import SAME_VALUE, Event, clauses_of, events, in_force, occur_in, only_sets_state
+from .reads import other_ways, with_its_way
 from .shrinking import endings
 
 _GIVE_VALUES = (s.ClearDepth, s.ClearColor, s.ClearStencil, s.Scissor, s.DepthFunc)
@@ -62,11 +65,10 @@ class Trigger:
 def played(specimen: Specimen) -> s.Steps:
     """Its steps up to the check that failed, with that check spelled out if it is in the closing audit."""
     failure, steps = specimen.result.failure, list(specimen.case.steps[: specimen.result.last_step])
-    if not failure or failure.number:
-        return steps
-    options = endings(failure, specimen.case)
-    is_query = failure.difference and isinstance(failure.difference.subject, Query)
-    return [*steps, *options[1 if is_query else 0]]
+    if failure and not failure.number:
+        is_query = failure.difference and isinstance(failure.difference.subject, Query)
+        steps += endings(failure, specimen.case)[1 if is_query else 0]
+    return [*steps[:-1], *(with_its_way(x, specimen) for x in steps[-1:])]
 
 
 def without(triggers: Sequence[Trigger], specimen: Specimen, happened: Sequence[Event]) -> Case | None:
@@ -80,7 +82,9 @@ def without(triggers: Sequence[Trigger], specimen: Specimen, happened: Sequence[
     if any(x.look for x in triggers):
         look = happened[-1].step
         plain: s.Step = s.ExpectStencil() if isinstance(look, s.ExpectStencil) else s.ExpectDepth()
-        if isinstance(look, s.ExpectState):
+        if isinstance(look, (s.ExpectDepthBy, s.ExpectStencilBy)):
+            plain = next(other_ways(look, specimen), s.ExpectError(None))
+        elif isinstance(look, s.ExpectState):
             plain = s.ExpectState(look.name, getter="Boolean" if look.getter == "Float" else "Float")
         return replace(case, steps=(*(steps[:-1] if last else steps), plain), audited=False)
     is_same = len(steps) == len(case.steps[:last])
@@ -104,9 +108,26 @@ def learn(shrunk: Specimen, bench: Bench) -> Trigger:
         last = last._replace(
             clauses=_needed_clauses(last._replace(clauses=last.clauses - earlier), shrunk, bench)
         )
+        last = last._replace(marks=last.marks - _idle_marks(last.step, shrunk, bench))
         return Trigger(tuple(needed), last if last.marks or last.clauses else None)
     is_typed = last and isinstance(last.step, s.ExpectState) and last.step.getter != "Float"
     return Trigger(tuple(needed), last._replace(clauses=frozenset()) if last and is_typed else None)
+
+
+def _idle_marks(look: s.Step, shrunk: Specimen, bench: Bench) -> set[object]:
+    """A texture must have some format and shape, so shrinking cannot show that they play no part."""
+    if not isinstance(look, s.ExpectLooseTexture):
+        return set()
+
+    def fails_with(change: dict[str, Any]) -> bool:
+        if "shape" in change and vars(look).get("only") is not None:
+            change["only"] = None  # each shape has its own overloads
+        case = shrunk.with_steps(*shrunk.case.steps[:-1], replace(look, **change))
+        return bench.run(case).status == "skip" or bool(bench.alike(shrunk, case))
+
+    tries = {"format": FORMATS, "shape": ("2D", "2DArray", "Cube")}
+    idle = (name for name, values in tries.items() if all(fails_with({name: x}) for x in values))
+    return {(name, getattr(look, name)) for name in idle}
 
 
 def _is_mere_condition(event: Event, actions: list[Event], shrunk: Specimen, bench: Bench) -> bool:

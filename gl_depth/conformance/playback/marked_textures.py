@@ -109,14 +109,16 @@ def _call(overload: s.Overload, shape: s.TextureShape, compares: bool, column: i
 
 def lookups(step: s.ExpectMarkedTexels) -> glsl.Program:
     """Each column of pixels shows one overload. All are made everywhere, so that derivatives are defined."""
-    return _lookups(step.family, step.shape, bool(step.func))
+    return _lookups(step.family, step.shape, bool(step.func), tuple(step.overloads))
 
 
 @functools.cache
-def _lookups(family: s.LookupFamily, shape: s.TextureShape, compares: bool) -> glsl.Program:
+def _lookups(
+    family: s.LookupFamily, shape: s.TextureShape, compares: bool, overloads: tuple[s.Overload, ...]
+) -> glsl.Program:
     statements = ["int column = int(gl_FragCoord.x);", "float low = float(gl_FragCoord.y < 2.0);"]
     statements += ["float found, shown = 0.0;"]
-    for column, overload in enumerate(s.overloads(family, shape, compares)):
+    for column, overload in enumerate(overloads):
         call = _call(overload, shape, compares, column)
         statements += [f"found = {call};", f"shown = column == {column} ? found : shown;"]
     declarations = "uniform float reference;\n" * compares + _SAME * family.startswith("gather")

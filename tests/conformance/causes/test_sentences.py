@@ -143,4 +143,45 @@ def test_a_fault_in_one_spelling_names_it_and_blames_no_sound_step(causes):
     (draw,) = causes("multi_draw_ignores_mask", "core/spelling/draws*/*multi-draw-elements-indirect")
     assert "with glMultiDrawElementsIndirect but not with the usual calls" in draw.summary
     (resolve,) = causes("named_blit_is_dropped", "core/spelling/images-hold-depth/d24s8-4x-named")
-    assert ", depth is wrong (" in resolve.summary
+    assert resolve.summary.startswith("glBlitNamedFramebuffer leaves")
+
+
+@pytest.mark.parametrize(
+    ("fault", "pattern", "words"),
+    [
+        ("glDrawArrays_ignores_mask_on_float", "core/read/depth-by-test/d32f", "though the mask is off"),
+        ("glBindFramebuffer_turns_mask_on", "core/read/depth-by-test/d16", "and then glBindFramebuffer"),
+        ("batch3.PackedResolveLosesDepth", "es/read/depth-by-copy/window-4x", "glBlitFramebuffer"),
+        ("batch3.BlitNeedsColorBuffer", "core/past/*/*deleted*", "glBlitFramebuffer"),
+        ("depth_is_not_stored_when_a_pass_is_left", "es/order/*/d16", "to another framebuffer and back"),
+    ],
+)
+def test_a_fault_inside_the_suites_own_read_is_named(fault, pattern, words, causes):
+    found = causes(fault, pattern)
+    assert words in found[0].summary
+    assert not [x for x in found if "glClear leaves" in x.summary and words not in x.summary]
+
+
+def test_a_lookup_is_cut_down_to_the_function_that_fails(causes):
+    (cause,) = causes("cube_shadow_ignores_gradients", "core/sampling/*/*cube*")
+    assert cause.summary.startswith("textureGrad() on a samplerCubeShadow of an uploaded depth texture")
+
+
+def test_a_failure_that_needs_an_earlier_case_gets_that_cases_step(causes):
+    class NeverForgetsTheScissor(Fault):
+        """It keeps its memory in state that the suite does not reset."""
+
+        def glEnable(self, capability):
+            self.gl.glEnable(capability)
+            if capability == GL.GL_SCISSOR_TEST:
+                self.gl.glLineWidth(0.5)
+
+        def glClearBufferfv(self, *arguments):
+            if self.get(GL.GL_LINE_WIDTH) == 1:
+                self.gl.glClearBufferfv(*arguments)
+
+    (cause,) = causes(
+        NeverForgetsTheScissor, "core/clear/obeys-scissor/*d16", "core/clear/buffer-value-is-clamped/fv-d16"
+    )
+    assert "glEnable(GL_SCISSOR_TEST)" in cause.steps
+    assert "glClearBufferfv leaves depth unwritten" in cause.summary

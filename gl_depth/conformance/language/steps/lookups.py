@@ -86,10 +86,12 @@ class ExpectMarkedTexels(ExpectLooseTexture):
 
     family: LookupFamily = "first"
     levels: Levels = "plain"
+    only: int | None = None  # the place of the one overload that is to be used
 
     @property
     def overloads(self) -> list[Overload]:
-        return overloads(self.family, self.shape, bool(self.func))
+        every = overloads(self.family, self.shape, bool(self.func))
+        return every if self.only is None else every[self.only : self.only + 1]
 
     def needs(self) -> set[Feature]:
         return super().needs() | ({_NEEDS[self.family]} if self.family in _NEEDS else set())

@@ -58,6 +58,15 @@ def reproducer(
     return _render(script, case, about, ending, Destination(backend, device, folder), is_linked=False)
 
 
+def functions_of(case: Case, place: int) -> list[str]:
+    """The GL functions that one step calls, in order."""
+    before, after = Script(LANGUAGES["c"]), Script(LANGUAGES["c"])
+    for script, end in ((before, place), (after, place + 1)):
+        start = replace(case, steps=case.steps[:end], audited=False)
+        play(start, Transcript(script, start), [])
+    return re.findall(r"\bgl[A-Z]\w+(?=\()", "\n".join(after.lines[len(before.lines) :]))
+
+
 def _valid(case: Case) -> Case:
     """Some ids have a step that ES forbids. As in a run, a search makes do without it."""
     forbidden = Feature.EARLY_DEPTH_OUTPUT

@@ -1,0 +1,97 @@
+"""The suite's own reads are GL calls too: which one a failure came from, and what it is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.oracle.reads import Read
+
+from .bench import Specimen
+
+_PLAIN = (s.ExpectDepth, s.ExpectDepthBy, s.ExpectStencil, s.ExpectStencilBy)
+
+
+def _read_of(specimen: Specimen) -> Read | None:
+    found = specimen.result.difference
+    read = found.subject if found else None
+    return read if isinstance(read, Read) and read.plane != "color" and not read.given else None
+
+
+def way_of(specimen: Specimen) -> s.Way | None:
+    """How the wrong depth or stencil was got out of its framebuffer."""
+    if not (read := _read_of(specimen)):
+        return None
+    if read.sample is not None:
+        return "sampler"
+    is_tested = read.tested or read.mask.bit_count() == 1
+    return "copy" if read.after_blit else "test" if is_tested else "direct"
+
+
+def _by(way: s.Way, look: s.Step) -> s.Step:
+    rect = vars(look).get("rect")
+    if isinstance(look, s.ExpectStencil):
+        return s.ExpectStencilBy(rect=rect, way=way)
+    return s.ExpectDepthBy(rect=rect, sampled=way == "sampler", way=way)
+
+
+def with_its_way(look: s.Step, specimen: Specimen) -> s.Step:
+    """A plain read leaves the way to the suite. This one insists on the blit or the search that it took."""
+    way = way_of(specimen)
+    return _by(way, look) if way in ("copy", "test") and type(look) in _PLAIN else look
+
+
+def other_ways(look: s.Step, specimen: Specimen) -> Iterator[s.Step]:
+    """Reads that could take the place of `look`, and that would fail on the value which it saw."""
+    read, failure = _read_of(specimen), specimen.result.failure
+    if not read or read.border or not isinstance(look, (s.ExpectDepth, s.ExpectStencil)):
+        return
+    assert failure
+    assert failure.difference
+    found, image = failure.difference, specimen.case.target.images[read.framebuffer]
+    error = min(abs(found.seen - x) for x in (found.first, found.second))
+    for way in s.ways_to_read("depth" if read.plane == "depth" else "stencil", image, failure.driver):
+        # A resolve may take any sample, and the coarser ways would let a slight error through.
+        is_blind = image.samples and way in ("direct", "copy")
+        is_coarse = way in ("copy", "test") and error < 4 * 2.0 ** -min(failure.buffers[0].bits, 16)
+        if not (is_blind or is_coarse or (way == way_of(specimen) and type(look) in _PLAIN)):
+            yield _by(way, look)
+
+
+def parts_of(shrunk: Specimen) -> Iterator[Case]:
+    """Cases that make, as steps of their own, the binds, blits and draws that are hidden in this one."""
+    case, way = shrunk.case, way_of(shrunk)
+    if not way or not case.steps:
+        return
+    *steps, look = case.steps
+    target = case.target
+    plain = s.ExpectStencil() if isinstance(look, s.ExpectStencil) else s.ExpectDepth()
+    pair = replace(target, other=target.other or target.format, other_samples=0 if target.samples else None)
+    is_named = isinstance(look, (s.ExpectDepthBy, s.ExpectStencilBy))
+    saves_by_blit = any(isinstance(x, s.Rearranged) and x.arrangement == "deleted" for x in steps)
+
+    # Where the suite reads directly, so that these do not fail through the very read that is in doubt.
+    directly = replace(case, api="core", target=replace(pair, samples=0, other_samples=None))
+    last = s.Bind(len(pair.images) - 1)
+    if way != "direct":
+        yield replace(directly, steps=(*steps, last, s.Bind(0), plain))
+    if way == "sampler":
+        drawn = (*steps, s.Draw(0.5), s.ExpectColor())
+        yield replace(case, target=replace(target, format=None, storage="renderbuffer"), steps=drawn)
+    if way == "copy" or saves_by_blit:
+        start = steps if is_named else [s.ClearDepth(0.25), s.ClearStencil(1), s.Clear(s.EVERYTHING)]
+        blit = s.Blit(target.whole, bits=s.STENCIL if isinstance(look, s.ExpectStencil) else s.DEPTH)
+        where = replace(case, target=pair) if is_named else directly
+        for color in (True, False):
+            yield replace(where, target=replace(where.target, color=color), steps=(*start, last, blit, plain))
+    if is_named and way == "copy" and case.api == "es":  # which can only sample its copy
+        texture = replace(target, storage="texture", samples=0)
+        yield replace(case, target=texture, steps=(*steps, s.ExpectDepth(sampled=True)))
+    if is_named and way == "test":
+        state = s.Enable(GL.DEPTH_TEST), s.DepthFunc(GL.LEQUAL), s.DepthMask(False), s.Bind(0)
+        for z in (0.125, 0.875):
+            start = [s.ClearDepth(0.5), s.Clear(s.EVERYTHING)]
+            yield replace(case, steps=(*start, *state, s.Draw(z, shader="writes-depth")), audited=True)
