@@ -53,7 +53,8 @@ def check(options: Namespace) -> int:
         report.results.sort(key=lambda result: order[result.id])
         try:
             if report.verdict == "fail":
-                report.causes = _causes(report, Worker(choice, probe.source), probe.folder)
+                searchers = [Worker(choice, probe.source) for _ in range(options.jobs)]
+                report.causes = _causes(report, searchers, probe.folder)
         except KeyboardInterrupt:
             report.interrupted = True
         if report.interrupted:
@@ -89,22 +90,23 @@ def _selection(options: Namespace, ids: list[str]) -> Selection:
     )
 
 
-def _causes(report: Report, worker: Worker, folder: str | None) -> list[Cause]:
+def _causes(report: Report, workers: list[Worker], folder: str | None) -> list[Cause]:
     causes, otherwise = [], ""
     if any(result.unexpected and result.status in FAILURES for result in report.results):
-        with closing(worker):
-            # Imported only now, so that a clean run pays nothing for them.
-            from ..conformance.causes.finding import find_causes
-            from ..conformance.causes.programs import program
+        # Imported only now, so that a clean run pays nothing for them.
+        from ..conformance.causes.finding import find_causes
+        from ..conformance.causes.programs import program
 
-            try:
-                causes = find_causes(
-                    report.results,
-                    partial(worker.attempt, patience=_PATIENCE),
-                    partial(program, source=worker.source, folder=folder),
-                )
-            except Exception as error:  # a broken driver can answer anything, and the results matter more
-                otherwise = f"The search for causes failed ({error!r})."
+        attempt, *spares = (partial(x.attempt, patience=_PATIENCE) for x in workers)
+        write = partial(program, source=workers[0].source, folder=folder)
+        try:
+            causes = find_causes(report.results, attempt, write, spares)
+        except Exception as error:  # a broken driver can answer anything, and the results matter more
+            otherwise = f"The search for causes failed ({error!r})."
+        finally:
+            for worker in workers:
+                worker.interrupt()
+                worker.close()
     return completed(causes, report.results, otherwise)
 
 

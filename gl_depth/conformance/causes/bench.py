@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from threading import Event
+from typing import TypeVar
 
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
@@ -14,6 +17,7 @@ from gl_depth.conformance.verdicts.symptoms import Likeness, symptom_of
 
 # Runs a case, in a new context if asked.
 Attempt = Callable[[Case, bool], Result]
+_Job = TypeVar("_Job")
 
 # What an attempt costs, in those of a small case in a shared context.
 _NEW_CONTEXT, _DEATH, _STEPS_PER_UNIT, _PIXELS_PER_UNIT = 6, 100, 15, 20_000
@@ -98,3 +102,23 @@ class Bench:
         """`case` with its result, if it has the symptom of `specimen`."""
         other = Specimen(case, self.run(case))
         return other if other.symptom == specimen.symptom else None
+
+
+def share(jobs: Sequence[_Job], benches: Sequence[Bench], do: Callable[[_Job, Bench], None]) -> None:
+    """Deal the jobs out in turn. The first bench works in this thread, where a context may be current."""
+    stopped = Event()
+
+    def work(place: int) -> None:
+        for job in jobs[place :: len(benches)]:
+            if not stopped.is_set():
+                do(job, benches[place])
+
+    threads = ThreadPoolExecutor(len(benches))
+    try:
+        others = [threads.submit(work, place) for place in range(1, len(benches))]
+        work(0)
+        for other in others:
+            other.result()
+    finally:
+        stopped.set()
+        threads.shutdown(wait=False)  # after Ctrl-C, a hung attempt ends when its worker is closed

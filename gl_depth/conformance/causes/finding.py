@@ -17,7 +17,7 @@ from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.verdicts.results import FAILURES, Cause, Result
 from gl_depth.conformance.verdicts.symptoms import Likeness, same_values, symptom_of
 
-from .bench import Attempt, Bench, Specimen
+from .bench import Attempt, Bench, Specimen, share
 from .events import Event, events, with_implied
 from .examining import AFTER_OTHERS, Form, examine, examine_history, with_its_past
 from .spelling import as_calls
@@ -28,6 +28,7 @@ Writer = Callable[[Specimen, str], str]
 
 # What shrinking may cost, in small cases: this much, or more in a long run.
 _LEAST_BUDGET, _BUDGET_PER_CASE = 3000, 0.8
+_FAILURES_PER_SPARE = 150  # fewer are done before another process has started
 _PIXELS = ("depth", "color", "stencil", "comparison", "count")
 
 
@@ -61,13 +62,18 @@ class _Failed:
         """How long it would take to shrink."""
         case = self.specimen.case
         length = (self.result.last_step or len(case.steps)) + 4 * case.needs_own_context
-        return case.target.size[0] * case.target.size[1] > 20_000, length, case.api != "core"
+        return case.target.is_large, length, case.api != "core"
 
 
-def find_causes(results: Sequence[Result], attempt: Attempt, write: Writer) -> list[Cause]:
-    """The causes that experiments found for the results that count as failures, largest first."""
+def find_causes(
+    results: Sequence[Result], attempt: Attempt, write: Writer, spares: Sequence[Attempt] = ()
+) -> list[Cause]:
+    """The causes that experiments found for the results that count as failures, largest first.
+
+    `spares` attempt cases in other processes, which share the work where there are many failures.
+    """
     failures = [_Failed(x) for x in results if x.unexpected and x.status in FAILURES]
-    _Inquiry(failures, results, Bench(attempt)).run()
+    _Inquiry(failures, results, Bench(attempt), list(map(Bench, spares))).run()
     members: dict[Form, list[str]] = {}
     for failed in failures:
         if failed.form:
@@ -90,8 +96,10 @@ def _cause(form: Form, ids: list[str], write: Writer) -> Cause:
 
 
 class _Inquiry:
-    def __init__(self, failures: list[_Failed], results: Sequence[Result], bench: Bench) -> None:
-        self._results, self._bench, self._failures = results, bench, failures
+    def __init__(
+        self, failures: list[_Failed], results: Sequence[Result], bench: Bench, spares: list[Bench]
+    ) -> None:
+        self._results, self._bench, self._spares, self._failures = results, bench, spares, failures
         self._budget = max(_LEAST_BUDGET, _BUDGET_PER_CASE * len(results))
         self._forms: list[Form] = []
         self._cured: dict[tuple[object, ...], bool] = {}
@@ -109,8 +117,7 @@ class _Inquiry:
             self._budget -= self._bench.spent - spent
             if form and form not in self._forms:
                 self._forms.append(form)
-                for failed in self._kinds[form.specimen.symptom]:
-                    failed.form = failed.form or self._tie(failed, form)
+                self._tie_all(form)
         self._merge()
         for failed in self._failures:
             if failed.form and not failed.form.preface:
@@ -132,7 +139,7 @@ class _Inquiry:
                 ):
                     return self._known(form, specimen) or form.studied(bench)
                 return examine_history(specimen, bench, self._results)
-            is_own = form.trigger.is_in(failed.events) and self._is_cured(failed, [form])
+            is_own = form.trigger.is_in(failed.events) and self._is_cured(failed, [form], bench)
             if not (is_own or warily or specimen.result.fault):
                 continue  # shrinking has slid into another fault
             if known := self._known(form, specimen):
@@ -151,27 +158,41 @@ class _Inquiry:
             (x for x in same if all(x.conditions.admit(y.case) for y in (origin, form.specimen))), None
         )
 
-    def _tie(self, failed: _Failed, form: Form) -> Form | None:
+    def _tie_all(self, form: Form) -> None:
+        """A case stays on one bench with its twins, so that the outcome does not depend on timing."""
+        groups: dict[object, list[_Failed]] = {}
+        for failed in self._kinds[form.specimen.symptom]:
+            if not failed.form:
+                groups.setdefault(failed.twins, []).append(failed)
+        benches = [self._bench, *self._spares[: len(groups) // _FAILURES_PER_SPARE]]
+
+        def tie(group: list[_Failed], bench: Bench) -> None:
+            for failed in group:
+                failed.form = self._tie(failed, form, bench)
+
+        share(list(groups.values()), benches, tie)
+
+    def _tie(self, failed: _Failed, form: Form, bench: Bench) -> Form | None:
         if failed.result.fault:  # whose entry has foretold the very values that were seen
             return form
         if form.preface == AFTER_OTHERS:
-            passes = self._bench.run_once(failed.specimen.case, in_new_context=True).status == "pass"
+            passes = bench.run_once(failed.specimen.case, in_new_context=True).status == "pass"
             return form if passes else None
-        if not (form.trigger.is_in(failed.events) and form.shows_on(failed.specimen, self._bench)):
+        if not (form.trigger.is_in(failed.events) and form.shows_on(failed.specimen, bench)):
             return None
-        if self._is_cured(failed, [form]):
+        if self._is_cured(failed, [form], bench):
             return form
         # Two faults may each be enough for the same wrong value, so that only taking out both helps.
         failed.suspects.append(form)
-        return form if failed.suspects[1:] and self._is_cured(failed, failed.suspects) else None
+        return form if failed.suspects[1:] and self._is_cured(failed, failed.suspects, bench) else None
 
-    def _is_cured(self, failed: _Failed, forms: list[Form]) -> bool:
+    def _is_cured(self, failed: _Failed, forms: list[Form], bench: Bench) -> bool:
         triggers = [x.trigger for x in forms]
         if not any(x.rarest for x in triggers):  # its target alone is enough, which has been tried
             return same_values(failed.result, forms[0].specimen.result)
         if (key := (failed.twins, *(x.key for x in triggers))) not in self._cured:
             case = without(triggers, failed.specimen, failed.events)
-            result = self._bench.run(case) if case else failed.result
+            result = bench.run(case) if case else failed.result
             self._cured[key] = result.status != "skip" and not same_values(result, failed.result)
         return self._cured[key]
 
@@ -202,6 +223,9 @@ class _Inquiry:
         happened = list(events(steps))
         if not rarest or root.trigger.look or not root.trigger.is_in(happened):
             return False
+        mine, theirs = form.specimen.result.difference, root.specimen.result.difference
+        if mine and theirs and form.specimen.symptom.wrongness == "inexact" and mine.seen == theirs.seen:
+            return True  # the same wrong value, where the right one happens to lie near it
         look = root.specimen.case.steps[-1:] if root.specimen.result.difference else ()
         ends = {x.place + 1 for x in happened if x.is_a(rarest)}
         return any(

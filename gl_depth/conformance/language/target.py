@@ -159,6 +159,11 @@ class Target:
     def whole(self) -> Rect:
         return Rect(0, 0, *self.size)
 
+    @property
+    def is_large(self) -> bool:
+        """Whether its pixels, and not its calls, take most of a case's time."""
+        return any(x.size[0] * x.size[1] > 20_000 for x in self.images)
+
     @cached_property
     def images(self) -> list[Image]:
         if self.storage == "none":

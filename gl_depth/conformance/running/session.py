@@ -36,7 +36,6 @@ _MOST_CONTEXTS = 6
 # Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
 _MOST_SHRUNK = 10
 _USUAL_WINDOW = Surface()
-_LARGE_PIXELS = 20_000
 
 
 class Session:
@@ -57,8 +56,7 @@ class Session:
             return Stall(self._between_plays)
         given, fitted, stages = playing
         moment = _last_moment(stages)
-        is_large = any(x.size[0] * x.size[1] > _LARGE_PIXELS for x in given.target.images)
-        setting = type(moment.step).__name__ if moment else "", is_large
+        setting = type(moment.step).__name__ if moment else "", given.target.is_large
         if given is not asked:  # a proof of a way of reading, or a shorter form
             return Stall(f"{_place(moment)} of {given.id}, which was run for this case", None, setting)
         if not (moment and moment.number):
