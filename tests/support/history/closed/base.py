@@ -6,7 +6,8 @@ from types import SimpleNamespace
 
 from OpenGL import GL
 
-from ..batch3.base import BINDINGS, DEPTH, DRAW, DRAWS, READ, Base, context, wraps
+from ..batch3.base import BINDINGS, DEPTH, DRAW, DRAWS, READ, Base, Linking, context, wraps
+from ..batch3.sampling import Sampling
 from ..batch3.scene import generate
 
 TEXTURE, RENDERBUFFER, FRAMEBUFFER = GL.GL_TEXTURE, GL.GL_RENDERBUFFER, GL.GL_FRAMEBUFFER
@@ -33,6 +34,11 @@ UPLOADS = {
     "glTextureSubImage3D": "texture level x y z width height depth format type data",
 }
 MARK = -123.25
+STENCIL = GL.GL_STENCIL_BUFFER_BIT
+MULTISAMPLE = GL.GL_TEXTURE_2D_MULTISAMPLE, GL.GL_TEXTURE_2D_MULTISAMPLE_ARRAY
+SAMPLER_STATE = [
+    getattr(GL, f"GL_TEXTURE_{x}") for x in ("MIN_FILTER", "COMPARE_MODE", "COMPARE_FUNC", "BORDER_COLOR")
+]
 
 
 def hooks(names, handler):
@@ -353,3 +359,187 @@ class Views(Textures):
 
     def original(self, view):
         return self.memory.get((TEXTURE, view))
+
+
+class Targets(Draws):
+    """Temporary changes to what a draw writes."""
+
+    @contextmanager
+    def compared(self, function):
+        before = self.integer(GL.GL_DEPTH_FUNC)
+        self.gl.glDepthFunc(function)
+        yield
+        self.gl.glDepthFunc(before)
+
+    @contextmanager
+    def coloured(self, change):
+        """`change` maps each draw buffer's colour mask to another."""
+        masks = [(ctypes.c_ubyte * 4)() for _ in range(self.integer(GL.GL_MAX_DRAW_BUFFERS))]
+        for index, mask in enumerate(masks):
+            self.gl.glGetBooleani_v(GL.GL_COLOR_WRITEMASK, index, mask)
+            self.gl.glColorMaski(index, *change(mask[:]))
+        yield
+        for index, mask in enumerate(masks):
+            self.gl.glColorMaski(index, *mask)
+
+
+@hooks("glBindFramebuffer", "bind")
+@hooks("glFlush glFinish glReadPixels glReadnPixels glBlitFramebuffer glBlitNamedFramebuffer", "end")
+class Passes(Draws, Clears):
+    """`current` holds notes on the work since the last change of framebuffer, flush, read or blit."""
+
+    @property
+    def current(self):
+        return self.memory.setdefault((FRAMEBUFFER, self.framebuffer(), "pass"), {})
+
+    def bind(self, *call):
+        before = self.framebuffer()
+        self.call(*call)
+        if self.framebuffer() != before:
+            self.memory.pop((FRAMEBUFFER, before, "pass"), None)
+
+    def end(self, *call):
+        self.current.clear()
+        self.call(*call)
+
+    def changes(self):
+        self.current["drawn"] = True
+        return ()
+
+
+@hooks("glClearBufferiv glClearNamedFramebufferiv", "clear")
+class Openings(Passes):
+    """`opening(bits, name, *arguments)` makes each whole clear of a packed buffer before a pass's draws."""
+
+    def clear(self, name, *arguments):
+        named = "Named" in name
+        if (framebuffer := self.addressed(name, arguments[0] if named else DRAW)) is None:
+            return self.call(name, *arguments)
+        aspects = {("v", GL.GL_DEPTH): DEPTH, ("v", GL.GL_STENCIL): STENCIL}
+        aspects["i", GL.GL_DEPTH_STENCIL] = DEPTH | STENCIL
+        bits = arguments[0] if name == "glClear" else aspects.get((name[-1], arguments[named]), 0)
+        whole = self.integer(GL.GL_STENCIL_WRITEMASK) & 0xFF == 0xFF
+        bits &= DEPTH * self.integer(GL.GL_DEPTH_WRITEMASK) | STENCIL * whole
+        blocked = any(map(self.gl.glIsEnabled, (GL.GL_SCISSOR_TEST, GL.GL_RASTERIZER_DISCARD)))
+        with self.bound(DRAW, framebuffer):
+            if (
+                bits
+                and not blocked
+                and self.is_complete()
+                and self.is_packed()
+                and "drawn" not in self.current
+            ):
+                return self.opening(bits, name, *arguments)
+            return self.call(name, *arguments)
+
+
+class Images(Textures):
+    """Questions about images that are not bound."""
+
+    def measure(self, name, target, level, question):
+        """A property of a renderbuffer or of a texture's level, or 0."""
+        if target == RENDERBUFFER and self.gl.glIsRenderbuffer(name):
+            before = self.integer(GL.GL_RENDERBUFFER_BINDING)
+            self.gl.glBindRenderbuffer(target, name)
+            query = "glGetRenderbufferParameteriv", target, getattr(GL, f"GL_RENDERBUFFER_{question}")
+            answer = self.ask(*query)
+            self.gl.glBindRenderbuffer(target, before)
+            return answer
+        if target not in TARGETS or self.named_target(name) != target:
+            return 0
+        if level and target in (GL.GL_TEXTURE_RECTANGLE, *MULTISAMPLE):
+            return 0
+        before = self.texture(target)
+        self.gl.glBindTexture(target, name)
+        answer = self.level(FACES[0] if target == GL.GL_TEXTURE_CUBE_MAP else target, level, question)
+        self.gl.glBindTexture(target, before)
+        return answer
+
+    def uploaded(self, image):
+        """The name and target of the texture that an upload goes to."""
+        name = self.texture(image.target) if hasattr(image, "target") else image.texture
+        return name, self.named_target(name)
+
+    def place(self):
+        """The level, and the layer or face, of the texture that holds depth."""
+        face = max(self.about("TEXTURE_CUBE_MAP_FACE") - FACES[0], 0)
+        return self.about("TEXTURE_LEVEL"), face or self.about("TEXTURE_LAYER")
+
+    def point_at(self, point, name, level, layer):
+        target = self.named_target(name)
+        if target in (GL.GL_TEXTURE_2D, GL.GL_TEXTURE_CUBE_MAP):
+            face = target if target == GL.GL_TEXTURE_2D else FACES[layer]
+            self.gl.glFramebufferTexture2D(DRAW, point, face, name, level)
+        else:
+            self.gl.glFramebufferTextureLayer(DRAW, point, name, level, layer)
+
+    @contextmanager
+    def aimed(self, name, level=0, layer=0):
+        """Draw to an image of a depth texture through a spare framebuffer."""
+        with self.bound(DRAW, spare := generate(self.gl.glGenFramebuffers)):
+            self.point_at(GL.GL_DEPTH_ATTACHMENT, name, level, layer)
+            yield spare
+        self.gl.glDeleteFramebuffers(1, (ctypes.c_uint * 1)(spare))
+
+
+@hooks("glCopyImageSubData glCopyImageSubDataEXT glCopyImageSubDataOES", "copy")
+class Copies(Images):
+    """`copying(copy)` may alter an image copy into depth."""
+
+    def copy(self, name, *arguments):
+        fields = "source source_target source_level source_x source_y source_z"
+        fields += " name target level x y z width height depth"
+        copy = SimpleNamespace(**dict(zip(fields.split(), arguments, strict=True)))
+        if self.destination(copy, "DEPTH_SIZE") and min(arguments[-3:]) > 0:
+            self.copying(copy)
+        if copy.width or not arguments[-3]:
+            self.call(name, *vars(copy).values())
+
+    def destination(self, copy, question):
+        return self.measure(copy.name, copy.target, copy.level, question)
+
+
+class Lookups(Sampling, Linking, Closed):
+    """As `Sampling`, but a bound sampler object's state is read and changed in place of the texture's."""
+
+    def sampler(self, name):
+        return name in SAMPLER_STATE and self.integer(GL.GL_SAMPLER_BINDING)
+
+    def parameter(self, target, name):
+        sampler = self.sampler(name)
+        owner = "Sampler" if sampler else "Tex"
+        if name != GL.GL_TEXTURE_BORDER_COLOR:
+            return self.ask(f"glGet{owner}Parameteriv", sampler or target, name)
+        self.call(f"glGet{owner}Parameterfv", sampler or target, name, colour := (ctypes.c_float * 4)())
+        return colour
+
+    @contextmanager
+    def replaced(self, unit, target, wrong, right):
+        def apply(parameters):
+            with self.active(unit):
+                for name, value in parameters.items():
+                    sampler, kind = self.sampler(name), "i" if isinstance(value, int) else "fv"
+                    owner = "Sampler" if sampler else "Tex"
+                    self.call(f"gl{owner}Parameter{kind}", sampler or target, name, value)
+
+        apply(wrong)
+        yield
+        apply(right)
+
+    def base(self, target, question, above=0):
+        """A property of the base level, or of one above it."""
+        if above and target in (GL.GL_TEXTURE_RECTANGLE, *MULTISAMPLE):
+            return 0
+        face = FACES[0] if target == GL.GL_TEXTURE_CUBE_MAP else target
+        return self.level(face, self.parameter(target, GL.GL_TEXTURE_BASE_LEVEL) + above, question)
+
+    def ending(self, target, above=0):
+        """The parameter that keeps lookups from going further above the base level."""
+        last = self.parameter(target, GL.GL_TEXTURE_BASE_LEVEL) + above
+        return {GL.GL_TEXTURE_MAX_LEVEL: min(last, self.parameter(target, GL.GL_TEXTURE_MAX_LEVEL))}
+
+    def compares(self, target):
+        return target not in MULTISAMPLE and self.parameter(target, GL.GL_TEXTURE_COMPARE_MODE)
+
+    def is_attached(self, key):
+        return (self.about("OBJECT_TYPE"), self.about("OBJECT_NAME")) == key[1:]

@@ -96,3 +96,35 @@ def two_levels(gl, internal=D32F):
 def compare(gl, expression):
     gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_COMPARE_MODE, GL.GL_COMPARE_REF_TO_TEXTURE)
     sample(gl, expression, "sampler2DShadow")
+
+
+def packed(gl, internal=D24S8, depth=1.0, stencil=0, levels=1, level=0):
+    """Attach and clear a new depth-stencil texture. Gives the texture and the framebuffer."""
+    name = texture(gl, internal, levels)
+    framebuffer = attach(gl, name, GL.GL_DEPTH_STENCIL_ATTACHMENT, level)
+    gl.glClearBufferfi(GL.GL_DEPTH_STENCIL, 0, depth, stencil)
+    return name, framebuffer
+
+
+def byte(gl, layout):
+    """The stencil or one colour component of a pixel."""
+    gl.glReadPixels(1, 1, 1, 1, layout, GL.GL_UNSIGNED_BYTE, value := (ctypes.c_ubyte * 4)())
+    return value[0]
+
+
+def use(gl, kind, source):
+    """Use a program of one shader."""
+    text = f"#version 420 compatibility\n{source}".encode()
+    gl.glUseProgram(gl.glCreateShaderProgramv(kind, 1, (ctypes.c_char_p * 1)(text)))
+
+
+def copy_image(gl, source, destination, size=64, level=0):
+    kind = GL.GL_TEXTURE_2D
+    gl.glCopyImageSubData(source, kind, 0, 0, 0, 0, destination, kind, level, 0, 0, 0, size, size, 1)
+
+
+def filled(gl, internal, depth, levels=1):
+    name = texture(gl, internal, levels)
+    for level in range(levels):
+        gl.glClearTexImage(name, level, *FLOATS, floats(depth))
+    return name
