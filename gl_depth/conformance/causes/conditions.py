@@ -110,13 +110,17 @@ def _limit(name: str, shown: list[Any], hidden: list[Any], is_clear: bool) -> st
         return f"with {listed(list(map(phrase_for, shown)), 'or')} but not with the usual calls"
     if name == "size":
         return "at {} x {} but not {} x {}".format(*shown[0], *hidden[0])
-    is_only = is_clear and len(shown) <= len(hidden)
-    values = shown if is_only else hidden
-    names = [
-        _PLACES[x] if name == "storage" else str(x or "no depth buffer") for x in sorted(values, key=str)
-    ]
-    joined = listed(names, "and" if is_only else "or")
-    return f"{'only' if is_only else 'not'} {'in' if name == 'storage' else 'on'} {joined}"
+    word = "in" if name == "storage" else "on"
+
+    def names(values: list[Any], joint: str) -> str:
+        words = [_PLACES[x] if name == "storage" else str(x or "no depth buffer") for x in values]
+        return f"{word} {listed(sorted(words), joint)}"
+
+    if len(shown) > len(hidden):
+        return f"not {names(hidden, 'or')}"
+    return (
+        f"only {names(shown, 'and')}" if is_clear else f"{names(shown, 'and')} but not {names(hidden, 'or')}"
+    )
 
 
 def _variations(target: Target) -> Iterator[Target]:

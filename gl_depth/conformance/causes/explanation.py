@@ -13,10 +13,10 @@ from gl_depth.conformance.verdicts.results import Query
 
 from .bench import Bench, Specimen
 from .effects import PLANES, Effects
-from .events import Event, events, only_sets_state, special
+from .events import Event, only_sets_state, special
 from .reads import other_ways, way_of
 from .spelling import LEVELS, contrast_of, listed, name_of, respelt
-from .triggers import Trigger, played
+from .triggers import Trigger
 
 _MOST_NAMED = 5
 _IMPLIED = {
@@ -35,13 +35,11 @@ def explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: bo
 
 
 def outline(failure: Specimen) -> str:
-    """For a case that could not be shrunk: what was wrong, and the last thing that it had done."""
+    """For a case that could not be shrunk, so that no step is known to matter."""
     if not (found := failure.result.difference) or found.subject == "error":
         return failure.result.message.rstrip(".")
-    done = [x for x in events(played(failure)) if not isinstance(x.step, s.Expectation)]
-    last = [x for x in done if not only_sets_state(x.step)][-1:]
     check = failure.symptom.check.replace("color", "colour")
-    return f"{_after([x._replace(clauses=frozenset()) for x in last])}{check} is wrong ({contrast_of(found)})"
+    return f"{check} is wrong ({contrast_of(found)}), though the same cases pass in a new context"
 
 
 def _explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: bool) -> str:
@@ -73,7 +71,7 @@ def _explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: b
                 f"{_after(story)}glGetError gives {seen if found.seen else 'nothing'}"
                 + f" where {right} is right" * bool(found.first)
             )
-        if trigger.look:
+        if trigger.look and not isinstance(look, s.ExpectError):
             return f"{_after(story)}{_when(trigger.look)}{call} raises {seen} in {name_of(look)}"
         is_last = bool(story) and name_of(story[-1].step).startswith(call)
         raiser = f"{_when(story[-1])}{_named(story[-1])}" if is_last else call
@@ -112,10 +110,8 @@ def _whereabouts(read: Read, target: Target) -> str:
     image = target.images[read.framebuffer]
     if read.sample:
         return f", in sample {read.sample}"
-    if not read.framebuffer:
-        return ""
     part = {"mip": f"level {image.level}", "face": f"face {image.layer}", "layer": f"layer {image.layer}"}
-    return f", in {part.get(image.storage, f'framebuffer {read.framebuffer}')}"
+    return f", in {part[image.storage]}" if read.framebuffer and image.storage in part else ""
 
 
 def _named(event: Event) -> str:

@@ -7,10 +7,12 @@ of it makes the wrong value go. What no experiment ties to a form is left out.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from gl_depth._driver.features import APIS, Api
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Target
@@ -29,6 +31,7 @@ Writer = Callable[[Specimen, str], str]
 # What shrinking may cost, in small cases: this much, or more in a long run.
 _LEAST_BUDGET, _BUDGET_PER_CASE = 3000, 0.8
 _FAILURES_PER_SPARE = 150  # fewer are done before another process has started
+_EXAMPLE = re.compile(r"\([^()]* is right[^()]*\)")
 _PIXELS = ("depth", "color", "stencil", "comparison", "count")
 
 
@@ -75,9 +78,11 @@ def find_causes(
     failures = [_Failed(x) for x in results if x.unexpected and x.status in FAILURES]
     _Inquiry(failures, results, Bench(attempt), list(map(Bench, spares))).run()
     members: dict[Form, list[str]] = {}
+    first_to_say: dict[str, Form] = {}  # forms that differ only in their example are one cause
     for failed in failures:
         if failed.form:
-            members.setdefault(failed.form, []).append(failed.result.id)
+            form = first_to_say.setdefault(_EXAMPLE.sub("", failed.form.summary), failed.form)
+            members.setdefault(form, []).append(failed.result.id)
     return sorted((_cause(*x, write) for x in members.items()), key=lambda cause: -len(cause.ids))
 
 
@@ -109,7 +114,8 @@ class _Inquiry:
             self._kinds.setdefault(symptom_of(failed.result), []).append(failed)
 
     def run(self) -> None:
-        self._ask_if_anything_renders()
+        for api in APIS:
+            self._ask_if_anything_renders(api)
         while (waiting := self._largest_unexplained()) and self._budget > 0:
             first, spent = waiting[0], self._bench.spent
             form = self._form_for(first)
@@ -232,9 +238,10 @@ class _Inquiry:
             self._bench.alike(root.specimen, form.specimen.with_steps(*steps[:x], *look)) for x in ends
         )
 
-    def _ask_if_anything_renders(self) -> None:
+    def _ask_if_anything_renders(self, api: Api) -> None:
         """On such a driver every read is wrong, and no case can tell more than the simplest."""
         failures = [x for x in self._failures if symptom_of(x.result).check in _PIXELS]
+        failures = [x for x in failures if catalog.api_of(x.result.id) == api]
         if not failures or not failures[0].result.breaks_the_rules:
             return
         first = failures[0].specimen.case
@@ -253,4 +260,4 @@ class _Inquiry:
         )
         form = Form(Specimen(case, result), Trigger(()), text)
         for failed in failures:
-            failed.form = form if failed.specimen.case.api == first.api else None
+            failed.form = form

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.oracle.reads import Read
 
 from .bench import Specimen
@@ -75,9 +77,8 @@ def parts_of(shrunk: Specimen) -> Iterator[Case]:
 
     # Where the suite reads directly, so that these do not fail through the very read that is in doubt.
     directly = replace(case, api="core", target=replace(pair, samples=0, other_samples=None))
-    last = s.Bind(len(pair.images) - 1)
     if way != "direct":
-        yield replace(directly, steps=(*steps, last, s.Bind(0), plain))
+        yield replace(directly, steps=(*steps, s.Bind(len(pair.images) - 1), s.Bind(0), plain))
     if way == "sampler":
         drawn = (*steps, s.Draw(0.5), s.ExpectColor())
         yield replace(case, target=replace(target, format=None, storage="renderbuffer"), steps=drawn)
@@ -85,13 +86,20 @@ def parts_of(shrunk: Specimen) -> Iterator[Case]:
         start = steps if is_named else [s.ClearDepth(0.25), s.ClearStencil(1), s.Clear(s.EVERYTHING)]
         blit = s.Blit(target.whole, bits=s.STENCIL if isinstance(look, s.ExpectStencil) else s.DEPTH)
         where = replace(case, target=pair) if is_named else directly
-        for color in (True, False):
-            yield replace(where, target=replace(where.target, color=color), steps=(*start, last, blit, plain))
+        for storage, color in product(dict.fromkeys((Target.storage, target.storage)), (True, False)):
+            both = replace(where.target, storage=storage, color=color)
+            yield replace(where, target=both, steps=(*start, s.Bind(len(both.images) - 1), blit, plain))
     if is_named and way == "copy" and case.api == "es":  # which can only sample its copy
         texture = replace(target, storage="texture", samples=0)
         yield replace(case, target=texture, steps=(*steps, s.ExpectDepth(sampled=True)))
     if is_named and way == "test":
-        state = s.Enable(GL.DEPTH_TEST), s.DepthFunc(GL.LEQUAL), s.DepthMask(False), s.Bind(0)
+        state = (
+            s.Enable(GL.DEPTH_TEST),
+            s.DepthFunc(GL.LEQUAL),
+            s.DepthMask(False),
+            s.Bind(0),
+            s.Clear(s.COLOR),
+        )
         for z in (0.125, 0.875):
             start = [s.ClearDepth(0.5), s.Clear(s.EVERYTHING)]
             yield replace(case, steps=(*start, *state, s.Draw(z, shader="writes-depth")), audited=True)

@@ -97,11 +97,11 @@ def learn(shrunk: Specimen, bench: Bench) -> Trigger:
     every = list(events(steps))
     last = every.pop() if every and found and isinstance(every[-1].step, s.Expectation) else None
     actions = [x for x in every if not only_sets_state(x.step)]
-    is_query = bool(found and isinstance(found.subject, Query))
+    sees_calls = bool(found and (isinstance(found.subject, Query) or found.subject == "error"))
     needed = [
         x if only_sets_state(x.step) else x._replace(clauses=_needed_clauses(x, shrunk, bench))
         for x in every
-        if not only_sets_state(x.step) or is_query or not _is_mere_condition(x, actions, shrunk, bench)
+        if not only_sets_state(x.step) or sees_calls or not _is_mere_condition(x, actions, shrunk, bench)
     ]
     if last and not isinstance(last.step, s.ExpectState):
         earlier = frozenset().union(*(x.clauses for x in needed))
