@@ -54,8 +54,8 @@ class Limits:
         ):
             if any(draw.primitive == primitive for draw in draws) and floats(sizes, 2)[1] < 2:
                 raise Unrunnable(f"the driver has no {primitive}")
-        is_conditional = any(isinstance(x, s.Unmet) for x in case.steps)
-        if not is_es and (is_conditional or any(draw.counted for draw in draws)):
+        has_query = any(isinstance(x, (s.Unmet, s.Counted)) for x in case.steps)
+        if not is_es and (has_query or any(draw.counted for draw in draws)):
             self._gl.glGetQueryiv(GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS, bits := (c_int * 1)())
             if not bits[0]:
                 raise Unrunnable("the driver's occlusion queries count nothing")

@@ -41,6 +41,18 @@ def _wipe(self, *arguments):
     self.gl.glClear(DEPTH)
 
 
+def _counting(self, target):
+    self.gl.glGetQueryiv(target, GL.GL_CURRENT_QUERY, ctypes.byref(name := ctypes.c_int()))
+    return name.value
+
+
+def _clear_by_drawing(self, bits):
+    self.gl.glClear(bits)
+    if _counting(self, GL.GL_SAMPLES_PASSED) and self.get(GL.GL_CURRENT_PROGRAM):
+        with self.mask(False), self.switched(GL.GL_DEPTH_TEST, False):
+            self.gl.glDrawArrays(GL.GL_TRIANGLES, 0, 3)
+
+
 def _writes_stencil_alone(self):
     is_masked = not (self.get(GL.GL_DEPTH_WRITEMASK) or any(self.get(GL.GL_COLOR_WRITEMASK, 4)))
     return (
@@ -82,6 +94,7 @@ family(
     "*/test/blends-with-what-is-behind",
     **masked_when(lambda self: self.get(GL.GL_BLEND_SRC_RGB) == GL.GL_SRC_ALPHA),
 )
+family("query_counts_clears", "core/test/query-spans-a-pass", glClear=_clear_by_drawing)
 family(
     "draw_of_stencil_alone_is_lost",
     "*/test/discards-whatever-is-written",

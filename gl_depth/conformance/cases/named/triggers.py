@@ -38,6 +38,15 @@ def blends_with_what_is_behind() -> Steps:
     return [*steps, ExpectColor(_WHITE, Rect(0, 2, 10, 18)), ExpectDepth(0.25, Rect(10, 8, 5, 8))]
 
 
+@case(Rule.TEST_COMPARES, over=[Target("d24s8"), Target("d32f", samples=4)], apis=_BOTH)
+def query_spans_a_pass() -> Steps:
+    """A query adds up what passes in all its draws, and counts no clear, even one that is made by drawing."""
+    hidden = Counted((Clear(DEPTH), Draw(0.875)))
+    shown = Counted((Draw(0.5, INNER), Clear(DEPTH), Draw(0.25, INNER), Draw(0.375, INNER)))
+    passes = [hidden, ExpectCount(0), shown, ExpectCount(2 * 13 * 11), Counted(()), ExpectCount(0)]
+    return [TEST_ON, ClearDepth(0.75), *passes, *scissored(LEFT, *passes), ExpectDepth(0.25, INNER)]
+
+
 @case(
     Rule.DISCARD_WRITES_NOTHING,
     over=ONE_FORMAT,

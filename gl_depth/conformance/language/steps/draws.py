@@ -237,3 +237,19 @@ class Blended(Step):
 
     def words(self) -> str:
         return f"{self.how} blending"
+
+
+@dataclass(frozen=True)
+class Counted(Step):
+    """Draws and clears inside one occlusion query, which counts the draws alone."""
+
+    steps: tuple[Step, ...]
+
+    def parts(self) -> tuple[Step, ...]:
+        return self, *self.steps
+
+    def needs(self) -> set[Feature]:
+        return {Feature.GL3}
+
+    def words(self) -> str:
+        return "one occlusion query"

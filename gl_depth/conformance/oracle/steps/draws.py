@@ -49,6 +49,17 @@ def blended(step: s.Blended, model: Model) -> None:
 
 
 @meaning.register
+def counted(step: s.Counted, model: Model) -> None:
+    least = most = 0
+    for inner in step.steps:
+        model.count = None
+        model.apply(replace(inner, counted=True) if isinstance(inner, s.Draw) else inner)
+        sure, possible = model.count or (0, 0)
+        least, most = least + sure, most + possible
+    model.count = least, most
+
+
+@meaning.register
 def draw(step: s.Draw, model: Model) -> None:
     rect, state = model.drawn_rect(step), model.state
     least = most = 0

@@ -276,3 +276,28 @@ class GatherAtCubeEdge(Fault):
         side = model.grid.whole.width
         for edge in (Rect(0, side - 1, side, 1), Rect(side - 1, 0, 1, side)):
             forget(model.grid.cut(edge), ["depth"])
+
+
+class ClearIsCounted(Fault):
+    """An occlusion query counts the pixels of a scissored clear."""
+
+    name = "softpipe-query-counts-clear"
+    section = "17.3.5"
+    example = "core/test/query-spans-a-pass/d24s8"
+    confirmed = "Mesa 22.3.6"
+    renderer = r"^softpipe\b"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Counted) and model.is_on(GL.SCISSOR_TEST)
+
+    def play(self, model: Model, step: s.Step) -> None:
+        model.apply(step)
+        assert model.count
+        box, clears = (
+            model.scissored(model.grid, model.grid.whole),
+            sum(isinstance(x, s.Clear) for x in step.parts()),
+        )
+        model.count = (
+            model.count[0],
+            model.count[1] + clears * box.width * box.height * (model.grid.samples or 1),
+        )

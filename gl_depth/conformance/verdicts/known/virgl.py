@@ -10,6 +10,7 @@ from gl_depth.conformance.oracle.model import Model
 
 from .faults import Fault, either_with_counts
 from .llvmpipe import LineOffsetMovesFill, MultisampleScissor
+from .softpipe import ClearIsCounted
 
 _OVER_LLVMPIPE = r"^virgl \(LLVMPIPE\b"
 _STEP = 1 / 0xFFFFFF
@@ -174,3 +175,11 @@ class SamplesZero(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         for grid in model.grids:
             grid.cells["low"] = grid.cells["low"].clip(max=0)
+
+
+class VirglClearIsCounted(ClearIsCounted):
+    """An occlusion query counts the pixels of a scissored clear."""
+
+    name = "virgl-query-counts-clear"
+    confirmed = "Mesa 25.0.7"
+    renderer = _OVER_LLVMPIPE
