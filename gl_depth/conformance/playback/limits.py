@@ -54,7 +54,11 @@ class Limits:
         ):
             if any(draw.primitive == primitive for draw in draws) and floats(sizes, 2)[1] < 2:
                 raise Unrunnable(f"the driver has no {primitive}")
-        has_query = any(isinstance(x, (s.Unmet, s.Counted)) for x in case.steps)
+        has_query = any(
+            isinstance(x, (s.Unmet, s.Counted))
+            or (isinstance(x, s.Meanwhile) and x.bystander == "met-condition")
+            for x in case.steps
+        )
         if not is_es and (has_query or any(draw.counted for draw in draws)):
             self._gl.glGetQueryiv(GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS, bits := (c_int * 1)())
             if not bits[0]:

@@ -53,6 +53,10 @@ class Painter:
             self.gl.glUseProgram(program)
             self._program = program
 
+    def relink(self) -> None:
+        if self._program:
+            self.gl.glLinkProgram(self._program)
+
     def use_shaders(self, shaders: glsl.Program, **uniforms: Any) -> None:
         """Set those of the uniforms that the shaders have."""
         self.use(program := self.receiver.program(shaders))

@@ -5,7 +5,7 @@ import ctypes
 from OpenGL import GL
 
 from .makers import DEPTH, family, followed_by, viewport
-from .past import attached, skipped
+from .past import attached, lost_after, skipped
 
 DRAW = "glDrawArrays"
 
@@ -84,6 +84,21 @@ def _seen(self):
     return self.seen
 
 
+family(
+    "mipmapping_resets_the_range",
+    "*/order/state-outlasts/color-mipmaps-*",
+    **followed_by("glGenerateMipmap", lambda self, _: self.gl.glDepthRangef(0, 1)),
+)
+family(
+    "draw_after_relinking_is_lost",
+    "*/order/state-outlasts/relink-*",
+    **lost_after("glLinkProgram", DRAW, lambda self, program: program == self.get(GL.GL_CURRENT_PROGRAM)),
+)
+family(
+    "timed_clear_is_lost",
+    "core/order/state-outlasts/timer-*",
+    **skipped("glClear", lambda self: _counting(self, GL.GL_TIME_ELAPSED)),
+)
 family(
     "stencil_buffer_clear_wipes_depth",
     "*/clear/outlives-other-buffer-clears",

@@ -100,7 +100,8 @@ class Recording:
         real(program, shader)
 
     def glLinkProgram(self, real, program):
-        self.programs.add(tuple(self._attached.pop(program)))
+        if program in self._attached:  # or it is being linked again
+            self.programs.add(tuple(self._attached.pop(program)))
         real(program)
 
 

@@ -14,6 +14,24 @@ _BLACK: Color = (0, 0, 0, 0)
 _WHITE: Color = (1, 1, 1, 1)
 
 
+@spread(Rule.COMMANDS_KEEP_ORDER)
+def state_outlasts() -> Variants:
+    """Work and state that have nothing to do with depth change neither it nor the state that is in force."""
+    for name in BYSTANDERS:
+        # A program that few other cases use, since linking it again makes a driver compile it again.
+        draw = RephrasedDraw(0.5, shader="writes-depth") if name == "relink" else Draw(0.5)
+        steps: Steps = [TEST_ON, DepthFunc(GL.GREATER), DepthRange(0.25, 1.0), *clear_to(0.125)]
+        steps += [ClearDepth(0.25), replace(draw, z=0.75, rect=INNER)]
+        steps += [Meanwhile(name, (replace(draw, rect=LEFT, color=RED),))]
+        steps += scissored(BESIDE, Meanwhile(name, (Clear(DEPTH), replace(draw, rect=Rect(0, 0, 40, 9)))))
+        steps += [DepthMask(False), Meanwhile(name, (Clear(DEPTH), replace(draw, z=0.375, color=_WHITE)))]
+        steps += [ExpectDepth(0.25, Rect(21, 9, 17, 12))]
+        target = Target(samples=4) if name == "no-multisample" else _TEXTURE
+        for api in _BOTH:
+            if api in apis_of(Meanwhile(name, ()).needs()):
+                yield api, name, target, steps
+
+
 @case(Rule.CLEAR_IS_BOUNDED, over=[_TEXTURE, Target("d32fs8")], apis=_BOTH)
 def outlives_other_buffer_clears() -> Steps:
     """glClearBuffer of stencil or of colour, whole or scissored, leaves cleared and drawn depth alone."""

@@ -5,6 +5,7 @@ GL calls, unless its steps need none of their own.
 """
 
 from .base import *
+from .bystanders import *
 from .clears import *
 from .distractions import *
 from .draws import *

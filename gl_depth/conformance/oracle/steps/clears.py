@@ -85,7 +85,8 @@ def clear_other(step: s.ClearOther, model: Model) -> None:
     model.apply(s.Clear(s.STENCIL if step.stencil else s.COLOR))
 
 
-@meaning.register
-def under(step: s.Under, model: Model) -> None:
+@meaning.register(s.Under)
+@meaning.register(s.Meanwhile)
+def under(step: s.Under | s.Meanwhile, model: Model) -> None:
     for inner in step.steps:
         model.apply(inner)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 from gl_depth._driver.enums import GL
@@ -317,3 +318,24 @@ class OffsetUnitTooSmall(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         unmoved = s.PolygonOffset(model.state[GL.POLYGON_OFFSET_FACTOR][0], 0.0)
         either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, unmoved))
+
+
+class OneSampleWithoutMultisampling(Fault):
+    """With GL_MULTISAMPLE off, a draw reaches one sample of each pixel instead of all."""
+
+    name = "llvmpipe-multisample-off-one-sample"
+    section = "14.3.1"
+    example = "core/order/state-outlasts/no-multisample-d24s8-4x"
+    confirmed = "Mesa 20.3.5"
+    renderer = LLVMPIPE
+    fixed_in = 22, 3
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Meanwhile) and step.bystander == "no-multisample" and model.grid.samples > 0
+
+    def play(self, model: Model, step: s.Step) -> None:
+        for inner in step.parts()[1:]:
+            if isinstance(inner, s.Draw):
+                model.either(partial(model.apply, inner), lambda: None)
+            else:
+                model.apply(inner)

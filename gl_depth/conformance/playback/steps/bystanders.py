@@ -1,0 +1,101 @@
+"""Work and state that have nothing to do with depth."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+
+from gl_depth._driver.enums import GL
+from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.oracle.model import SWITCHES
+from gl_depth.conformance.playback.stage import Stage, send
+
+_SIDE = 8
+_COLOR = (GL.RGBA, GL.UNSIGNED_BYTE, None)
+_QUERIES = {
+    "any-samples": GL.ANY_SAMPLES_PASSED,
+    "timer": GL.TIME_ELAPSED,
+    "primitives": GL.PRIMITIVES_GENERATED,
+}
+_SWITCHES = {
+    "restart": GL.PRIMITIVE_RESTART,
+    "srgb": GL.FRAMEBUFFER_SRGB,
+    "no-multisample": GL.MULTISAMPLE,
+    "no-dither": GL.DITHER,
+}
+
+
+def _work_on_color(what: str, stage: Stage, undo: ExitStack) -> None:
+    gl, spares = stage.gl, stage.new_objects()
+    undo.callback(spares.delete)
+    if what == "color-blit":
+        for binding in (GL.FRAMEBUFFER, GL.DRAW_FRAMEBUFFER):
+            spares.framebuffer(binding)
+            spares.attach(GL.COLOR_ATTACHMENT0, spares.renderbuffer(GL.RGBA8, (_SIDE, _SIDE)))
+        gl.glBlitFramebuffer(0, 0, 3, 3, 0, 0, _SIDE, _SIDE, s.COLOR, GL.LINEAR)
+        stage.rebind()
+        return
+    if what in ("color-upload", "color-read"):
+        binding = GL.PIXEL_PACK_BUFFER if what == "color-read" else GL.PIXEL_UNPACK_BUFFER
+        gl.glBindBuffer(binding, spares.generate("Buffer"))
+        gl.glBufferData(binding, 4 * _SIDE**2, None, GL.STREAM_READ)
+    spares.texture(GL.TEXTURE_2D)
+    if what == "color-read":
+        gl.glReadPixels(0, 0, _SIDE, _SIDE, *_COLOR)
+    elif what == "color-copy":
+        gl.glCopyTexImage2D(GL.TEXTURE_2D, 0, GL.RGBA8, 0, 0, _SIDE, _SIDE, 0)
+    else:
+        gl.glTexImage2D(GL.TEXTURE_2D, 0, GL.RGBA8, _SIDE, _SIDE, 0, *_COLOR)
+    if what == "color-mipmaps":
+        gl.glGenerateMipmap(GL.TEXTURE_2D)
+
+
+def _bind_own_texture(stage: Stage, undo: ExitStack) -> None:
+    """No shader samples it, so this is no feedback loop."""
+    gl = stage.gl
+    gl.glActiveTexture(GL.TEXTURE3)
+    undo.callback(gl.glActiveTexture, GL.TEXTURE0)
+    gl.glBindTexture(GL.TEXTURE_2D, stage.framebuffers.attachments[stage.model.bound].depth)
+    for name, value, before in (
+        (GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE, GL.NONE),
+        (GL.TEXTURE_MAG_FILTER, GL.LINEAR, GL.NEAREST),
+        (GL.TEXTURE_SWIZZLE_R, GL.ALPHA, GL.RED),
+    ):
+        gl.glTexParameteri(GL.TEXTURE_2D, name, value)
+        undo.callback(gl.glTexParameteri, GL.TEXTURE_2D, name, before)
+
+
+def _meet_condition(stage: Stage, undo: ExitStack) -> None:
+    gl, query, whole = stage.gl, stage.objects.generate("Query"), stage.model.grid.whole
+    with stage.under(*map(s.Disable, SWITCHES), s.ColorMask((0, 0, 0, 0))):
+        gl.glBeginQuery(GL.SAMPLES_PASSED, query)
+        stage.painter.draw(s.Draw(0.75), whole, whole, False)
+        gl.glEndQuery(GL.SAMPLES_PASSED)
+    gl.glBeginConditionalRender(query, GL.QUERY_WAIT)
+    undo.callback(gl.glEndConditionalRender)
+
+
+@send.register
+def meanwhile(step: s.Meanwhile, stage: Stage) -> None:
+    gl, what = stage.gl, step.bystander
+    with ExitStack() as undo:
+        if what in _QUERIES:
+            gl.glBeginQuery(_QUERIES[what], stage.objects.generate("Query"))
+            undo.callback(gl.glEndQuery, _QUERIES[what])
+        elif what in _SWITCHES:
+            start, end = (
+                (gl.glDisable, gl.glEnable) if what.startswith("no-") else (gl.glEnable, gl.glDisable)
+            )
+            if what == "restart":  # the first index is 0, at which some drivers restart glDrawArrays too
+                gl.glPrimitiveRestartIndex(0xFFFF)
+            start(_SWITCHES[what])
+            undo.callback(end, _SWITCHES[what])
+        elif what == "relink":
+            stage.painter.relink()
+        elif what == "bound-texture":
+            _bind_own_texture(stage, undo)
+        elif what == "met-condition":
+            _meet_condition(stage, undo)
+        else:
+            _work_on_color(what, stage, undo)
+        for inner in step.steps:
+            send(inner, stage)
