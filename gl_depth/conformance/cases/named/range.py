@@ -137,6 +137,45 @@ def offset_spares(primitive: Primitive) -> Steps:
     ]
 
 
+_OFFSET_SWITCHES: dict[Primitive, GL] = {
+    "triangles": GL.POLYGON_OFFSET_FILL,
+    "polygon-lines": GL.POLYGON_OFFSET_LINE,
+    "polygon-points": GL.POLYGON_OFFSET_POINT,
+}
+
+
+@case(
+    Rule.OFFSET_MOVES_DEPTH,
+    over=KEY_FORMATS[::2],
+    each={x: x for x in _OFFSET_SWITCHES if x != "triangles"},
+    apis=("core",),
+)
+def unfilled_polygons_are_offset(primitive: Primitive) -> Steps:
+    """Outlines and corners get the factor and the units from their own switch, and from neither other."""
+    own = _OFFSET_SWITCHES[primitive]
+    steps: Steps = [*OVERWRITE, Enable(own)]
+    # Each term moves depth much farther than a line or a point may stray.
+    for row, terms in enumerate([(64.0, 0.0), (-64.0, 0.0), (0.0, 2.0**13)]):
+        draw = Draw(0.5, Rect(2, 1 + 8 * row, 16, 7), primitive=primitive, slope=1 / 512 if terms[0] else 0)
+        steps += [PolygonOffset(*terms), draw]
+    steps += [Disable(own), *(Enable(x) for x in _OFFSET_SWITCHES.values() if x is not own)]
+    return [*steps, Draw(0.25, BESIDE, primitive=primitive), ExpectDepth(0.25, Rect(25, 6, 8, 8))]
+
+
+@case(
+    Rule.OFFSET_MOVES_DEPTH,
+    over=ONE_FORMAT,
+    each={x: x for x in _OFFSET_SWITCHES if x != "triangles"},
+    apis=("core",),
+)
+def unfilled_offset_is_clamped(primitive: Primitive) -> Steps:
+    """The clamp limits the offset of outlines and corners in each direction."""
+    steps: Steps = [*OVERWRITE, Enable(_OFFSET_SWITCHES[primitive])]
+    for sign, rect in ((1, INNER), (-1, BESIDE)):
+        steps += [PolygonOffsetClamp(0.0, sign * 2.0**30, sign / 8), Draw(0.5, rect, primitive=primitive)]
+    return [*steps, ExpectDepth(0.375, Rect(25, 6, 8, 8))]
+
+
 @case(Rule.RANGE_MAPS_DEPTH, over=PACKED_FORMATS)
 def shader_sees_the_range() -> Steps:
     """gl_DepthRange holds the app's range, even after a clear that the driver makes by drawing."""
