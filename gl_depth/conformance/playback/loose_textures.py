@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ctypes import c_float
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,16 +71,22 @@ def store(
 
 def upload(objects: Objects, step: s.ExpectLooseTexture) -> None:
     """Leave a new texture bound. Its other layers hold an eighth of the depth."""
-    new_texture(objects, step)
+    binding = new_texture(objects, step)
     layers = _SHAPES[step.shape].layers
     depths = np.full((layers, 1 if step.shape.startswith("1D") else _SIDE, _SIDE), step.depth / 8)
-    depths[min(layers - 1, 1)] = step.depth
+    if isinstance(step, s.ExpectBorder):
+        objects.gl.glTexParameteri(binding, GL.TEXTURE_WRAP_T, GL.CLAMP_TO_BORDER)
+        objects.gl.glTexParameterfv(binding, GL.TEXTURE_BORDER_COLOR, (c_float * 4)(step.depth))
+    else:
+        depths[min(layers - 1, 1)] = step.depth
     store(objects.gl, step, 0, depths)
 
 
 def lookup(step: s.ExpectLooseTexture) -> glsl.Program:
     shape = _SHAPES[step.shape]
     parts = shape.place.split(", ")
+    if isinstance(step, s.ExpectBorder):
+        parts[1] = "1.6"
     if step.func:
         parts += ["0.0"] * (step.shape == "1D") + ["reference"]
     place = f"vec{len(parts[:4])}({', '.join(parts[:4])})" if parts[1:] else parts[0]

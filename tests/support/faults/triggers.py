@@ -167,3 +167,24 @@ family(
     **after("glCreateTextures"),
     **masked_when(_seen),
 )
+family(
+    "corners_get_no_units",
+    "core/range/unfilled-polygons-are-offset/polygon-points-*",
+    glPolygonOffset=lambda self, factor, units: self.gl.glPolygonOffset(
+        factor, units * (not self.get(GL.GL_POLYGON_OFFSET_POINT))
+    ),
+)
+family(
+    "outlines_get_no_clamp",
+    "core/range/unfilled-offset-is-clamped/polygon-lines-*",
+    glPolygonOffsetClamp=lambda self, factor, units, clamp: self.gl.glPolygonOffsetClamp(
+        factor, units, clamp * (not self.get(GL.GL_POLYGON_OFFSET_LINE))
+    ),
+)
+family(
+    "border_is_always_1",
+    "core/sampling/border-is-compared/*",
+    glTexParameterfv=lambda self, target, name, _: self.gl.glTexParameterfv(
+        target, name, (ctypes.c_float * 4)(1)
+    ),
+)

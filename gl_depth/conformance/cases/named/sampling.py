@@ -3,9 +3,13 @@
 from dataclasses import replace
 from typing import get_args
 
+from gl_depth._driver.features import Api
+
+from .spread import Variants, spread
 from .vocabulary import *
 
 _TEXTURES = [*varied(KEY_FORMATS, storage="texture"), Target("d24", "mip"), Target("d32fs8", "mip")]
+_REQUIRED = [x for x in FORMATS if x != "d32"]
 _DRAWN = [*clear_to(0.75), *OVERWRITE, Draw(0.25, INNER)]
 _WELL_INSIDE = Rect(5, 7, 8, 6)
 _LOOKUPS = [lookup for lookup in get_args(Lookup) if lookup != "shadow"]
@@ -40,12 +44,16 @@ def shadow_lookup_compares(target: Target) -> Steps:
     ]
 
 
+def _lookups_with(sampling: Sampling) -> Steps:
+    rect = _WELL_INSIDE if sampling == "linear" else None
+    funcs = [None] if sampling in ("swizzled", "alpha", "intensity", "luminance") else [None, GL.LESS]
+    return [ExpectLookup(rect=rect, func=func, sampling=sampling) for func in funcs]
+
+
 @case(Rule.SHADERS_SEE_DEPTH, over=_TEXTURES[:4], each={x: x for x in get_args(Sampling) if x != "plain"})
 def sampling_state_applies(sampling: Sampling) -> Steps:
     """Filters, borders, channels and sampler objects work on depth, as does sampling it while attached."""
-    rect = _WELL_INSIDE if sampling == "linear" else None
-    funcs = [None] if sampling in ("swizzled", "alpha", "intensity", "luminance") else [None, GL.LESS]
-    lookups = [ExpectLookup(rect=rect, func=func, sampling=sampling) for func in funcs]
+    lookups = _lookups_with(sampling)
     cleared = [DepthMask(True), *clear_to(0.375), DepthMask(False), *lookups]
     return [*_DRAWN, DepthMask(False), *lookups, *cleared, ExpectDepth(0.375)]
 
@@ -134,3 +142,38 @@ def immutable_levels_are_found(levels: Levels) -> Steps:
 def base_level_keeps_its_depth(levels: Levels) -> Steps:
     """A gather finds the base level itself as it was given, whatever level 0 has been."""
     return [ExpectMarkedTexels(0.75, "d24s8", family="gather", levels=levels), ExpectDepth(START_DEPTH)]
+
+
+@spread(Rule.SHADERS_SEE_DEPTH)
+def widest_format_is_no_exception() -> Variants:
+    """Float depth with stencil, whose texels take 64 bits, has the comparisons and state of other formats."""
+    target, end = Target("d32fs8", "texture"), ExpectDepth(0.25, INNER)
+    yield "es", "functions", target, [*_DRAWN, *(ExpectLookup(func=x) for x in FUNCS.values()), end]
+    groups: dict[str, list[Sampling]] = {
+        "state": ["linear", "border", "swizzled", "sampler"],
+        "modes": ["alpha", "intensity", "luminance"],
+        "attached": ["attached"],
+    }
+    for label, group in groups.items():
+        lookups = [lookup for sampling in group for lookup in _lookups_with(sampling)]
+        api: Api = "compat" if label == "modes" else "core"
+        yield api, label, target, [*_DRAWN, DepthMask(False), *lookups, end]
+
+
+@spread(Rule.SHADERS_SEE_DEPTH)
+def arrays_and_cubes_take_any_format() -> Variants:
+    """Uploaded arrays and cubes sample and compare in the two remaining formats too."""
+    shapes: list[tuple[Api, TextureShape]] = [("core", "2DArray"), ("es", "Cube")]
+    for api, shape in shapes:
+        steps: Steps = []
+        for plain in (ExpectLooseTexture(0.4, "d24", shape), ExpectLooseTexture(0.4, "d32fs8", shape)):
+            steps += [plain, replace(plain, func=GL.LESS, reference=0.3), replace(plain, func=GL.LESS)]
+        yield api, shape.lower(), ONE_FORMAT[0], [*steps, ExpectDepth(START_DEPTH)]
+
+
+@case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each={"2d": "2D", "2darray": "2DArray"}, apis=("core",))
+def border_is_compared(shape: TextureShape) -> Steps:
+    """A border that is neither 0 nor 1 passes a nearer reference and fails a farther one, in each format."""
+    formats = _REQUIRED if shape == "2D" else _REQUIRED[::4]
+    lookups = [ExpectBorder(0.4, x, shape, GL.LESS, reference) for x in formats for reference in (0.3, 0.5)]
+    return [*lookups, ExpectDepth(START_DEPTH)]

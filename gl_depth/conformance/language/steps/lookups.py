@@ -1,4 +1,4 @@
-"""GLSL's texture functions, each aimed at one marked place in a mipmapped depth texture."""
+"""GLSL's texture functions, each aimed at one marked place in a depth texture."""
 
 from __future__ import annotations
 
@@ -95,3 +95,14 @@ class ExpectMarkedTexels(ExpectLooseTexture):
 
     def needs(self) -> set[Feature]:
         return super().needs() | ({_NEEDS[self.family]} if self.family in _NEEDS else set())
+
+
+@dataclass(frozen=True)
+class ExpectBorder(ExpectLooseTexture):
+    """Look above the top of a 2D texture or array. Only its border holds `depth`."""
+
+    def needs(self) -> set[Feature]:
+        return super().needs() | {Feature.DESKTOP}
+
+    def words(self) -> str:
+        return f"a lookup in the border of a {self.shape} depth texture"
