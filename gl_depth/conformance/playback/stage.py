@@ -49,6 +49,7 @@ class Stage:
 
     moment: Moment | None = None
     query: int | None = None  # of the last counted draw
+    left_bound: int | None = None  # the texture that DrawLitAsBound has on its unit
     model: Model  # as it is before the step in hand
 
     def __init__(self, receiver: Receiver, target: Target) -> None:

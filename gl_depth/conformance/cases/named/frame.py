@@ -177,3 +177,45 @@ def presented() -> Variants:
                 steps += [Blit(strip, bits=x) for x in ([COLOR, DEPTH] if row == column else [COLOR | DEPTH])]
                 steps += end
             yield _api(row + column), label, target, [*steps, Bind(0), _in_front(frames[0])]
+
+
+def _band(number: int) -> Rect:
+    return Rect(0, 3 * number, 40, 3)
+
+
+# Each write changes which rows are lit. The first gives the texture its contents.
+_REWRITES: dict[str, list[Steps]] = {
+    "drawn": [
+        clear_to(0.875),
+        [Draw(0.25, _band(0))],
+        scissored(_band(1), *clear_to(0.25)),
+        [Blit(_band(2))],
+        [Upload(0.25, _band(3))],
+        [ClearBuffer(0.25)],
+        [Upload(0.875, None)],
+        [Draw(0.25)],
+    ],
+    "copied": [
+        clear_to(0.875),
+        [CopyTexture(_band(0))],
+        [CopyImage(_band(1))],
+        [ClearTexture(0.25, _band(2))],
+        [CopyNewTexture(Rect(0, 0, 40, 24))],
+        [ClearTexture(0.875)],
+    ],
+}
+
+
+@spread(Rule.FRAMES_NEED_NO_READ)
+def shadow_map_is_rewritten() -> Variants:
+    """A lookup sees each kind of write since the last lookup, though the texture is not bound again."""
+    for turn, format in enumerate(x for x in FORMATS if x != "d32"):
+        for label, in_shader in (("drawn", False), ("drawn", True), ("copied", bool(turn % 2))):
+            steps: Steps = [*OVERWRITE]
+            for number, write in enumerate(_REWRITES[label]):
+                lit = DrawLitAsBound(0.8125, Rect(4 * number, 0, 4, _HEIGHT), _WHITE, in_shader)
+                steps += [Bind(1), *write, Bind(0), lit]
+            steps.append(ExpectColor(_WHITE, Rect(0, 0, 4, _HEIGHT)))
+            api = _api(turn + in_shader) if label == "drawn" else "core"
+            name = f"{label}-{'sampled' if in_shader else 'compared'}"
+            yield api, name, Target(format, "texture", other=format), steps

@@ -38,6 +38,17 @@ class DrawLit(Step):
         )
 
 
+@dataclass(frozen=True)
+class DrawLitAsBound(DrawLit):
+    """The first of these binds the texture and a sampler object to a unit, and the rest leave both alone."""
+
+    def needs(self) -> set[Feature]:
+        return {Feature.SHADER_BITS}
+
+    def words(self) -> str:
+        return f"{super().words()} that is bound only once"
+
+
 Route = Literal["fetch", "vertex", "parameter", "two-samplers"]
 _ROUTES: dict[Route, str] = {
     "fetch": "by texelFetch",

@@ -11,11 +11,13 @@ from gl_depth.conformance.playback.stage import Stage, send
 
 
 @functools.cache
-def _lighting(in_shader: bool) -> glsl.Program:
+def _lighting(in_shader: bool, unit: int = 0) -> glsl.Program:
+    """Each unit has a program of its own, so that no sampler uniform has to change."""
     lit = "reference <= texture(image, p).r" if in_shader else "texture(image, vec3(p, reference)) > 0.5"
     return glsl.covering(
         "sampler2D" if in_shader else "sampler2DShadow",
-        "uniform float reference;\nuniform vec4 box;\nuniform vec4 color;\n",
+        "uniform float reference;\nuniform vec4 box;\nuniform vec4 color;\n"
+        + f"// unit {unit}\n" * bool(unit),
         "vec2 q = gl_FragCoord.xy;",
         "vec2 p = q / vec2(textureSize(image, 0));",
         f"bool lit = {lit};",
@@ -35,6 +37,25 @@ def draw_lit(step: s.DrawLit, stage: Stage) -> None:
     stage.painter.cover_viewport()
     if not step.in_shader:
         gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_COMPARE_MODE, GL.NONE)
+
+
+@send.register
+def draw_lit_as_bound(step: s.DrawLitAsBound, stage: Stage) -> None:
+    gl, rect, shaders = stage.gl, step.rect, _lighting(step.in_shader, 3)
+    box = (rect.x, rect.y, rect.right, rect.top)
+    stage.painter.use_shaders(shaders, reference=step.reference, box=box, color=step.color)
+    if stage.left_bound != (texture := stage.framebuffers.attachments[stage.model.source].depth):
+        stage.left_bound = texture
+        gl.glUniform1i(gl.glGetUniformLocation(stage.receiver.program(shaders), b"image"), 3)
+        gl.glActiveTexture(GL.TEXTURE3)
+        gl.glBindTexture(GL.TEXTURE_2D, texture)
+        gl.glActiveTexture(GL.TEXTURE0)
+        gl.glBindSampler(3, sampler := stage.objects.generate("Sampler"))
+        for name in (GL.TEXTURE_MIN_FILTER, GL.TEXTURE_MAG_FILTER):
+            gl.glSamplerParameteri(sampler, name, GL.NEAREST)
+        if not step.in_shader:
+            gl.glSamplerParameteri(sampler, GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE)
+    stage.painter.cover_viewport()
 
 
 @send.register
