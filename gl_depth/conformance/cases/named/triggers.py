@@ -26,7 +26,9 @@ def state_outlasts() -> Variants:
         steps += scissored(BESIDE, Meanwhile(name, (Clear(DEPTH), replace(draw, rect=Rect(0, 0, 40, 9)))))
         steps += [DepthMask(False), Meanwhile(name, (Clear(DEPTH), replace(draw, z=0.375, color=_WHITE)))]
         steps += [ExpectDepth(0.25, Rect(21, 9, 17, 12))]
-        target = Target(samples=4) if name == "no-multisample" else _TEXTURE
+        target = _TEXTURE
+        if name == "no-multisample":  # a resolve may show one sample alone
+            target, steps = replace(target, samples=4), [*steps, ExpectDepth(sampled=True)]
         for api in _BOTH:
             if api in apis_of(Meanwhile(name, ()).needs()):
                 yield api, name, target, steps

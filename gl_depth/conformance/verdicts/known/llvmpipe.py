@@ -321,14 +321,13 @@ class OffsetUnitTooSmall(Fault):
 
 
 class OneSampleWithoutMultisampling(Fault):
-    """With GL_MULTISAMPLE off, a draw reaches one sample of each pixel instead of all."""
+    """With GL_MULTISAMPLE off, a draw writes depth to one sample of each pixel instead of all."""
 
     name = "llvmpipe-multisample-off-one-sample"
     section = "14.3.1"
-    example = "core/order/state-outlasts/no-multisample-d24s8-4x"
-    confirmed = "Mesa 20.3.5"
+    example = "core/order/state-outlasts/no-multisample-d24s8-texture-4x"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = LLVMPIPE
-    fixed_in = 22, 3
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Meanwhile) and step.bystander == "no-multisample" and model.grid.samples > 0

@@ -284,7 +284,7 @@ class ClearIsCounted(Fault):
     name = "softpipe-query-counts-clear"
     section = "17.3.5"
     example = "core/test/query-spans-a-pass/d24s8"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:

@@ -181,5 +181,5 @@ class VirglClearIsCounted(ClearIsCounted):
     """An occlusion query counts the pixels of a scissored clear."""
 
     name = "virgl-query-counts-clear"
-    confirmed = "Mesa 25.0.7"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
     renderer = _OVER_LLVMPIPE
