@@ -40,7 +40,8 @@ class Instruments:
             return []
         # A resolve may hide a wrong sample, so it cannot outdo the sampler, which is used to see each one.
         by_sample = [x for x in offered if image.samples and x[1] in ("sampler", "test")]
-        if all(self._reach(driver.api, x) == math.inf for x in (offered[0], *by_sample[:-1])):
+        in_use = [offered[0], *(x for x in by_sample if x[1] == "sampler")]
+        if all(self._reach(driver.api, x) == math.inf for x in in_use):
             return []
         reach = {x: self._reach(driver.api, x) for x in offered}
         rivals = {x: by_sample if x in by_sample else offered for x in offered}

@@ -20,6 +20,7 @@ from gl_depth.conformance.playback.player import play
 from gl_depth.conformance.playback.stage import Stage
 from gl_depth.conformance.verdicts.comparison import Mismatch
 from gl_depth.conformance.verdicts.known import Fault
+from gl_depth.conformance.verdicts.known.precautions import is_kept_apart
 from gl_depth.conformance.verdicts.known.refusals import cause_of_refusal
 from gl_depth.conformance.verdicts.results import Failure, Result
 from gl_depth.conformance.verdicts.symptoms import same_symptom, same_values
@@ -31,7 +32,7 @@ from .hangs import Stall
 from .instruments import Instruments, note_on
 
 # A software driver keeps every shader variant that a context has used, so contexts are renewed.
-_GENERATED_PER_CONTEXT = 150
+_MOST_WITH_SHADERS = 250
 _MOST_CONTEXTS = 6
 # Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
 _MOST_SHRUNK = 10
@@ -45,7 +46,7 @@ class Session:
         self._source, self._shrink_seconds = source, shrink_seconds
         self._judges_pixels = judges_pixels
         self._shared: dict[tuple[Api, Surface], DriverReceiver] = {}  # the current one last
-        self._generated = self._failures = 0
+        self._with_shaders = self._failures = 0
         self._instruments = Instruments(self.attempt)
         self._playing: tuple[Case, Case, list[Stage]] | None = None  # as given, and as fitted
         self._between_plays = "set-up"
@@ -68,7 +69,7 @@ class Session:
     def close(self) -> None:
         while self._shared:
             self._shared.popitem()[1].close()
-        self._generated = 0
+        self._with_shaders = 0
 
     def receiver(self, api: Api, surface: Surface = _USUAL_WINDOW) -> DriverReceiver:
         key = api, surface
@@ -83,25 +84,27 @@ class Session:
 
     def run(self, case: Case) -> Result:
         started, self._between_plays = time.perf_counter(), "set-up"
-        if is_sequence(case.id) or "/combined/draw/" in case.id or "/sampling/" in case.id:
-            self._generated += 1
-        if self._generated > _GENERATED_PER_CONTEXT:
+        self._with_shaders += _brings_shaders(case)
+        if self._with_shaders > _MOST_WITH_SHADERS:
             self.close()
         result = self.attempt(case)
         self._failures += result.breaks_the_rules
         if is_sequence(case.id) and result.breaks_the_rules:
-            seconds = self._shrink_seconds * (self._failures <= _MOST_SHRUNK)
-            # Fitted first, so that its id does not bring back steps that the driver lacks.
-            runs = _fitted(case, self.receiver(case.api).driver).steps
-            whole = result
-            # Another fault may fail a shorter sequence too, so the symptom has to stay.
-            shortest = replace(case, steps=runs)
-            for is_alike in (same_values, same_symptom):
-                shortest = shrink(shortest, lambda x: is_alike(self.attempt(x), whole), seconds / 2)  # noqa: B023
-            if same_symptom(shorter := self.attempt(shortest), whole):
-                result = replace(shorter, id=case.id, shortest_id=shortest.id)
+            result = self._shortened(case, result)
         result.seconds = time.perf_counter() - started
         return result
+
+    def _shortened(self, case: Case, whole: Result) -> Result:
+        """Another fault may fail a shorter sequence too, so the symptom has to stay."""
+        seconds = self._shrink_seconds * (self._failures <= _MOST_SHRUNK)
+        # Fitted first, so that its id does not bring back steps that the driver lacks.
+        shortest = _fitted(case, self.receiver(case.api).driver)
+        for is_alike in (same_values, same_symptom):
+            shortest = shrink(shortest, lambda x: is_alike(self.attempt(x), whole), seconds / 2)  # noqa: B023
+        shorter = self.attempt(shortest)
+        return (
+            replace(shorter, id=case.id, shortest_id=shortest.id) if same_symptom(shorter, whole) else whole
+        )
 
     def attempt(self, case: Case, in_new_context: bool = False) -> Result:
         result = self._play(case, in_new_context, traced=False)
@@ -119,30 +122,15 @@ class Session:
             receiver.limits.require_room(case)
             broken = self._instruments.broken(case, receiver.driver)
             self._between_plays = "set-up"
-            is_own = in_new_context or case.needs_own_context or _trips_over_history(case, receiver.driver)
+            is_own = in_new_context or case.needs_own_context or is_kept_apart(case, receiver.driver.renderer)
             receiver = (self._new_receiver if is_own else self.receiver)(case.api, window)
         except Unrunnable as reason:
             return replace(result, status="skip", message=str(reason))
         calls, receiver.broken = receiver.gl, broken
         stages: list[Stage] = []
         receiver.gl = TracedCalls(calls, lambda: _place(_last_moment(stages))) if traced else calls
-        self._playing, ran_out = (given, case, stages), False
-        try:
-            play(case, receiver, stages)
-        except Unrunnable as reason:
-            result.status, result.message = "skip", str(reason)
-            ran_out = isinstance(reason, OutOfMemory)
-        except (Mismatch, GLDepthError) as error:
-            _fail(result, case, receiver, _last_moment(stages), error)
-            result.fault = cause_of_refusal(case.target, result.message, receiver.driver)
-        else:
-            assert receiver.judge
-            result.message = note_on(broken, case.api)
-            if receiver.judge.excused:
-                _fail(result, case, receiver, *receiver.judge.excused)
-                symptoms = receiver.judge.allowance.symptoms
-                result.fault = next((x.name for x in symptoms if isinstance(x, Fault)), "")
-                result.advisory = not symptoms
+        self._playing = given, case, stages
+        ran_out = _play_into(result, case, receiver, stages)
         receiver.gl, self._playing, self._between_plays = calls, None, "the clean-up"
         if is_own:
             receiver.close()
@@ -178,6 +166,27 @@ def _last_moment(stages: list[Stage]) -> Moment | None:
 
 def _place(moment: Moment | None) -> str:
     return moment.place if moment else "set-up"
+
+
+def _play_into(result: Result, case: Case, receiver: DriverReceiver, stages: list[Stage]) -> bool:
+    """Give `result` the outcome, and say whether the driver ran out of memory."""
+    try:
+        play(case, receiver, stages)
+    except Unrunnable as reason:
+        result.status, result.message = "skip", str(reason)
+        return isinstance(reason, OutOfMemory)
+    except (Mismatch, GLDepthError) as error:
+        _fail(result, case, receiver, _last_moment(stages), error)
+        result.fault = cause_of_refusal(case.target, result.message, receiver.driver)
+        return False
+    assert receiver.judge
+    result.message = note_on(receiver.broken, case.api)
+    if receiver.judge.excused:
+        _fail(result, case, receiver, *receiver.judge.excused)
+        symptoms = receiver.judge.allowance.symptoms
+        result.fault = next((x.name for x in symptoms if isinstance(x, Fault)), "")
+        result.advisory = not symptoms
+    return False
 
 
 def _fail(
@@ -220,19 +229,15 @@ def _clamps_late(step: s.Step, driver: Driver) -> bool:
     return is_setter and driver.number == (4, 2) and any(not 0 <= value <= 1 for value in vars(step).values())
 
 
-def _trips_over_history(case: Case, driver: Driver) -> bool:
-    """Whether it can crash this driver together with other cases, so that no one case is to blame.
-
-    docs/reproducers has a program for each.
-    """
-    draws = (step for step in case.every_step() if isinstance(step, s.Draw))
-    if driver.renderer.startswith("llvmpipe"):
-        return any(draw.kill == "stipple" for draw in draws)
-    if driver.renderer.startswith("virgl"):  # here it is a later case that would crash
-        return any(draw.shader == "two-sources" for draw in draws)
-    if "ANGLE" in driver.renderer and "llvmpipe" in driver.renderer:
-        return case.target.samples > 0 or any(isinstance(step, s.Blit) for step in case.steps)
-    return False
+def _brings_shaders(case: Case) -> bool:
+    """Whether it is likely to need shader variants that no earlier case did."""
+    if case.rule in (Rule.SEQUENCES_MATCH_MODEL, Rule.SEARCH_MATCHES_MODEL):
+        return True
+    return any(
+        isinstance(x, (s.ExpectLookup, s.ExpectLooseTexture))
+        or (isinstance(x, s.Draw) and (x.shader, x.kill, x.via) != ("plain", "none", "vertex"))
+        for x in case.steps
+    )
 
 
 def _is_at_defaults() -> bool:
