@@ -59,7 +59,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        options = _parse(sys.argv[1:] if argv is None else argv)
+        options = _parse(arguments := list(sys.argv[1:] if argv is None else argv))
+        options.arguments = arguments
         # Imported only now, since --help needs neither numpy nor the cases.
         module, function = _COMMANDS.get(options.command, (options.command, options.command))
         code: int = getattr(import_module(f".{module}", __package__), function)(options)

@@ -47,6 +47,7 @@ class Outputs:
 
     def __init__(self, options: Namespace) -> None:
         self._started, self._baselines = time.perf_counter(), options.baseline or []
+        self._options = options
         names = (*_REPORT_MODULES, "write_baseline")
         self._paths: dict[str, Path] = {name: path for name in names if (path := getattr(options, name))}
         read = [
@@ -68,6 +69,7 @@ class Outputs:
 
     def finish(self, report: Report) -> int:
         """Write everything, and return the exit code."""
+        report.arguments = self._options.arguments
         with on_signals(signal.SIG_IGN):  # a second Ctrl-C must not lose what the first one kept
             problems = []
             for name, path in self._paths.items():
@@ -75,7 +77,7 @@ class Outputs:
                     self._write(name, path, report)
                 except UsageError as problem:  # the other reports may still fit
                     problems.append(str(problem))
-            self.terminal.summary(report, time.perf_counter() - self._started)
+            self.terminal.summary(report, time.perf_counter() - self._started, self._options.known_faults)
         if problems:
             raise UsageError("\n".join(problems))
         if report.verdict == "nothing ran":

@@ -128,6 +128,7 @@ def _add_check(parser: argparse.ArgumentParser) -> None:
 def add_files(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("expected results (each file option may be repeated)").add_argument
     add("--strict", action="store_true", help="count known faults and advisory results as failures")
+    add("--known-faults", action="store_true", help="give each known fault that showed a line in the log")
     for name, text in {
         "baseline": "expect these failures instead of the shipped ones",
         "skips": "skip the cases that a regular expression in it matches",

@@ -20,6 +20,7 @@ def test_the_default_run(tmp_path):
     statuses = [result["status"] for result in results(tmp_path / "r.json").values()]
     assert statuses.count("pass") > 4000
     assert "\x1b" not in done.stdout
+    assert sum(len(line) // 81 + 1 for line in done.stdout.splitlines()) <= 20
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +32,11 @@ def faulty(broken_driver):
 def test_a_known_fault_is_explained_and_strict_counts_it(tmp_path, faulty):
     done = cli("check", RAW, "--json", tmp_path / "r.json", env=faulty)
     assert done.returncode == 0
-    assert "Known driver fault" in done.stdout
-    assert "a clear writes depth but a draw does not" in done.stdout
+    (line,) = [x for x in done.stdout.splitlines() if x.startswith("Known driver fault")]
+    assert "1 fault in" in line
+    assert (
+        "a clear writes depth but a draw does not" in cli("check", RAW, "--known-faults", env=faulty).stdout
+    )
     assert results(tmp_path / "r.json")[KNOWN].items() >= {"status": "fail", "known": True}.items()
     assert cli("check", RAW, "--strict", env=faulty).returncode == 1
 

@@ -6,6 +6,7 @@ from collections import Counter
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from gl_depth import __version__
 from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.user_input import printable
 from gl_depth.conformance.verdicts.results import Report, Result
@@ -56,6 +57,7 @@ def render(report: Report) -> str:
         lstrip_blocks=True,
     )
     environment.filters["printable"] = printable
+    environment.globals["version"] = __version__
     outcomes = [outcome for outcome in _OUTCOMES if report.counts[outcome]]
     page = environment.get_template("report.html")
     return page.render(

@@ -18,9 +18,9 @@ from gl_depth.conformance.user_input import printable
 from gl_depth.conformance.verdicts.results import Identity, Report, Result
 
 from .streams import complain, discard, is_closed_pipe
-from .wording import VERDICTS, account, count_of, heading, known_as, tally
+from .wording import VERDICTS, account, count_of, heading, known_failures, tally
 
-_FAILURES_SHOWN, _CAUSES_IN_FULL, _REASONS_SHOWN = 3, 3, 4
+_FAILURES_SHOWN, _CAUSES_IN_FULL, _REASONS_SHOWN = 3, 3, 3
 
 
 class _Console(Console):
@@ -86,7 +86,7 @@ class Terminal:
                 self._unexpected_result(result)
             if animated:
                 bar.advance(task)
-            elif done % max(total // 5, 500) == 0:
+            elif done % max(total // 4 + 1, 500) == 0:
                 self.say(f"{done}/{total} cases")
 
         if not animated:
@@ -104,21 +104,25 @@ class Terminal:
                 "More results are unexpected. A summary comes at the end, and the reports list them all."
             )
 
-    def summary(self, report: Report, seconds: float) -> None:
+    def summary(self, report: Report, seconds: float, lists_known: bool = False) -> None:
         self.say()
-        known: dict[str, list[Result]] = {}
-        for result in report.results:
-            if result.outcome == "known":
-                known.setdefault(known_as(result), []).append(result)
-        for reason, results in known.items():
+        known = known_failures(report)
+        for reason, results in known.items() if lists_known else ():
             self.say(f"Known driver fault ({count_of(len(results), 'case')}): {reason}", "yellow")
+        if known and not lists_known:
+            cases, faults = count_of(report.counts["known"], "case"), count_of(len(known), "fault")
+            self.say(f"Known driver faults: {faults} in {cases}. Add --known-faults to list them.", "yellow")
         if flakes := [x.id for x in report.results if x.outcome == "flaky"]:
             self.say(f"{len(flakes)} listed as flaky failed, such as {printable(flakes[0])}.", "yellow")
         if advice := [x.id for x in report.results if x.outcome == "advisory"]:
-            self.say(f"{len(advice)} advisory, such as {printable(advice[0])}: lawful, but inexact.")
-        if skips := Counter(x.message for x in report.results if x.outcome == "skip").most_common():
-            reasons = [f"{printable(why)} ({count})" for why, count in skips[:_REASONS_SHOWN]]
-            self.say(f"Skipped: {'; '.join(reasons)}{'; and more' * (len(skips) > _REASONS_SHOWN)}", "dim")
+            self.say(
+                f"{len(advice)} advisory (lawful, but inexact), such as {printable(min(advice, key=len))}"
+            )
+        skips = Counter(x.message for x in report.results if x.outcome == "skip").most_common()
+        for why, count in skips[:_REASONS_SHOWN]:
+            self.say(f"Skipped: {printable(why)} ({count})", "dim")
+        if others := sum(count for _, count in skips[_REASONS_SHOWN:]):
+            self.say(f"Skipped: {others} more, for reasons that the reports give", "dim")
         self._causes(report)
         style = "bold green" if report.verdict == "pass" else "bold red"
         self.say(f"{VERDICTS[report.verdict]}: {tally(report)} in {seconds:.1f} s", style)

@@ -41,8 +41,7 @@ def tally(report: Report) -> str:
 
 
 def repro_command(result: Result, driver_options: Sequence[str] = ()) -> str:
-    quoted = (subprocess.list2cmdline if sys.platform == "win32" else shlex.join)(driver_options)
-    return f"gl-depth repro {result.shortest_id or result.id} {quoted}".rstrip()
+    return command_line(["repro", result.shortest_id or result.id, *driver_options])
 
 
 def _rule_line(result: Result) -> list[str]:
@@ -78,6 +77,19 @@ def known_as(result: Result) -> str:
     if fault := FAULTS.get(result.fault):
         return f"{fault.name}: {fault.headline}"
     return printable(result.reason.replace("\n", " "))
+
+
+def known_failures(report: Report) -> dict[str, list[Result]]:
+    """By what `known_as` says of them, the commonest first."""
+    known: dict[str, list[Result]] = {}
+    for result in report.results:
+        if result.outcome == "known":
+            known.setdefault(known_as(result), []).append(result)
+    return dict(sorted(known.items(), key=lambda item: -len(item[1])))
+
+
+def command_line(words: Sequence[str]) -> str:
+    return (subprocess.list2cmdline if sys.platform == "win32" else shlex.join)(["gl-depth", *words])
 
 
 def heading(cause: Cause, number: int) -> str:

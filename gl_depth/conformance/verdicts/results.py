@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
+from datetime import datetime, timezone
 from typing import Any, Literal, NamedTuple
 
 from numpy.typing import NDArray
@@ -183,6 +184,7 @@ class Report:
     """`stopped_early` is by --fail-fast, and `interrupted` by a signal.
 
     `notes` say why the driver may not be the one that was meant. `driver_options` choose it again.
+    `arguments` are those of the command that made the report, at the time `made`.
     """
 
     drivers: list[Identity]
@@ -195,6 +197,8 @@ class Report:
     shard: Shard | None = None
     notes: list[str] = field(default_factory=list)
     driver_options: list[str] = field(default_factory=list)
+    arguments: list[str] = field(default_factory=list, compare=False)
+    made: datetime = field(default_factory=lambda: datetime.now(timezone.utc), compare=False)
 
     @property
     def counts(self) -> Counter[str]:
