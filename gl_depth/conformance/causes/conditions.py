@@ -126,7 +126,6 @@ def _limit(name: str, shown: list[Any], hidden: list[Any], is_clear: bool) -> st
 def _variations(target: Target) -> Iterator[Target]:
     if not target.images or not target.format:
         return
-    is_plain = target.storage in ("renderbuffer", "texture", "window")
     for format in FORMATS:
         yield replace(target, format=format, other=format if target.other == target.format else target.other)
     for storage in _STORAGES:
@@ -134,7 +133,7 @@ def _variations(target: Target) -> Iterator[Target]:
             size = (max(target.size),) * 2 if storage == "face" else target.size
             if storage != "window" or (max(size) <= 64 and target.color):
                 yield replace(target, storage=storage, size=size, color=target.color and storage != "layered")
-    if is_plain:
+    if target.storage in ("renderbuffer", "texture", "window", "layer"):
         yield replace(target, samples=0 if target.samples else 4)
     if target.storage not in ("window", "layered"):
         yield replace(target, color=not target.color)
@@ -142,20 +141,37 @@ def _variations(target: Target) -> Iterator[Target]:
         yield replace(target, size=(136, 72) if target.size == DEFAULT_SIZE else DEFAULT_SIZE)
 
 
+def _moved_to(target: Target, case: Case) -> Case:
+    """An offset keeps its size, since a finer format's units would hide what is wrong with it."""
+    before, after = (
+        24 if not x or FORMATS[x].buffer.is_float else FORMATS[x].buffer.bits
+        for x in (case.target.format, target.format)
+    )
+    steps = (
+        replace(x, units=x.units * 2.0 ** (after - before))
+        if isinstance(x, (s.PolygonOffset, s.PolygonOffsetClamp))
+        else x
+        for x in case.steps
+    )
+    return replace(case, target=target, steps=tuple(steps))
+
+
 def conditions_of(specimen: Specimen, bench: Bench) -> Conditions:
     case = specimen.case
-    pixel = pixel_of(specimen)
+    pixel, check = pixel_of(specimen), specimen.symptom.check
     # A separate framebuffer of the same format changes along with the first, in all but its storage.
     target, place = case.target, pixel[0].framebuffer if pixel else 0
     is_twin = place == 1 and target.other == target.format and target.storage in ("renderbuffer", "texture")
     is_elsewhere = pixel and ((place and not is_twin) or pixel[0].given)
     varied = [x for x in _variations(target) if not is_twin or x.storage == target.storage]
+    if any(isinstance(x, s.Resize) for x in case.steps):  # which would not keep its proportions
+        varied = [x for x in varied if x.size == target.size]
     own = _traits(case, None if is_elsewhere else next(iter(case.target.images), None))
     found = Conditions({name: [value] for name, value in own.items()}, {name: [] for name in own})
     for other in [
         *(replace(case, api=api) for api in APIS),
         replace(case, target=replace(case.target, spelling="plain")),
-        *(replace(case, target=x) for x in varied if not is_elsewhere),
+        *(_moved_to(x, case) for x in varied if not is_elsewhere),
     ]:
         traits = _traits(other, None if is_elsewhere else next(iter(other.target.images), None))
         name = next((name for name in own if traits[name] != own[name]), None)
@@ -163,11 +179,10 @@ def conditions_of(specimen: Specimen, bench: Bench) -> Conditions:
             continue
         result = bench.run(other) if _is_whole(other) else None
         # ES reads and sets up by other calls, so a pass across that divide may be their doing.
-        is_unlike = (
-            (case.api == "es") != (other.api == "es")
-            and pixel
-            and (pixel[0].after_blit or not case.target.color)
-        )
+        uses_other_calls = (pixel[0].after_blit or not target.color) if pixel else check == "count"
+        is_unlike = uses_other_calls and (case.api == "es") != (other.api == "es")
+        # Nothing is asked of the size of a format that GL does not require.
+        is_unlike |= not specimen.result.difference and not all(x.is_promised for x in other.target.images)
         if result and Specimen(other, result).symptom == specimen.symptom:
             found.shows[name].append(traits[name])
         elif is_unlike:
@@ -193,6 +208,8 @@ def _is_whole(case: Case) -> bool:
         if (isinstance(step, s.ExpectColor) and not case.target.color) or (
             isinstance(step, s.ExpectStencil) and not images[0].has_stencil
         ):
+            return False
+        if vars(step).get("sampling") == "attached" and not case.target.color:
             return False
         if isinstance(step, s.Bind) and step.framebuffer >= len(images):
             return False

@@ -19,6 +19,7 @@ from .spelling import LEVELS, contrast_of, listed, name_of, respelt
 from .triggers import Trigger
 
 _MOST_NAMED = 5
+_TESTED = "the depth test is on"
 _IMPLIED = {
     "the depth range is not 0 to 1": (
         "near is above far",
@@ -60,7 +61,8 @@ def _explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: b
         query = name_of(s.ExpectState(found.subject.name, getter=found.subject.getter))
         return f"{_after(trigger.events) or 'from the start, '}{query} is wrong ({contrast_of(found)})"
     if found.subject == "count":
-        return f"{_after(story)}an occlusion query is wrong ({contrast_of(found)})"
+        query = "GL_ANY_SAMPLES_PASSED" if shrunk.case.api == "es" else "GL_SAMPLES_PASSED"
+        return f"{_after(story)}a query of {query} is wrong ({contrast_of(found)})"
     if found.subject == "error":
         assert result.failure
         seen, right = (
@@ -94,6 +96,13 @@ def _explain(shrunk: Specimen, trigger: Trigger, bench: Bench, is_consequence: b
         return f"{_after(trigger.events)}{wrong} ({example})"
     at, effect, used = blamed
     culprit = next(x for x in trigger.events if x.place == at)
+    if (
+        plane != "depth"
+        and isinstance(culprit.step, s.Draw)
+        and _TESTED in culprit.clauses
+        and effect.startswith("leaves")
+    ):
+        effect = f"under the depth test {effect}"
     later = _phrases([x for x in trigger.events if x.place > at])
     inner = [_phrase(x) for x in trigger.events if x.place == at and x is not culprit]
     name = respelt(_named(culprit), shrunk.case, at) + (
@@ -123,7 +132,7 @@ def _named(event: Event) -> str:
 def _clauses(event: Event | None, used: str = "") -> list[str]:
     clauses = set(event.clauses if event else ()) - {used}
     if event and isinstance(event.step, s.Draw):
-        clauses.discard("the depth test is on")  # as it must be for any draw to write depth
+        clauses.discard(_TESTED)  # as it must be for any draw to write depth
     return sorted(x for x in clauses if clauses.isdisjoint(_IMPLIED.get(x, ())))
 
 
@@ -173,5 +182,8 @@ def _lookup(look: s.ExpectLooseTexture, read: Read, trigger: Trigger) -> str:
 def _sound_way(shrunk: Specimen, bench: Bench) -> str:
     """Another way of reading that finds the buffer right, and that would have failed on the value seen."""
     *steps, look = shrunk.case.steps or [s.Flush()]
-    sound = (x for x in other_ways(look, shrunk) if bench.passes(shrunk.with_steps(*steps, x), shrunk))
+    # A draw that goes astray may be followed there by the draws that probe.
+    draws = any(isinstance(x, s.Draw) for x in shrunk.case.every_step())
+    others = (x for x in other_ways(look, shrunk) if not (draws and vars(x)["way"] == "test"))
+    sound = (x for x in others if bench.passes(shrunk.with_steps(*steps, x), shrunk))
     return next(map(name_of, sound), "").replace("glReadPixels", "a plain glReadPixels")

@@ -103,3 +103,4 @@ def parts_of(shrunk: Specimen) -> Iterator[Case]:
         for z in (0.125, 0.875):
             start = [s.ClearDepth(0.5), s.Clear(s.EVERYTHING)]
             yield replace(case, steps=(*start, *state, s.Draw(z, shader="writes-depth")), audited=True)
+        yield replace(directly, steps=(*start, *state, s.Blit(target.whole, bits=s.COLOR)), audited=True)

@@ -205,6 +205,8 @@ def _plainer(step: s.Step, case: Case) -> Iterator[Sequence[s.Step]]:
             yield [s.ExpectLooseTexture(depth, format, shape, func, step.reference)]
         case s.ExpectStencilBy():
             yield [s.ExpectStencil()]
+        case s.Rearranged(arrangement) if arrangement not in ("no-draw-buffer", "depth-only"):
+            yield from ([replace(step, arrangement=x)] for x in ("no-draw-buffer", "depth-only"))
         case s.Renew() | s.UseIncomplete():  # which clear and draw on their way
             yield from ([s.Clear(s.DEPTH)], [s.Draw(0.25)], [s.Clear(s.DEPTH), s.Draw(0.25)])
         case s.ClearDepthf(depth):

@@ -162,6 +162,21 @@ def test_a_fault_inside_the_suites_own_read_is_named(fault, pattern, words, caus
     assert not [x for x in found if "glClear leaves" in x.summary and words not in x.summary]
 
 
+@pytest.mark.parametrize(
+    ("fault", "pattern", "untrue"),
+    [
+        ("batch2.UnitsNegated", "core/range/*offset*/*d16", "d32"),
+        ("batch4.RenderbufferKeepsItsSize", "core/order/grows-while-attached/d16", "136 x 72"),
+        ("batch6.AnySamplesIgnoresDepthTest", "es/test/*quer*", "only on es,"),
+        ("named_attachment_of_a_cube_face_is_refused", "core/spelling/images*/*face*named", "d32"),
+    ],
+)
+def test_a_try_that_could_not_show_the_fault_sets_no_limit(fault, pattern, untrue, causes):
+    found = causes(fault, pattern)
+    assert found
+    assert not [x.summary for x in found if untrue in x.summary.replace("seen only", "")]
+
+
 def test_a_lookup_is_cut_down_to_the_function_that_fails(causes):
     (cause,) = causes("cube_shadow_ignores_gradients", "core/sampling/*/*cube*")
     assert cause.summary.startswith("textureGrad() on a samplerCubeShadow of an uploaded depth texture")

@@ -52,7 +52,7 @@ _ARRANGEMENTS: dict[Arrangement | Companion, str] = {
     "depth-only": "colour detached and draw and read buffers of GL_NONE",
     "no-draw-buffer": "glDrawBuffers of GL_NONE",
     "zero-draw-buffers": "glDrawBuffers with a count of 0",
-    "absent-second-buffer": "draw and read buffers that name an empty GL_COLOR_ATTACHMENT1",
+    "absent-second-buffer": "draw buffers of GL_NONE and an empty GL_COLOR_ATTACHMENT1, which is read",
     "no-read-buffer": "glReadBuffer(GL_NONE)",
     "other-color": "another colour image attached",
     "shared": "the depth image attached to a second framebuffer",
