@@ -107,13 +107,20 @@ def span(low: float, high: float) -> str:
     return f"{low:.10g}" if low == high else f"{low:.10g} to {high:.10g}"
 
 
+def rgba(color: float) -> str:
+    """Eight hex digits, red's first."""
+    return int(color).to_bytes(4, "little").hex()
+
+
 def _bits(plane: Plane, value: float) -> str:
-    return f"RGBA {tuple(int(value).to_bytes(4, 'little'))}" if plane == "color" else f"{int(value):#04x}"
+    return f"RGBA #{rgba(value)}" if plane == "color" else f"{int(value):#04x}"
 
 
 def contrast(found: Difference) -> str:
     plane = found.subject.plane if isinstance(found.subject, Read) else "depth"
+    if found.subject == "error":
+        return f"expected {int(found.first):#04x}, saw {int(found.seen):#04x}"
     if plane == "depth":
         return f"expected {span(found.first, found.second)}, saw {found.seen:.10g}"
-    known = "" if found.second == ALL_BITS[plane] else f" under the mask {int(found.second):#x}"
+    known = "" if found.second == ALL_BITS[plane] else f" under the mask {_bits(plane, found.second)}"
     return f"expected {_bits(plane, found.first)}{known}, saw {_bits(plane, found.seen)}"

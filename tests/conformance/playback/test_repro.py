@@ -45,7 +45,7 @@ def cases_with_every_kind_of_step():
     return [*chosen, "core/errors/survives/nan-d32f", "core/errors/survives/minus-inf-d16", "es/random/0-1"]
 
 
-def build(source, language, folder, library="-lEGL"):
+def build(source, language, folder, library="-lEGL", *more):
     path = folder / {"python": "repro.py", "c": "repro.c"}[language]
     path.write_text(source)
     if language == "python":
@@ -54,7 +54,9 @@ def build(source, language, folder, library="-lEGL"):
             *(["-I", "-S"] if library != "-lglfw" else []),
             path,
         ]  # with no packages at all
-    compiled = run("cc", "-std=c99", "-Wall", "-Wextra", "-Werror", path, "-o", folder / "repro", library)
+    compiled = run(
+        "cc", "-std=c99", "-Wall", "-Wextra", "-Werror", path, "-o", folder / "repro", library, *more
+    )
     assert compiled.returncode == 0, compiled.stderr
     return [folder / "repro"]
 

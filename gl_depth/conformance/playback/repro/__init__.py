@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
 from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.language.case import Case
@@ -20,8 +21,9 @@ from gl_depth.conformance.verdicts.results import Failure, Result
 
 from .destination import Destination
 from .languages import LANGUAGES, WORDS
+from .layout import wrapped
 from .script import Script
-from .transcript import BriefTranscript, Transcript, Written
+from .transcript import BareTranscript, BriefTranscript, Transcript, Written
 
 # libOpenGL does not export these, so even a program that links to it has to look them up.
 _UNEXPORTED = re.compile(r"gl(PolygonOffsetClamp|.*IndirectCount|.*(ARB|EXT|NV|OES))")
@@ -87,11 +89,7 @@ def brief_reproducer(
     folder: str | None = None,
 ) -> str:
     """Only what leads to `failure`, which a run of `case` gave."""
-    script = Script(LANGUAGES[language])
-    try:
-        play(case, BriefTranscript(script, case, failure), [])
-    except Written as written:
-        del script.lines[written.args[0] :]  # the tidying up that the exception has passed through
+    script = _up_to(failure, case, language)
     seen_on = f"Seen on {failure.driver.renderer}, {failure.driver.version}."
     # Linking is shorter, but libOpenGL reaches only the drivers under libglvnd, which few with ES alone are.
     under_glvnd = case.api != "es" or (
@@ -101,6 +99,27 @@ def brief_reproducer(
     return _render(
         script, case, [summary, "", seen_on], _ONE_CHECK, Destination(backend, device, folder), is_linked
     )
+
+
+def report_reproducer(case: Case, seen: Result, about: list[str], where: Destination) -> str:
+    """In C, for a bug report to Mesa. It refuses any driver but the one that `where` names."""
+    if seen.failure and seen.failure.difference:
+        script, ending = _up_to(seen.failure, case, "c"), "Exits 1 on the fault, 0 without it,"
+    else:
+        script, ending = Script(LANGUAGES["c"]), "Crashes or hangs on the fault, exits 0 without it,"
+        play(case, BareTranscript(script, case), [])
+        script.glFinish()
+    ending += " and 2 on another driver or with no context."
+    return _render(script, case, about, ending, where, is_linked=True)
+
+
+def _up_to(failure: Failure, case: Case, language: str) -> Script:
+    script = Script(LANGUAGES[language])
+    try:
+        play(case, BriefTranscript(script, case, failure), [])
+    except Written as written:
+        del script.lines[written.args[0] :]  # the tidying up that the exception has passed through
+    return script
 
 
 def _as_comment(line: str) -> str:
@@ -122,6 +141,8 @@ def _render(
         keep_trailing_newline=True,
     )
     environment.filters["literal"] = script.language.path
+    environment.filters["wrapped"] = lambda line: "\n".join(wrapped(line))
+    script.constants |= {repr(name): int(name) for name in (GL.RENDERER, GL.VERSION)}
     return environment.get_template(script.language.template).render(
         about=[part for line in about for part in textwrap.wrap(_as_comment(line), 100) or [""]],
         ending=ending,

@@ -15,11 +15,16 @@ _LINKED = {"egl": "-lEGL -ldl", "glfw": "-lglfw -ldl", "osmesa": "-ldl", "wgl": 
 
 @dataclass(frozen=True)
 class Destination:
-    """`folder` holds the driver, if that is not the system's."""
+    """`folder` holds the driver, if that is not the system's.
+
+    A program for one driver alone has `renderer`, a glob for its name, and the `commands` that select it.
+    """
 
     backend: str
     device: int = 0
     folder: str | None = None
+    renderer: str = ""
+    commands: str = ""
 
     def require_able(self, case: Case) -> None:
         is_window = case.target.storage == "window"

@@ -49,6 +49,8 @@ class Language:
     created: str
     address: str
     named_array: str
+    loop: str
+    zeros: Callable[[str, Any, int], str]
     path: Callable[[Any], str]
     not_finite: Callable[[float], str]
     array: Callable[[Any, list[str]], str]
@@ -83,6 +85,8 @@ LANGUAGES = {
         created="{} = {}()",
         address="byref(c_uint({}))",
         named_array="{} = {}",
+        loop="for i in range({}, {}): {}",
+        zeros=lambda name, kind, length: f"{name} = ({_TYPES[kind][1]} * {length})()",
         path=ascii,
         not_finite=lambda value: f'float("{value}")',
         array=lambda kind, items: f"({_TYPES[kind][1]} * {len(items)})({', '.join(items)})",
@@ -100,6 +104,8 @@ LANGUAGES = {
         created="unsigned {} = {}();",
         address="&{}",
         named_array="const void *{} = {};",
+        loop="for (int i = {}; i < {}; i++) {};",
+        zeros=lambda name, kind, length: f"static {_TYPES[kind][0]} {name}[{length}];",
         path=_path_in_c,
         not_finite=lambda value: "NAN" if math.isnan(value) else "-" * (value < 0) + "INFINITY",
         array=lambda kind, items: f"({_TYPES[kind][0]}[]){{{', '.join(items)}}}",

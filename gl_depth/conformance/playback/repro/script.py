@@ -17,8 +17,10 @@ from gl_depth._driver.objects import Objects, plural
 from gl_depth.conformance.language.steps import Bits
 
 from .languages import WORDS, Language
+from .layout import runs
 
 _LONGEST_LITERAL = 90
+_LONGEST_INLINE_ARRAY = 32
 
 
 class Code(str):
@@ -53,16 +55,32 @@ class Script:
 
     def declare(self, kind: str, pattern: str, function: str) -> Code:
         self.functions.add(function)
-        self._variables[kind] += 1
-        variable = Code(f"{kind.lower()}{self._variables[kind]}")
+        variable = self._new_variable(kind)
         self.lines.append(pattern.format(variable, function))
         return variable
 
     def name_array(self, data: Any) -> Code:
-        self._variables["pixels"] += 1
-        variable = Code(f"pixels{self._variables['pixels']}")
-        self.lines.append(self.language.named_array.format(variable, self.spell(data)))
+        variable, language = self._new_variable("data"), self.language
+        if not (loops := runs(data)):
+            self.lines.append(language.named_array.format(variable, self._written_out(data)))
+            return variable
+        self.lines.append(language.zeros(variable, data._type_, len(data)))
+        for start, end, period in loops:
+            if end == start + 1:
+                self.lines.append(
+                    language.statement.format(f"{variable}[{start}] = {self._item(data[start])}")
+                )
+            else:
+                value = f"{variable}[i - {period}]" if period else self._item(data[start])
+                self.lines.append(language.loop.format(start, end, f"{variable}[i] = {value}"))
         return variable
+
+    def _new_variable(self, kind: str) -> Code:
+        self._variables[kind] += 1
+        return Code(f"{kind.lower()}{self._variables[kind]}")
+
+    def _written_out(self, data: Any) -> str:
+        return self.language.array(data._type_, list(map(self._item, data)))
 
     def array(self, word: str, length: int) -> Code:
         """A global array of at least this many words of a numpy type."""
@@ -98,13 +116,16 @@ class Script:
             case ctypes.c_void_p():
                 return self.language.offset.format(value.value)
             case ctypes.Array():
-                return self.language.array(value._type_, list(map(self._item, value)))
+                return (
+                    self.name_array(value) if len(value) > _LONGEST_INLINE_ARRAY else self._written_out(value)
+                )
         return str(int(value))
 
     def _item(self, value: float) -> str:
         if isinstance(value, int):
             return hex(value)
-        return str(np.float32(value)).removesuffix(".0") if math.isfinite(value) else self.spell(value)
+        text = str(np.float32(value)) if math.isfinite(value) else self.spell(value)
+        return text if text == "-0.0" else text.removesuffix(".0")
 
 
 class ScriptObjects(Objects):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from itertools import groupby
 from typing import Any
 
@@ -18,7 +19,7 @@ from gl_depth.conformance.oracle.model import Allowance
 from gl_depth.conformance.oracle.reads import Read, allowed, counted
 from gl_depth.conformance.playback.pixel_data import Memory
 from gl_depth.conformance.playback.receiver import Receiver
-from gl_depth.conformance.verdicts.comparison import contrast
+from gl_depth.conformance.verdicts.comparison import contrast, rgba
 from gl_depth.conformance.verdicts.results import Failure, Query, Subject
 
 from .script import Code, Script, ScriptObjects
@@ -127,7 +128,8 @@ class Transcript(Receiver):
                     "expect_depth", *place, float(scale), low, high + (2**memory.shift - 1) / scale
                 )
             elif read.plane != "depth" and high:
-                self._script.call("expect_bits", *place, Code(hex(low)), Code(hex(high)))
+                check = "expect_colors" if read.plane == "color" else "expect_stencils"
+                self._script.call(check, *place, *_in_hex(read, low, high))
 
     def expect_state(self, name: GL, getter: Getter) -> None:
         if bounds := self.moment.model.reported(name, getter):
@@ -157,13 +159,46 @@ class Transcript(Receiver):
         self._check("error", (), "glGetError", value, error, error)
 
     def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
-        self._script.call("expect", what, Code(value), *bounds)
+        if isinstance(subject, Read) and subject.plane != "depth":
+            check = "expect_color" if subject.plane == "color" else "expect_bits"
+            self._script.call(check, what, Code(value), *_in_hex(subject, *bounds))
+        elif subject == "error":
+            error = GL(int(bounds[0])) if bounds[0] else 0
+            self._script.call("expect_bits", what, Code(value), error, Code("0xffff"))
+        else:
+            self._script.call("expect", what, Code(value), *bounds)
 
 
-class BriefTranscript(Transcript):
-    """Writes the calls that led to a failure on one driver, and the one check that failed."""
+def _in_hex(read: Read, *words: float) -> list[Code]:
+    return [Code(f"0x{rgba(x)}" if read.plane == "color" else f"{int(x):#04x}") for x in words]
+
+
+class BareTranscript(Transcript):
+    """Writes the calls and no check, which is all that a crash needs."""
 
     checks_everything = False
+
+    def second_context(self) -> Receiver:
+        return BareTranscript(self._script, self._case, 1)
+
+    def announce(self, moment: Moment) -> None:
+        if moment.number == 1:
+            self._script.lines.append("")
+        self.moment = moment
+
+    def describe(self, image: Image) -> DepthBuffer:
+        return nominal(image)
+
+    def _check_pixels(self, read: Read, memory: Memory, words: Code) -> None:
+        pass
+
+    def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
+        if subject == "error":
+            self._script.call("glGetError")
+
+
+class BriefTranscript(BareTranscript):
+    """Writes the calls that led to a failure on one driver, and the one check that failed."""
 
     def __init__(self, script: Script, case: Case, failure: Failure, number: int = 0) -> None:
         super().__init__(script, case, number, failure.driver)
@@ -175,14 +210,6 @@ class BriefTranscript(Transcript):
     def foresee(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Moment]:
         return super().foresee(case, self._failure.buffers)
 
-    def announce(self, moment: Moment) -> None:
-        if moment.number == 1:
-            self._script.lines.append("")
-        self.moment = moment
-
-    def describe(self, image: Image) -> DepthBuffer:
-        return nominal(image)
-
     def _check_pixels(self, read: Read, memory: Memory, words: Code) -> None:
         found = self._failure.difference
         if not (found and isinstance(found.subject, Read) and found.subject.what == read.what):
@@ -192,20 +219,17 @@ class BriefTranscript(Transcript):
         if read.full_scale:
             value = f"({value} >> {memory.shift})" if memory.shift else value
             value = f"{value} / {read.full_scale}.0"
-        elif read.plane != "depth":
-            value = f"{value} & {int(found.second):#x}"
-        self._check(found.subject, found.where, f"{read.what} at ({x}, {y})", value)
+        # The suite counts framebuffers from 0, which to a reader of the program is the window.
+        what = re.sub(r" of framebuffer \d+", "", read.what)
+        self._check(found.subject, found.where, f"{what} at ({x}, {y})", value)
 
     def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
         found = self._failure.difference
         if found and (self.moment.index, subject, where) == (self._failure.index, found.subject, found.where):
-            is_bits = isinstance(subject, Read) and subject.plane != "depth"
-            limits = [Code(hex(int(found.first)))] * 2 if is_bits else [found.first, found.second]
             self._script.comment(f"On the faulty driver: {contrast(found)}.")
-            self._script.call("expect", what, Code(value), *limits)
+            Transcript._check(self, subject, where, what, value, found.first, found.second)
             raise Written(len(self._script.lines))
-        if subject == "error":
-            self._script.call("glGetError")
+        super()._check(subject, where, what, value)
 
 
 def nominal(image: Image) -> DepthBuffer:
