@@ -47,7 +47,7 @@ def maps_the_rectangle(mapping: tuple[int, bool, Rect]) -> Steps:
 
 @case(Rule.BLIT_IGNORES_MASK, over=PACKED_FORMATS)
 def enlarges_both_planes() -> Steps:
-    """Depth and stencil that are enlarged together stay together."""
+    """Depth and stencil that are enlarged together stay aligned."""
     source = [Bind(1), *scissored(Rect(0, 0, 5, 3), ClearBuffer(0.25, 0x11)), Bind(0)]
     return [
         *source,

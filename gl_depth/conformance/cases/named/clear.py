@@ -159,7 +159,7 @@ def ignores_read_framebuffer(clear: ClearTo) -> Steps:
 
 @case(Rule.CLEAR_IS_BOUNDED, over=KEY_FORMATS, each={x: CLEAR_FORMS[x] for x in ("named-fv", "named-fi")})
 def reaches_unbound_framebuffer(clear: ClearTo) -> Steps:
-    """A named clear reaches its framebuffer, under the mask, and leaves the binding alone."""
+    """glClearNamedFramebuffer reaches its framebuffer, under the mask, and leaves the binding alone."""
     named = [Bind(1), *clear(0.25), DepthMask(False), *clear(0.75), DepthMask(True)]
     return [*named, *scissored(INNER, *clear_to(0.0)), Bind(0), ExpectDepth(0.25)]
 
@@ -227,6 +227,6 @@ def leaves_state_in_effect(clear: ClearTo) -> Steps:
     ],
 )
 def reaches_named_buffers_of_window() -> Steps:
-    """In each kind of window, colour and depth are cleared without each other, with no stencil between."""
+    """In each kind of window, colour and depth are each cleared without touching the other."""
     color = [TEST_ON, Draw(0.25, INNER), Clear(COLOR), Clear(COLOR | STENCIL), ExpectDepth(0.25, INNER)]
     return [*color, Draw(0.5), Clear(DEPTH), ExpectColor(GREEN, BESIDE), DepthMask(False), *clear_to(0.5)]

@@ -44,7 +44,7 @@ def state_is_set_without_a_buffer() -> Steps:
     },
 )
 def state_survives_attachment_changes(change: Steps) -> Steps:
-    """Attaching and allocating keep the mask, the clear value, and a pending clear's image."""
+    """Attaching and allocating keep the mask and clear value. A deferred clear still finds its image."""
     return [*clear_to(0.25), DepthMask(False), ClearDepth(0.75), *change, Clear(DEPTH), ExpectDepth(0.25)]
 
 
@@ -85,7 +85,7 @@ _COMMANDS: dict[str, Steps] = {
 
 @case(Rule.STATE_BELONGS_TO_CONTEXT, over=ONE_FORMAT + FLOAT_FORMATS[:1], each=_COMMANDS)
 def state_survives(command: Steps) -> Steps:
-    """With nothing at its default, and the mask on or off, a command changes no state but its own."""
+    """With unusual values in all state, and the mask on or off, a command changes no state but its own."""
     unusual: list[Call] = [
         TEST_ON,
         DepthFunc(GL.GEQUAL),

@@ -103,7 +103,7 @@ def compiled_and_executed(call: Step) -> Steps:
 
 @case(Rule.LISTS_REPLAY, over=STATE_ONLY)
 def redundant_calls_are_compiled() -> Steps:
-    """A call is compiled even if it matches the state at the time, and a replay does not make it a repeat."""
+    """A call is compiled even if it would change nothing, and is not skipped as redundant after a replay."""
     compiled = NewList((DepthMask(True), ClearDepth(1.0)))
     seen = [ExpectState(GL.DEPTH_WRITEMASK, True), ExpectState(GL.DEPTH_CLEAR_VALUE, 1.0)]
     changes = [DepthMask(False), ClearDepth(0.25)]
@@ -164,7 +164,7 @@ def restored_state_takes_effect() -> Steps:
     Rule.PIXELS_ARE_FRAGMENTS, over=DEPTH_FORMATS, each={x: x for x in ("bitmap", "pixels", "placed-pixels")}
 )
 def raster_depth_is_mapped(primitive: Primitive) -> Steps:
-    """An image has the depth of the raster position: 0 and 1 exactly, and under the range of its time."""
+    """An image has the raster position's depth: 0 and 1 exactly, under the range in force when it was set."""
     ends = [Draw(z, Rect(x, 12, 4, 4), primitive=primitive) for z, x in ((0.0, 0), (1.0, 8))]
     mapped = [DepthRange(0.5, 0.75), Draw(0.5, _SMALL, primitive=primitive)]
     return [

@@ -33,7 +33,7 @@ def writes_without_being_set() -> Steps:
 
 @case(Rule.MASK_STARTS_ON, over=ONE_FORMAT + WINDOW, untouched=True)
 def first_call_turns_it_off() -> Steps:
-    """The first glDepthMask(GL_FALSE) is not mistaken for a repeat."""
+    """The first glDepthMask(GL_FALSE) is not skipped as redundant."""
     return [Clear(DEPTH), DepthMask(False), *clear_to(0.25), ExpectDepth(1.0)]
 
 
@@ -51,7 +51,7 @@ def raw_byte_lets_draws_write(byte: int) -> Steps:
 
 @case(Rule.MASK_IS_REPORTED, over=STATE_ONLY, each=_RAW_BYTES, sharp=True)
 def raw_byte_reads_as_true(byte: int) -> Steps:
-    """Any non-zero byte is reported as true, and best as GL_TRUE itself."""
+    """Any non-zero byte is reported as true. Anything but GL_TRUE itself is advisory."""
     return [DepthMask(0), DepthMask(byte), ExpectState(GL.DEPTH_WRITEMASK, True, "Boolean"), DepthMask(True)]
 
 
@@ -106,7 +106,7 @@ def buffer_clear_is_blocked() -> Steps:
     },
 )
 def holds_under(state: Steps) -> Steps:
-    """State that sends draws down another path does not change what the mask does."""
+    """State that makes a driver use different code for a draw does not change what the mask does."""
     blocked = [*OVERWRITE, *state, DepthMask(False), Draw(0.75), Clear(DEPTH), ExpectDepth(START_DEPTH)]
     return [*blocked, DepthMask(True), Draw(0.75, INNER)]
 

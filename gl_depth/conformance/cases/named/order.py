@@ -53,13 +53,13 @@ _ORDERS: dict[str, Steps] = {
     each=_ORDERS,
 )
 def unflushed(steps: Steps) -> Steps:
-    """Each command uses the state of its own time, though the driver may run it later."""
+    """Each command uses the state in force when it is called, though the driver may run it later."""
     return [*steps, ExpectDepth(0.25, INNER)]
 
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=PACKED_FORMATS)
 def same_stencil_clear_after_whole_clear() -> Steps:
-    """A scissored clear of depth and stencil is not skipped as a repeat after a whole clear."""
+    """A scissored clear of depth and stencil is not skipped as redundant after a whole clear."""
     partial = scissored(INNER, ClearBuffer(0.25, 0x11))
     return [*partial, Clear(DEPTH | STENCIL), *partial, ExpectDepth(0.25, INNER)]
 
@@ -96,7 +96,7 @@ def hundreds_of_clears() -> Steps:
     },
 )
 def same_clear_after(change: Steps) -> Steps:
-    """A clear is not skipped as a repeat when something else changed the buffer in between."""
+    """A clear is not skipped as redundant when something else changed the buffer in between."""
     return [*clear_to(0.25), *change, Clear(DEPTH), ExpectDepth(0.25)]
 
 
@@ -141,7 +141,7 @@ _DETOURS: dict[str, tuple[Call, Steps]] = {
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=ONE_FORMAT, each=_DETOURS)
 def same_call_after(detour: tuple[Call, Steps]) -> Steps:
-    """A call is not skipped as a repeat when its state has changed by another route."""
+    """A call is not skipped as redundant when its state has been changed by a different call."""
     call, between = detour
     seen = reported(call)
     return [TEST_ON, *between, call, Clear(DEPTH), Draw(0.25, INNER), *seen]
@@ -173,7 +173,7 @@ _STANDING: dict[str, tuple[Steps, float]] = {
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=[Target(storage="window", other="d24s8")], each=_STANDING)
 def state_outlasts_a_change_of_framebuffer(standing: tuple[Steps, float]) -> Steps:
-    """State that is set once holds in a framebuffer object and in the window, there and back."""
+    """State that is set once holds in a framebuffer object and in the window, and after switching back."""
     state, depth = standing
     passes = [Bind(1), Clear(DEPTH), Draw(0.25, INNER), Bind(0), Clear(DEPTH), Draw(0.25, LEFT)]
     return [

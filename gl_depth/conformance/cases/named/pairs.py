@@ -43,7 +43,7 @@ ACTIONS: dict[str, tuple[Steps, Steps]] = {
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=[_TARGET], each=ACTIONS, apis=("core", "es"))
 def each_action_after(first: tuple[Steps, Steps]) -> Steps:
-    """This action and then each other, inside a pass, leave what the draws after them and a read expect."""
+    """This action is followed by each other one, with no flush. Later draws and a read see both effects."""
     steps: Steps = [TEST_ON, Scissor(_STRIP), StencilFunc(GL.EQUAL, 0x11), PolygonOffset(0.0, 1024.0)]
     # The pass is under way, so the driver has bounds on depth that the pair can make stale.
     opening = [ClearDepth(0.5), Clear(EVERYTHING), Draw(0.375, Rect(0, 0, 40, 72), BLUE)]

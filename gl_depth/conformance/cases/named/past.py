@@ -122,19 +122,19 @@ def _meetings(pasts: dict[str, Step]) -> Variants:
 
 @spread(Rule.PAST_DOES_NOT_MATTER)
 def written_while() -> Variants:
-    """Depth is written where it is attached and nowhere else, whatever else the framebuffer has or lacks."""
+    """Depth is written where it is attached and nowhere else, whichever other attachments there are."""
     return _meetings({x: Rearranged(x, ()) for x in get_args(Arrangement)})
 
 
 @spread(Rule.PAST_DOES_NOT_MATTER)
 def written_after_attaching() -> Variants:
-    """An image that is attached again keeps its depth, and takes the next write."""
+    """An image that is attached again keeps its depth, and the next write to it works."""
     return _meetings({x: Reattach(x) for x in get_args(Reattachment)})
 
 
 @spread(Rule.PAST_DOES_NOT_MATTER)
 def written_after_new_storage() -> Variants:
-    """An attached image that gets new storage takes the next write, whatever it was before."""
+    """After an attached image gets new storage, the next write to it works, whatever it was before."""
     return _meetings({x: Renew(x) for x in get_args(Renewal)})
 
 
@@ -168,7 +168,7 @@ def read_whatever_the_buffers() -> Steps:
 
 @case(Rule.PAST_DOES_NOT_MATTER, over=[_TARGETS[x] for x in (0, 1, 5, 6, 7)], apis=("core", "es"))
 def attached_over_another_kind() -> Steps:
-    """An attachment keeps nothing of the kind, level, face or layer of the one that it replaces."""
+    """A new attachment does not inherit the kind, level, face or layer of the one that it replaces."""
     steps: Steps = [TEST_ON]
     for turn, stand_in in enumerate(get_args(StandIn)):
         steps += [AttachOver(stand_in), ExpectComplete(), Draw(0.25, Rect(4 * turn, 0, 4, 4))]

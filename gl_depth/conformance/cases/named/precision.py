@@ -28,7 +28,7 @@ def whole_clear(values: list[float]) -> Steps:
 
 @case(Rule.DEPTH_KEEPS_PRECISION, over=TEXTURES, each=_VALUES)
 def whole_clear_as_sampled(values: list[float]) -> Steps:
-    """The same through a sampler, which on ES is the one read that involves no blit."""
+    """A whole clear keeps every bit when a shader reads it. On ES that is the only read with no blit."""
     return [step for depth in values for step in (*clear_to(depth), ExpectDepth(depth, sampled=True))]
 
 
@@ -81,7 +81,7 @@ def test_tells_neighbours_apart(target: Target) -> Steps:
 
 @case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
 def test_sees_the_low_bits(target: Target) -> Steps:
-    """Near 0, where no lawful error reaches, the test separates depths that are a few steps apart."""
+    """Near 0, where the allowed error is least, the test separates depths that are a few steps apart."""
     depth, apart = 2.0**-10, 2.0 ** (-14 if target.format == "d16" else -21)
     drawn = [
         Draw(depth + sign * apart, rect, shader="writes-depth") for sign, rect in ((-1, LEFT), (1, RIGHT))
@@ -91,7 +91,7 @@ def test_sees_the_low_bits(target: Target) -> Steps:
 
 @case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
 def clear_near_one_is_not_one(target: Target) -> Steps:
-    """The test, which no read can blur, finds a clear a few steps short of 1 to be less than 1."""
+    """A clear to a few steps below 1 is less than 1. The depth test checks this, since a read may round."""
     depth = 1 - 2.0 ** (-14 if target.format in ("d16", "d32f", "d32fs8") else -20)
     return [
         *clear_to(depth),

@@ -83,7 +83,7 @@ def offset_follows_slope() -> Steps:
 
 @case(Rule.OFFSET_MOVES_DEPTH, over=DEPTH_FORMATS)
 def offset_units_pick_the_winner(target: Target) -> Steps:
-    """Negative units bring a polygon in front of the depth that it would have had, positive ones behind."""
+    """Negative units move a polygon nearer, and positive ones farther."""
     units = 2.0 ** (21 if target.format == "d32" else 13)  # enough of the least unit to outweigh rounding
     nearer = [PolygonOffset(0.0, -units), Draw(START_DEPTH, LEFT)]
     farther = [PolygonOffset(0.0, units), Draw(START_DEPTH, RIGHT)]
@@ -97,7 +97,7 @@ def offset_units_pick_the_winner(target: Target) -> Steps:
     each={"flat": 0.0, "sloped": 1 / 512},
 )
 def decal_wins_by_a_few_units(slope: float) -> Steps:
-    """A few units are enough to part two polygons that are otherwise the same, in any format."""
+    """A few units are enough to separate two polygons that are otherwise the same, in any format."""
     wall, decal = Draw(0.3, INNER, BLUE, slope=slope), Draw(0.3, INNER, slope=slope)
     behind = [PolygonOffset(0.0, 4.0), DepthFunc(GL.LEQUAL), replace(decal, color=RED)]
     return [
@@ -218,6 +218,6 @@ def shader_divides_by_w() -> Steps:
 
 @case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each={x: x for x in ("plain", "writes-depth")}, apis=("core",))
 def sprites_keep_their_size(shader: Shader) -> Steps:
-    """A point that its vertex shader sizes has its depth all over."""
+    """A point sized by gl_PointSize writes its depth over its whole area."""
     sprites = Draw(0.25, Rect(4, 4, 16, 12), primitive="wide-points", shader=shader, sized_by_shader=True)
     return [TEST_ON, sprites, ExpectDepth(0.25, Rect(6, 6, 12, 8))]

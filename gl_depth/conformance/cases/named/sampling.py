@@ -140,7 +140,7 @@ def immutable_levels_are_found(levels: Levels) -> Steps:
     apis=("core",),
 )
 def base_level_keeps_its_depth(levels: Levels) -> Steps:
-    """A gather finds the base level itself as it was given, whatever level 0 has been."""
+    """textureGather returns the base level's data, whatever was stored in level 0 before."""
     return [ExpectMarkedTexels(0.75, "d24s8", family="gather", levels=levels), ExpectDepth(START_DEPTH)]
 
 

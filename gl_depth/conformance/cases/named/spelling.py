@@ -70,7 +70,7 @@ def images_hold_depth(target: Target) -> Steps:
     Rule.SPELLINGS_AGREE, over=_spelt(_EVERY_KIND, "discards") + varied(_EVERY_KIND, spelling="named-unbound")
 )
 def invalidation_spares_the_rest() -> Steps:
-    """However contents are given up, the others stay, and what is written next is kept."""
+    """Whichever call invalidates some contents, the rest is kept, and so is what is written next."""
     return [
         Invalidate(color=True),
         Invalidate(rect=INNER),
@@ -118,7 +118,7 @@ def texture_commands_find_the_image() -> Steps:
     over=[Target(spelling=x) for x in ("stored", "named-unbound", "named-ext", "unit-ext")],
 )
 def lines_are_uploaded() -> Steps:
-    """However a texture of one dimension is made, it holds its depth."""
+    """However a 1D texture is made, it holds its depth."""
     return [*(ExpectLooseTexture(0.4, "d16", x) for x in ("1D", "1DArray")), ExpectDepth(START_DEPTH)]
 
 

@@ -78,7 +78,7 @@ def compares(func: GL) -> Steps:
 
 @case(Rule.TEST_COMPARES, over=DEPTH_FORMATS)
 def ties_within_one_pass() -> Steps:
-    """Each function meets an equal depth before any read, after which a tiler may have rounded it."""
+    """Each function handles equal depths. No read comes between the draws, as a tiled GPU may round then."""
     columns = {func: Rect(5 * index, 0, 5, 24) for index, func in enumerate(FUNCS.values())}
     first = [Draw(0.3, rect, RED) for rect in columns.values()]
     again = [step for func, rect in columns.items() for step in (DepthFunc(func), Draw(0.3, rect))]
@@ -131,7 +131,7 @@ def picks_the_stencil_operation(flag: bool) -> Steps:
 
 @case(Rule.NO_BUFFER_PASSES, over=[Target(None), Target(None, other="d24s8")])
 def passes_without_a_buffer() -> Steps:
-    """With no depth buffer even GL_NEVER passes, and a depth clear is no error and reaches no other."""
+    """With no depth buffer even GL_NEVER passes. A depth clear raises no error, and changes no buffer."""
     return [*clear_to(0.0), TEST_ON, DepthFunc(GL.NEVER), Draw(0.5), ExpectColor(GREEN)]
 
 

@@ -34,7 +34,7 @@ def reaches_the_last_layer() -> Steps:
 
 @case(Rule.TRANSFERS_KEEP_DEPTH, over=ONE_FORMAT)
 def same_pixels_under_new_scale() -> Steps:
-    """glDrawPixels applies the scale and bias of its own time, though it was given the same data before."""
+    """glDrawPixels applies the current scale and bias, though it was given the same data before."""
     drawn = [DrawPixels(0.75, Rect(0, 0, 8, 8)), DrawPixels(0.75, Rect(8, 0, 8, 8), passage="scaled")]
     return [*OVERWRITE, *drawn, ExpectDepth(0.5, Rect(8, 0, 8, 8))]
 
@@ -73,7 +73,7 @@ def uploads_follow_the_packing(packing: Packing, target: Target) -> Steps:
     apis=("core",),
 )
 def reads_follow_the_packing(packing: Packing) -> Steps:
-    """They place what is read too, and a buffer needs no room for the padding of its last row."""
+    """Alignment, lengths and skips also apply to reads. A buffer needs no room to pad its last row."""
     reads = [
         ExpectTransfer(kind=kind, passage=packing, whole_texture=whole)
         for kind in (GL.UNSIGNED_SHORT, GL.FLOAT, GL.UNSIGNED_INT_24_8)

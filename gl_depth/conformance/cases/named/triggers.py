@@ -175,7 +175,7 @@ _STANDING: dict[str, Steps] = {
 
 @spread(Rule.STATE_BELONGS_TO_CONTEXT)
 def holds_in_each_framebuffer() -> Variants:
-    """State that is set once holds in the window and in a framebuffer of another format, there and back."""
+    """State set once holds in the window, in a framebuffer of another format, and after switching back."""
     for label, state in _STANDING.items():
         steps: Steps = [*OVERWRITE, *state]
         for turn in range(3):
