@@ -5,6 +5,8 @@ from collections import Counter
 from itertools import groupby
 from pathlib import Path
 
+from citations import cited
+
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.verdicts import known
@@ -18,9 +20,9 @@ def rules_page() -> list[str]:
     cases = catalog.named_cases().values()
     lines = [NOTE.format("gl_depth/conformance/language/rules.py and cases/"), "", "# Rules", ""]
     lines += [
-        f"What the suite holds a driver to, in {len(cases):,} named cases. A case's id is",
-        "`api/topic/name/variant`; the tables count the ids under each name. Sections are those of the",
-        "OpenGL 4.6 and OpenGL ES 3.2 specifications. [Tolerances](tolerances.md) says how close is right.",
+        "A rule is one requirement of the specification. Under each are the cases that check it. A case runs",
+        "in several variants and APIs, each with an id of the form `api/topic/name/variant`. The tables",
+        f"count those ids, {len(cases):,} in all. See also the [tolerances](tolerances.md).",
     ]
     for rule in Rule:
         lines += ["", f"## {rule.slug}", "", f"{rule.text.replace('*', '×')} ({rule.citation})"]  # noqa: RUF001
@@ -28,19 +30,26 @@ def rules_page() -> list[str]:
         if names:
             lines += ["", "| Name | Ids | Checks |", "| --- | --- | --- |"]
             lines += [f"| `{name}` | {count} | {summary} |" for (name, summary), count in names.items()]
+        else:
+            lines += ["", "Its cases are [generated](checking.md#generated-cases)."]
     return lines
 
 
 def faults_page() -> list[str]:
     lines = [NOTE.format("gl_depth/conformance/verdicts/known/"), "", "# Known driver faults", ""]
     lines += [
-        "`gl-depth check` reports these as known and exits 0; `--strict` counts them as failures. Each entry",
-        "teaches the oracle its symptom, so it excuses those wrong values alone, in any case. A crash or",
-        "hang is excused only by an entry for it, in a case with the steps that cause it. An entry applies",
-        "where `GL_RENDERER` and `GL_VERSION` match, outside the releases that are known to be free of it.",
-        "It also applies under ANGLE, virgl or zink, when `GL_RENDERER` names that driver beneath them.",
-        "`gl-depth repro EXAMPLE --minimal` prints a stand-alone program. A linked name has a report that is",
-        "ready to file against the newest Mesa; none has been filed. Sections are those of OpenGL 4.6.",
+        "A known fault is a driver bug that has been confirmed with a stand-alone program. `gl-depth check`",
+        "reports these as known and exits 0; `--strict` counts them as failures. Those that the newest Mesa",
+        "still has come with [bug reports](bug-reports/README.md), which their names link to. For any other,",
+        "`gl-depth repro EXAMPLE --minimal` prints a program.",
+        "",
+        "Each entry describes the exact wrong values that the bug gives. Those values are excused in",
+        "whichever case they appear, and any other wrong value still fails. A crash or hang is excused only",
+        "if an entry describes one, and the case makes the calls that set it off.",
+        "",
+        "An entry applies where `GL_RENDERER` and `GL_VERSION` match, except in releases known not to have",
+        "the bug. It also applies to ANGLE, virgl and zink, if `GL_RENDERER` shows that they run on top of",
+        "the faulty driver.",
     ]
     listed = (x for x in known.FAULTS.values() if not isinstance(x, Withdrawn))
     for family, faults in groupby(sorted(listed, key=lambda x: x.name), key=_family):
@@ -63,9 +72,11 @@ def _fault_row(fault: known.Fault) -> str:
     report = f"bug-reports/{fault.name}.md"
     name = f"[{fault.name}]({report})" if (DOCS / report).exists() else fault.name
     releases = [fault.confirmed]
-    releases += ["not yet in Mesa {}.{}".format(*fault.absent_in)] if fault.absent_in else []
-    releases += ["gone by Mesa {}.{}".format(*fault.fixed_in)] if fault.fixed_in else []
-    return f"| {name} | {fault.reason} (§{fault.section}) | {'; '.join(releases)} | `{fault.example}` |"
+    releases += ["absent from Mesa {}.{}".format(*fault.absent_in)] if fault.absent_in else []
+    releases += ["fixed by Mesa {}.{}".format(*fault.fixed_in)] if fault.fixed_in else []
+    specification, sections = cited(fault, fault.example.partition("/")[0])
+    citation = f"{specification.removesuffix(' profile')} §{', '.join(sections)}"
+    return f"| {name} | {fault.reason} ({citation}) | {'; '.join(releases)} | `{fault.example}` |"
 
 
 folder = Path(sys.argv[1]) if sys.argv[1:] else DOCS

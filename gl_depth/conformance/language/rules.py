@@ -12,7 +12,7 @@ class Rule(Enum):
         "read",
         "8.23, 17.3, 18.2, 18.3.1",
         "8.20, 15.1, 16.2.1",
-        "glReadPixels, a blit, a sampler and a tested draw each find the depth or stencil that was written.",
+        "glReadPixels, a blit, a sampler and a draw with the depth test on each find what was written.",
     )
     MASK_STARTS_ON = "mask", "17.4.2", "15.2.2", "Depth writes are enabled in a new context."
     MASK_IS_NONZERO = (
@@ -104,7 +104,7 @@ class Rule(Enum):
         "order",
         "2.1",
         "2.1",
-        "Each command takes effect completely before the next, with the state of its time.",
+        "Each command takes effect completely before the next, with the state in force when it is called.",
     )
     PAST_DOES_NOT_MATTER = (
         "past",
@@ -116,7 +116,7 @@ class Rule(Enum):
         "frame",
         "2.1",
         "2.1",
-        "Each pass of each frame sees the depth that the passes before it left, though nothing is read.",
+        "Each pass sees the depth from earlier passes, though no read forces the driver to finish them.",
     )
     STATE_BELONGS_TO_CONTEXT = (
         "context",
@@ -142,7 +142,7 @@ class Rule(Enum):
         "precision",
         "2.3.5.2, 17.4.3",
         "2.3.5.2, 15.2.3",
-        "A b-bit buffer holds a neighbour of value * (2^b - 1), and a float buffer holds the float32.",
+        "A b-bit buffer holds value * (2^b - 1), rounded up or down. A float buffer holds the float32.",
     )
     READS_MATCH_BUFFER = (
         "precision",
@@ -166,7 +166,7 @@ class Rule(Enum):
         "spelling",
         "8.10, 8.11, 8.18, 8.19, 9.2, 10.4, 13.8.1, 17.4, 18.2",
         "8.10, 8.18, 9.2, 10.5, 15.2",
-        "Calls that are specified to mean the same, such as bound and named ones, give the same depth.",
+        "Calls that mean the same, such as those with and without direct state access, give the same depth.",
     )
     ERRORS_CHANGE_NOTHING = (
         "errors",
@@ -202,20 +202,20 @@ class Rule(Enum):
         "random",
         "2.1",
         "2.1",
-        "Any sequence of depth commands gives what the other rules give, one at a time.",
+        "Any sequence of depth commands gives the same result as applying the other rules to each in turn.",
     )
 
     FEATURES_COMBINE = (
         "combined",
         "13 to 18",
         "12 to 16",
-        "Each way in which depth is made, killed, stored and read works with every other, on any attachment.",
+        "Features that affect depth, such as primitives, shaders, formats and reads, work in every pair.",
     )
     SEARCH_MATCHES_MODEL = (
         "search",
         "2.1",
         "2.1",
-        "Any sequence of any of the suite's steps gives what the other rules give, one at a time.",
+        "Any sequence of the suite's steps gives the result of applying the other rules to each in turn.",
     )
 
     def __init__(self, topic: str, gl_sections: str, es_sections: str | None, text: str) -> None:
@@ -223,7 +223,7 @@ class Rule(Enum):
         self.text = text
         self.slug = self.name.lower().replace("_", "-")
         self.citation = (
-            f"OpenGL 4.6 §{gl_sections}; ES 3.2 §{es_sections}"
+            f"OpenGL 4.6 core §{gl_sections}; ES 3.2 §{es_sections}"
             if es_sections
             else f"OpenGL 4.6 compatibility §{gl_sections}"
         )

@@ -44,7 +44,8 @@ class StencilBlitCopiesDepth(Fault):
 
 class ScaledStencilBlit(Fault):
     """An enlarged blit takes stencil from the wrong pixels, or writes 0 where those are outside the source.
-    Without VK_EXT_shader_stencil_export ANGLE copies four pixels at a time, and does not scale among them."""
+    Without VK_EXT_shader_stencil_export ANGLE copies four pixels at a time, and does not apply the scale
+    within each four."""
 
     name = "angle-scaled-stencil-blit"
     section = "18.3.1"
@@ -75,8 +76,8 @@ def _is_drawn_clear(step: s.Step, model: Model) -> bool:
 
 class MultisampleScissor(Fault):
     """With multisampling, a masked clear, or a draw in a window, writes samples just outside the scissor box.
-    It is llvmpipe's fault with scissored draws, left of and below the box. ANGLE draws such a clear, and
-    keeps a window upside down, so there it is above the box."""
+    The bug is llvmpipe-multisample-scissor, in the driver underneath, which writes left of and below the box.
+    ANGLE draws such a clear, and keeps a window upside down, so there it is above the box."""
 
     name = "angle-multisample-scissor"
     section = "14.9.2"
@@ -100,8 +101,9 @@ class MultisampleScissor(Fault):
 
 class ClearSpoilsDepthRange(Fault):
     """After a clear under a partial colour or stencil mask, a shader's gl_DepthRange is wrong.
-    ANGLE draws such a clear, and does not restore the push constants that it used. Until the range changes
-    or the pass ends, near and far are the blue and alpha of the clear colour, or 0 if colour was left."""
+    ANGLE draws such a clear, and does not restore the push constants that it used. Until the range changes or
+    the pass ends, near and far are the blue and alpha of the clear colour, or 0 if the clear did not include
+    colour."""
 
     name = "angle-clear-spoils-depth-range"
     section = "13.8.1"
@@ -182,7 +184,8 @@ class DetachedDepthIsDrawn(Fault):
 
 class StaleOffset(Fault):
     """While GL_POLYGON_OFFSET_FILL is on, points and lines get the offset of some earlier triangle.
-    SwiftShader works an offset out for triangles only, but adds what is in its place to any primitive."""
+    SwiftShader works an offset out for triangles only, but adds whatever that left behind to points and lines
+    too."""
 
     name = "swiftshader-offset-moves-points-and-lines"
     section = "14.6.5"

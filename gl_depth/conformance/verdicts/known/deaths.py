@@ -80,7 +80,8 @@ class IndirectGeometryCrashes(Death):
 
 class LayersClearCorrupts(Death):
     """A glClearTexImage or glClearTexSubImage of several layers corrupts the heap.
-    It was seen only under drm-shim, with no GPU behind the driver. The next case gets a new process."""
+    It was seen only under drm-shim, with no GPU behind the driver. The suite starts a new process after such
+    a case."""
 
     name = "apple-layers-clear-corrupts-heap"
     section = "8.21"
@@ -95,7 +96,7 @@ class LayersClearCorrupts(Death):
 
 class LevelClearCorrupts(Death):
     """Texture clears at level 1 of immutable storage, or through a view of it, corrupt memory.
-    A small texture may only crash later. The next case gets a new process."""
+    A small texture may only crash later. The suite starts a new process after such a case."""
 
     name = "zink-level-clear-corrupts-memory"
     section = "8.21"
@@ -103,6 +104,7 @@ class LevelClearCorrupts(Death):
     confirmed = "Mesa 25.0.7"
     renderer = OVER_SOFTWARE
     absent_in = 22, 3
+    fixed_in = 26, 2
     corrupts_memory = True
 
     def befalls(self, case: Case) -> bool:

@@ -170,7 +170,7 @@ class UnsignedPixelsRound(IntegerPixelsRound):
 
 class SameEmptyOutline(EmptyOutlineGetsZero):
     """With any kind of polygon offset on, the outline of a polygon that has no area gets depth 0.
-    Under zink it takes no offset."""
+    Under zink it happens even with polygon offset off."""
 
     name = "llvmpipe-empty-outline-gets-zero"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
@@ -186,7 +186,7 @@ class _EmptyOutlineInLavapipe(SameEmptyOutline):
 
 
 class LinesLostAtTileEdge(Fault):
-    """With multisampling and an upper-left origin, a level line in the last row of a tile is lost."""
+    """With multisampling and an upper-left origin, a horizontal line in the last row of a tile is lost."""
 
     name = "llvmpipe-line-lost-at-tile-edge"
     section = "14.5.4"

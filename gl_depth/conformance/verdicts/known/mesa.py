@@ -76,7 +76,8 @@ class _Cache(NamedTuple):
 class LateBitmap(Fault):
     """A small glBitmap is drawn under the depth, stencil and colour state of the next glBitmap.
     Mesa gathers bitmaps of up to 512 x 32 pixels, and takes on the new state before it draws the old ones.
-    Two of one colour and depth become one, and a larger bitmap overtakes them."""
+    Two small bitmaps of the same colour and depth are merged, and a larger one that follows is drawn before
+    them."""
 
     name = "mesa-bitmap-drawn-late"
     section = "2.1"
@@ -209,7 +210,8 @@ class IntegerPixelsRound(Fault):
 
 class PixelsKeepOldScale(Fault):
     """glDrawPixels of the same data at the same address keeps the earlier GL_DEPTH_SCALE and GL_DEPTH_BIAS.
-    Mesa keeps its last four images, and does not look at those two when it uses one again."""
+    Mesa caches the last four images, and reuses one without checking whether the scale or bias has
+    changed."""
 
     name = "mesa-pixels-keep-old-scale"
     section = "8.4.5"
@@ -249,7 +251,7 @@ def _kind_sent(step: s.Upload | s.DrawPixels, model: Model) -> GL:
 class SwapIgnored(Fault):
     """GL_UNPACK_SWAP_BYTES is ignored for some pairs of depth type and format.
     They are GL_UNSIGNED_INT to 16 bits, GL_UNSIGNED_SHORT to 32, and GL_UNSIGNED_INT_24_8 to 24 or through
-    glDrawPixels. Mesa has a short cut for each."""
+    glDrawPixels. Mesa has a fast path for each that skips the swap."""
 
     name = "mesa-unpack-ignores-swap"
     section = "8.4.4"
@@ -282,7 +284,7 @@ class _Batch(NamedTuple):
 
 class TextureWriteOvertakes(Fault):
     """glClearTexSubImage and glCopyImageSubData take effect before the glBegin draws just before them.
-    Mesa gathers such draws until state changes, and these two calls do not send them on."""
+    Mesa batches such draws until state changes, and these two calls do not flush the batch."""
 
     name = "mesa-texture-write-overtakes-draw"
     section = "2.1"

@@ -28,8 +28,8 @@ def cause_of_refusal(target: Target, message: str, driver: Driver) -> str:
 
 class MixedAttachmentsIncomplete(Refusal):
     """A multisampled depth texture beside a colour renderbuffer makes a framebuffer incomplete.
-    Both have 4 samples at fixed locations. Two textures work, as do a colour texture and a depth
-    renderbuffer."""
+    This happens although both have 4 samples at fixed locations. Two textures work, as do a colour texture
+    and a depth renderbuffer."""
 
     name = "angle-mixed-attachments-incomplete"
     section = "9.4.2"

@@ -89,7 +89,7 @@ class OffsetClampsVertices(Fault):
 
     name = "softpipe-offset-clamps-vertices"
     section = "14.6.5"
-    example = "core/combined/draw/d24s8-through-planes-clamp-offset"
+    example = "core/combined/draw/d24s8-through-planes-clamp-line-offset"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     renderer = r"^softpipe\b"
 
@@ -105,12 +105,12 @@ class OffsetClampsVertices(Fault):
 
 class EmptyOutlineGetsZero(Fault):
     """With any kind of polygon offset on, the outline of a polygon that has no area gets depth 0.
-    Its slope is not a number, and that spoils even an offset of 0."""
+    Its slope is NaN, and that spoils even an offset of 0."""
 
     name = "softpipe-empty-outline-gets-zero"
     section = "14.6.5"
     example = "core/search/0-1774-only-500041100000"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -159,7 +159,7 @@ class ClampIgnoresZeroToOne(Fault):
 
 class SixteenBitsDrift(Fault):
     """Across a slope, a 16-bit buffer's depth drifts by up to 16 steps.
-    A fast path adds a slope that it has cut to a whole number of steps, over runs of 16 pixels."""
+    A fast path cuts the slope to whole depth steps for each pixel, and the error adds up over 16 pixels."""
 
     name = "softpipe-d16-slope-drifts"
     section = "14.6.1"
@@ -210,7 +210,7 @@ def perhaps_clamp(model: Model, step: s.Step) -> None:
 
 class WideningClampsDepth(Fault):
     """Points and wide lines have gl_FragDepth clamped to the depth range, though depth clamp is off.
-    They become triangles, under a state of their own that has it on."""
+    softpipe draws them as triangles, with internal state that has depth clamp on."""
 
     name = "softpipe-points-clamp-depth"
     section = "17.3.4"

@@ -30,12 +30,13 @@ class Misspelt(Refusal):
 
 
 class BoundedReadMissing(Misspelt):
-    """glGetnTexImage writes nothing, in a context of OpenGL 4.5. glGetnTexImageARB works."""
+    """glGetnTexImage writes nothing, in a context of OpenGL 4.5 or later.
+    glGetnTexImageARB works."""
 
     name = "mesa-getnteximage-missing"
     section = "8.11.4"
     example = "core/spelling/transfers-keep-depth/d24s8-texture-bounded"
-    confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     spellings = ("bounded",)
     # The number is what the suite fills memory with before a read.
     message = r"whole_texture=True.*saw 3\.396151365e\+38|(has no|raised by) glGetnTexImage\b"
@@ -47,7 +48,7 @@ class NamedFaceRefused(Misspelt):
     name = "mesa-named-face-upload-refused"
     section = "8.6"
     example = "compat/spelling/transfers-keep-depth/d24s8-face-40x40-named-ext"
-    confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     spellings, storages = ("named-ext",), ("face",)
     message = "saw GL_INVALID_OPERATION, raised by glTextureSubImage2DEXT"
 
@@ -58,18 +59,19 @@ class UnitFaceRefused(Misspelt):
     name = "mesa-unit-face-storage-refused"
     section = "8.5"
     example = "compat/spelling/images-hold-depth/d24s8-face-40x40-unit-ext"
-    confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     spellings, storages = ("unit-ext",), ("face",)
     message = r"^At set-up: this framebuffer is incomplete \(status 0x8cd6\)"
 
 
 class FaceInvalidationRefused(Misspelt):
-    """glInvalidateTexSubImage refuses a later face of a cube map, which it should take as a slice."""
+    """glInvalidateTexSubImage refuses any face of a cube map but the first.
+    Its zoffset should select the face."""
 
     name = "mesa-face-invalidation-refused"
     section = "8.20"
     example = "core/spelling/invalidation-spares-the-rest/d24s8-face-40x40-by-texture"
-    confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
+    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
     spellings, storages = ("by-texture",), ("face",)
     message = "saw GL_INVALID_VALUE, raised by glInvalidateTexSubImage"
 
@@ -80,7 +82,7 @@ class CubeLevelFromLength(Misspelt):
     name = "softpipe-cube-level-from-length"
     section = "8.14.1"
     example = "core/sampling/every-function-finds-its-texel/cube-d24s8"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
     spellings = ("plain", "stored", "named-unbound")
     message = r"ExpectMarkedTexels.*: texture: Cube(Array)? texture's .* saw 0(\.0937\d*)?$"
@@ -92,7 +94,7 @@ class ViewFetchesFromFirstLayer(Misspelt):
     name = "softpipe-view-fetches-wrong-layer"
     section = "8.18"
     example = "es/spelling/images-hold-depth/d32fs8-mip-layer-oes-texture-view"
-    confirmed = "Mesa 22.3.6"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
     renderer = r"^softpipe\b"
     spellings, storages = ("viewed", "oes-texture-view"), ("mip-layer",)
     message = r"sampled depth of framebuffer 0 is wrong .* saw 0\.5625$"
@@ -104,6 +106,7 @@ class VirglViewFetches(ViewFetchesFromFirstLayer):
     name = "virgl-view-fetches-wrong-layer"
     example = "core/spelling/images-hold-depth/d32fs8-mip-layer-viewed"
     confirmed = "Mesa 25.0.7"
+    fixed_in = 26, 2
     renderer = r"^virgl\b"
 
 
@@ -114,6 +117,7 @@ class VirglViewReadsZero(Misspelt):
     section = "8.18"
     example = "es/spelling/images-hold-depth/d32f-mip-oes-texture-view"
     confirmed = "Mesa 25.0.7"
+    fixed_in = 26, 2
     renderer = r"^virgl\b"
     spellings = ("oes-texture-view",)
     message = r"ExpectDepth\(0\.75.* is wrong at 480 of 480 pixels.* saw 0$"
@@ -126,6 +130,7 @@ class VirglViewMissesLevel(Misspelt):
     section = "8.18"
     example = "core/sampling/immutable-levels-are-found/plain-d24s8-viewed"
     confirmed = "Mesa 25.0.7"
+    fixed_in = 26, 2
     renderer = r"^virgl\b"
     spellings = ("viewed",)
     message = r"ExpectMarkedTexels.*: 2D texture's .* saw 0\.0937\d*$"

@@ -61,7 +61,9 @@ class TextureClearShifts(Fault):
 
 
 class SkipsStencilClear(Fault):
-    """A scissored stencil clear does nothing when it repeats the last one's value after a whole clear."""
+    """A scissored stencil clear can do nothing after a whole clear.
+    It happens if it has the same value as the previous scissored clear, and the whole clear came between
+    them."""
 
     name = "virgl-skips-stencil-clear"
     section = "17.4.3"
@@ -80,7 +82,8 @@ class SkipsStencilClear(Fault):
 
 class WindowScissor(MultisampleScissor):
     """In a multisampled window, a scissored draw also writes samples just left of and above the box.
-    It is the fault of the host's llvmpipe, in a framebuffer that virgl keeps upside down."""
+    The bug is llvmpipe-multisample-scissor, in the driver underneath, in a framebuffer that virgl keeps
+    upside down."""
 
     name = "virgl-multisample-window-scissor"
     example = "core/combined/transfer/d16-window-4x-scissor"
@@ -127,7 +130,8 @@ class PackedPixelsLoseDepth(Fault):
 
 class LineOffsetMovesStipple(LineOffsetMovesFill):
     """GL_POLYGON_OFFSET_LINE and GL_POLYGON_OFFSET_POINT also move stippled polygons.
-    It is the fault of the host's llvmpipe, whose own stippled polygons escape it."""
+    The bug is llvmpipe-line-offset-moves-fill, in the driver underneath. When llvmpipe is used directly,
+    stippled polygons are not affected."""
 
     name = "virgl-line-offset-moves-stipple"
     example = "compat/combined/draw/d24s8-sloped-stipple-line-offset"

@@ -66,8 +66,8 @@ class MaskedStencilClear(Fault):
 
 class ResolveDoesNothing(Fault):
     """A resolve of depth and stencil can do nothing when it follows a draw with no flush between.
-    It takes a draw with the depth test off, or else a resolve that includes colour after an occlusion query,
-    a copy, a bitmap or a pixel rectangle. A second resolve is right."""
+    It happens after a draw with the depth test off. A resolve that includes colour also fails after an
+    occlusion query, a copy, a bitmap or a pixel rectangle. A second resolve is right."""
 
     name = "zink-resolve-does-nothing"
     section = "18.3.1"
@@ -202,8 +202,8 @@ class SecondSourceAlphaTested(Fault):
 
 
 class TextureClearMissesLayer(Fault):
-    """glClearTexSubImage leaves a layer in the upper half of an array untouched, except at level 0.
-    zink counts the layer's number twice, so the clear lands outside the texture."""
+    """glClearTexSubImage leaves a layer in the upper half of an array untouched.
+    zink counts the layer's number twice, so the clear lands outside the texture. Level 0 is not affected."""
 
     name = "zink-texture-clear-misses-layer"
     section = "8.21"
@@ -222,7 +222,8 @@ class TextureClearMissesLayer(Fault):
 
 
 class TextureClearMissesLayers(Fault):
-    """A glClearTexImage or glClearTexSubImage of several layers misses the later ones, except at level 0."""
+    """A glClearTexImage or glClearTexSubImage of several layers misses the later ones.
+    Level 0 is not affected."""
 
     name = "zink-texture-clear-misses-layers"
     section = "8.21"

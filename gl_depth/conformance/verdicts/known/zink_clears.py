@@ -148,7 +148,8 @@ class UploadDropsClear(BlitDropsClear):
 
 class CopyDropsScissoredClear(BlitDropsClear):
     """A copy or upload into part of a buffer discards the scissored clear just before it.
-    It happens when the rectangle is neither inside the box nor around it. Up to 25.0 a blit does it too."""
+    It happens when the rectangle neither lies inside the scissor box nor contains it. Up to Mesa 25.0 a blit
+    does it too."""
 
     name = "zink-copy-drops-scissored-clear"
     example = "core/search/0-5105-only-2010a0007ff"
@@ -164,8 +165,8 @@ class CopyDropsScissoredClear(BlitDropsClear):
 
 class ConditionSwallowsClear(Fault):
     """Conditional rendering that discards also discards a clear made just before it began.
-    zink puts the clear off until the condition is in force. It takes a scissored clear, or a second clear
-    under the condition."""
+    zink puts the clear off until the condition is in force. It happens if the clear is scissored, or if a
+    second clear is made under the condition."""
 
     name = "zink-condition-swallows-clear"
     section = "10.9"
@@ -224,7 +225,7 @@ class NewFormatLosesColorClear(Fault):
     name = "zink-new-depth-format-loses-color-clear"
     section = "17.4.3"
     example = "compat/past/written-after-new-storage/format-d24-layer"
-    confirmed = "Mesa 25.0.7"
+    confirmed = "Mesa 25.0.7 and 26.2.6"
     renderer = OVER_SOFTWARE
     absent_in = (22, 3)
 
