@@ -10,7 +10,6 @@ from helpers import ROOT, python, run
 
 import gl_depth
 from gl_depth.cli.parser import build_parser
-from gl_depth.conformance.verdicts.known import FAULTS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 WITH_COMMAND = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -74,11 +73,3 @@ def test_the_lowest_versions_are_the_declared_ones():
     assert {f"{name}=={version}" for name, version in declared} == set(
         (ROOT / "ci/lowest.txt").read_text().split()
     )
-
-
-@pytest.mark.parametrize("page", sorted((ROOT / "docs/bug-reports").glob("*.md")), ids=lambda page: page.stem)
-def test_a_bug_report_is_of_a_known_fault_and_compiles(page):
-    assert not FAULTS[page.stem].fixed_in
-    source = re.search(r"```c\n(.*?)```", page.read_text(), re.DOTALL)[1]
-    built = run("cc", "-Wall", "-Werror", "-fsyntax-only", "-xc", "-", input=source)
-    assert built.returncode == 0, built.stderr

@@ -23,7 +23,14 @@ from .destination import Destination
 from .languages import LANGUAGES, WORDS
 from .layout import wrapped
 from .script import Script
-from .transcript import BareTranscript, BriefTranscript, Transcript, Written
+from .transcript import (
+    BareTranscript,
+    BriefTranscript,
+    CompletenessTranscript,
+    ReportTranscript,
+    Transcript,
+    Written,
+)
 
 # libOpenGL does not export these, so even a program that links to it has to look them up.
 _UNEXPORTED = re.compile(r"gl(PolygonOffsetClamp|.*IndirectCount|.*(ARB|EXT|NV|OES))")
@@ -89,7 +96,7 @@ def brief_reproducer(
     folder: str | None = None,
 ) -> str:
     """Only what leads to `failure`, which a run of `case` gave."""
-    script = _up_to(failure, case, language)
+    script = _up_to(failure, case, language, BriefTranscript)
     seen_on = f"Seen on {failure.driver.renderer}, {failure.driver.version}."
     # Linking is shorter, but libOpenGL reaches only the drivers under libglvnd, which few with ES alone are.
     under_glvnd = case.api != "es" or (
@@ -103,20 +110,23 @@ def brief_reproducer(
 
 def report_reproducer(case: Case, seen: Result, about: list[str], where: Destination) -> str:
     """In C, for a bug report to Mesa. It refuses any driver but the one that `where` names."""
+    script, ending = Script(LANGUAGES["c"]), "Exits 1 on the fault, 0 without it,"
     if seen.failure and seen.failure.difference:
-        script, ending = _up_to(seen.failure, case, "c"), "Exits 1 on the fault, 0 without it,"
+        script = _up_to(seen.failure, case, "c", ReportTranscript)
+    elif seen.status == "fail":
+        play(case, CompletenessTranscript(script, case), [])
     else:
-        script, ending = Script(LANGUAGES["c"]), "Crashes or hangs on the fault, exits 0 without it,"
+        ending = "Crashes or hangs on the fault, exits 0 without it,"
         play(case, BareTranscript(script, case), [])
         script.glFinish()
     ending += " and 2 on another driver or with no context."
     return _render(script, case, about, ending, where, is_linked=True)
 
 
-def _up_to(failure: Failure, case: Case, language: str) -> Script:
+def _up_to(failure: Failure, case: Case, language: str, kind: type[BriefTranscript]) -> Script:
     script = Script(LANGUAGES[language])
     try:
-        play(case, BriefTranscript(script, case, failure), [])
+        play(case, kind(script, case, failure), [])
     except Written as written:
         del script.lines[written.args[0] :]  # the tidying up that the exception has passed through
     return script

@@ -32,6 +32,7 @@ _QUERY_WORDS: dict[Getter, str] = {
     "Double": "f8",
 }
 _ANSWER_LENGTH = 17  # a matrix, and one word that no answer reaches
+_ENUM_BITS = Code("0xffff")
 
 
 class Written(Exception):
@@ -146,7 +147,11 @@ class Transcript(Receiver):
     def expect_count(self, query: int) -> None:
         self.gl.glGetQueryObjectuiv(query, GL.QUERY_RESULT, answer := self._script.array("u4", 1))
         self._check(
-            "count", (), "the count", f"{answer}[0]", *counted(self.moment.model, self.driver.api == "es")
+            "count",
+            (),
+            "the occlusion query",
+            f"{answer}[0]",
+            *counted(self.moment.model, self.driver.api == "es"),
         )
 
     def expect_error(self) -> None:
@@ -164,7 +169,7 @@ class Transcript(Receiver):
             self._script.call(check, what, Code(value), *_in_hex(subject, *bounds))
         elif subject == "error":
             error = GL(int(bounds[0])) if bounds[0] else 0
-            self._script.call("expect_bits", what, Code(value), error, Code("0xffff"))
+            self._script.call("expect_bits", what, Code(value), error, _ENUM_BITS)
         else:
             self._script.call("expect", what, Code(value), *bounds)
 
@@ -195,6 +200,17 @@ class BareTranscript(Transcript):
     def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
         if subject == "error":
             self._script.call("glGetError")
+
+
+class CompletenessTranscript(BareTranscript):
+    """Checks only that each framebuffer is complete."""
+
+    def describe(self, image: Image) -> DepthBuffer:
+        status = self._script.expression("glCheckFramebufferStatus", GL.FRAMEBUFFER)
+        self._script.call(
+            "expect_bits", "the framebuffer's status", status, GL.FRAMEBUFFER_COMPLETE, _ENUM_BITS
+        )
+        return nominal(image)
 
 
 class BriefTranscript(BareTranscript):
@@ -230,6 +246,14 @@ class BriefTranscript(BareTranscript):
             Transcript._check(self, subject, where, what, value, found.first, found.second)
             raise Written(len(self._script.lines))
         super()._check(subject, where, what, value)
+
+
+class ReportTranscript(BriefTranscript):
+    """Also leaves out queries of state that were right. Run the program to be sure that it still fails."""
+
+    def expect_state(self, name: GL, getter: Getter) -> None:
+        if (found := self._failure.difference) and found.subject == Query(name, getter):
+            super().expect_state(name, getter)
 
 
 def nominal(image: Image) -> DepthBuffer:
