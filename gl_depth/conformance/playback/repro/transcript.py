@@ -91,7 +91,7 @@ class Transcript(Receiver):
             self.gl.glGetIntegerv(GL.DEPTH_BITS, answer)
         else:
             ask(GL.DEPTH if is_window else GL.DEPTH_ATTACHMENT, GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE)
-        least = 16 if is_window or not image.is_promised else buffer.bits
+        least = 16 if is_window else buffer.bits * image.is_promised
         self._script.call("expect_depth_bits", Code(f"{answer}[0]"), buffer.bits, least)
         if buffer.is_float and not is_window:
             kind = ask(GL.DEPTH_ATTACHMENT, GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE)
