@@ -230,3 +230,10 @@ def reaches_named_buffers_of_window() -> Steps:
     """In each kind of window, colour and depth are each cleared without touching the other."""
     color = [TEST_ON, Draw(0.25, INNER), Clear(COLOR), Clear(COLOR | STENCIL), ExpectDepth(0.25, INNER)]
     return [*color, Draw(0.5), Clear(DEPTH), ExpectColor(GREEN, BESIDE), DepthMask(False), *clear_to(0.5)]
+
+
+@case(Rule.CLEAR_IS_BOUNDED, over=ONE_FORMAT, each={"depth": STENCIL, "stencil": DEPTH}, apis=("core", "es"))
+def keeps_its_box_under_the_next(other: Bits) -> Steps:
+    """A scissored clear of depth or stencil stays in its box, though all of the other is cleared next."""
+    steps = [Finish(), *scissored(INNER, ClearBuffer(0.25, 0x11)), Clear(other)]
+    return [*steps, ExpectDepth(1.0 if other == DEPTH else START_DEPTH, BESIDE)]

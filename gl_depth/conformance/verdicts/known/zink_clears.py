@@ -10,7 +10,7 @@ from gl_depth.conformance.language.target import Image, Rect
 from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.grid import Grid
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.steps.clears import clearing
+from gl_depth.conformance.oracle.steps.clears import Clearing, clearing
 
 from .faults import Fault
 from .zink import CLEARS, FLUSHES, OVER_SOFTWARE, WRITES, steps_of
@@ -244,3 +244,36 @@ class NewFormatLosesColorClear(Fault):
             model.either(lambda: model.apply(step), lambda: model.apply(without_color))
         else:
             model.apply(step)
+
+
+class WholeClearWidensScissoredOne(Fault):
+    """A whole clear of depth alone, or stencil alone, spreads the other's scissored clear over the buffer.
+    It takes a scissored clear that zink still has put off. A flush between the two makes it right."""
+
+    name = "zink-whole-clear-widens-scissored-clear"
+    section = "17.4.3"
+    example = "core/clear/keeps-its-box-under-the-next/depth-d24s8"
+    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
+    renderer = OVER_SOFTWARE
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if isinstance(step, CLEARS) and model.is_on(GL.SCISSOR_TEST):
+            return model.image.has_stencil
+        return bool(model.notes.get(self)) and (isinstance(step, CLEARS) or _runs_clears(step, model))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        earlier: Clearing | None = model.notes.pop(self, None)
+        model.apply(step)
+        if not isinstance(step, CLEARS):
+            return
+        asked, whole = clearing(step, model), model.grid.whole
+        planes = (s.DEPTH * model.is_on(GL.DEPTH_WRITEMASK)) | (s.STENCIL * model.is_on(GL.STENCIL_WRITEMASK))
+        if asked.framebuffer != model.bound or not asked.bits & planes:
+            model.notes[self] = earlier
+        elif model.scissored(model.grid, whole) != whole:
+            model.notes[self] = asked._replace(bits=asked.bits & planes)
+        elif earlier and earlier.framebuffer == model.bound:
+            spread = s.Clear(s.Bits(earlier.bits & ~(asked.bits & planes)))
+            values = s.ClearDepth(earlier.depth), s.ClearStencil(earlier.stencil)
+            masks = s.DepthMask(True), s.StencilMask(0xFF)
+            model.either(lambda: model.apply_as_if(spread, *values, *masks), lambda: None)
