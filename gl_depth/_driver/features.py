@@ -77,6 +77,7 @@ class Feature(Enum):
     CUBE_ARRAYS = _Availability("cube map arrays", (4, 0), (3, 2))
     RECTANGLES = _Availability("rectangle textures", (3, 1), apis=("compat", "core"))
     READ_ONLY_DEPTH = _Availability("sampling an attached texture", (4, 5), apis=("compat", "core"))
+    INCOMPLETE_SHADOWS = _Availability("shadow lookups in incomplete textures", (4, 2), (3, 0))
     ABSENT_BUFFERS = _Availability("draw and read buffers that have no image", (4, 1), (3, 0))
     IMMUTABLE_SAMPLES = _Availability("immutable multisample textures", (4, 3), (3, 1))
     TEXTURE_VIEWS = _Availability("texture views", (4, 3), apis=("compat", "core"))

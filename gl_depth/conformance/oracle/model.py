@@ -200,6 +200,7 @@ class Model:
         if isinstance(step, s.ExpectLookup) and step.sampling == "attached":
             # The lookup's own draw must pass and write nothing, and is read from where it was drawn.
             is_read_only = self.state[GL.DEPTH_FUNC] == (GL.ALWAYS,) and not self.is_on(GL.DEPTH_WRITEMASK)
+            is_read_only |= not self.is_on(GL.DEPTH_TEST)
             if not (is_read_only and self.target.color and self.bound == self.bound_for_reading):
                 return False
         if isinstance(step, s.CopyPixels) and self.bound_for_reading != self.bound:

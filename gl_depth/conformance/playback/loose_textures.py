@@ -79,7 +79,23 @@ def upload(objects: Objects, step: s.ExpectLooseTexture) -> None:
         objects.gl.glTexParameterfv(binding, GL.TEXTURE_BORDER_COLOR, (c_float * 4)(step.depth))
     else:
         depths[min(layers - 1, 1)] = step.depth
-    store(objects.gl, step, 0, depths)
+    flaw = step.flaw if isinstance(step, s.ExpectIncomplete) else None
+    if flaw != "no-image":
+        store(objects.gl, step, 0, depths)
+    if flaw == "emptied":
+        _empty(objects.gl, step)
+    elif flaw == "no-mipmaps":
+        objects.gl.glTexParameteri(binding, GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
+    elif flaw == "no-base-level":
+        objects.gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, 1)
+
+
+def _empty(gl: Any, step: s.ExpectLooseTexture) -> None:
+    """Of a cube, only a face that the lookup does not reach."""
+    shape, format = _SHAPES[step.shape], FORMATS[step.format]
+    target, size = FACES[4] if step.shape == "Cube" else shape.binding, (0,) * shape.dimensions
+    send = getattr(gl, f"glTexImage{shape.dimensions}D")
+    send(target, 0, format.internal, *size, 0, format.layout, format.transfer_type, None)
 
 
 def lookup(step: s.ExpectLooseTexture) -> glsl.Program:

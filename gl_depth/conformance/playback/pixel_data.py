@@ -97,7 +97,8 @@ def memory_for(kind: GL, size: Size, passage: Passage = "direct", layers: int = 
     image = row * (height + layout.extra_rows)
     start = offset_of(passage) // int(word[1]) + layout.skipped_pixels * step
     start += layout.skipped_rows * row + layout.skipped_images * image
-    used = image * (layers - 1) + row * (height - 1) + width * step if offset_of(passage) else image * layers
+    used = image * (layers - 1) + row * (height - 1) + width * step
+    used = used if offset_of(passage) else max(used, image * layers)
     return Memory(word, start + used, start, row, step, shift, defined(passage, kind) == "swapped", image)
 
 

@@ -170,6 +170,8 @@ class Reader:
 
     def expect_loose_texture(self, step: s.ExpectLooseTexture) -> None:
         path = {"comparison": step.func and (step.func, step.reference), "given": (step.format, step.depth)}
+        if isinstance(step, s.ExpectIncomplete):
+            path = {"comparison": step.func and (GL.NEVER, step.reference), "given": (step.format, 0.0)}
         with self._reading(_FOR_SAMPLING):
             if isinstance(step, s.ExpectMarkedTexels):
                 marked_textures.upload(self.objects, step)

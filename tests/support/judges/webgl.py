@@ -61,6 +61,10 @@ def strict_contexts():
         yield errors
 
 
+def _only_skips_rows(upload):
+    return upload.passage == "padded" or (upload.passage.startswith("spaced") and not upload.every_layer)
+
+
 def _breaks_webgl_alone(step, target):
     return (
         # ES allows a range whose near is beyond its far.
@@ -68,9 +72,7 @@ def _breaks_webgl_alone(step, target):
         # ES allows a draw buffer with no shader output. Its colour is then undefined, as the oracle knows.
         or (isinstance(step, s.Draw) and step.shader in s.NO_COLOR and target.color)
         # ES allows rows to be skipped in a 3D upload without GL_UNPACK_IMAGE_HEIGHT.
-        or (
-            isinstance(step, s.Upload) and step.passage == "padded" and Attachments(target.images[0]).is_array
-        )
+        or (isinstance(step, s.Upload) and _only_skips_rows(step) and Attachments(target.images[0]).is_array)
     )
 
 

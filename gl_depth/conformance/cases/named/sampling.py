@@ -177,3 +177,16 @@ def border_is_compared(shape: TextureShape) -> Steps:
     formats = _REQUIRED if shape == "2D" else _REQUIRED[::4]
     lookups = [ExpectBorder(0.4, x, shape, GL.LESS, reference) for x in formats for reference in (0.3, 0.5)]
     return [*lookups, ExpectDepth(START_DEPTH)]
+
+
+@case(
+    Rule.SHADERS_SEE_DEPTH,
+    over=ONE_FORMAT,
+    each={x.lower(): x for x in ("2D", "2DArray", "Cube")},
+    apis=("core", "es"),
+)
+def incomplete_texture_gives_zero(shape: TextureShape) -> Steps:
+    """A texture that lacks an image gives 0, even to a comparison that its depth would pass."""
+    funcs = [GL.LESS, None] if shape == "2D" else [GL.LESS]
+    lookups = [ExpectIncomplete(0.75, "d24s8", shape, func, flaw=x) for func in funcs for x in get_args(Flaw)]
+    return [*lookups, ExpectDepth(START_DEPTH)]

@@ -87,3 +87,31 @@ def reads_follow_the_packing(packing: Packing) -> Steps:
 def rows_may_overlap() -> Steps:
     """An upload takes a row length that is less than its width."""
     return [Upload(0.5, INNER, passage="overlapping-buffer"), ExpectDepth(0.5, INNER)]
+
+
+@case(
+    Rule.TRANSFERS_KEEP_DEPTH,
+    over=[Target("d16", "texture"), Target("d24s8", "mip")],
+    apis=("core",),
+)
+def rows_may_overlap_both_ways() -> Steps:
+    """Reads take such a row length too, with a buffer or without, and so does an upload of a whole level."""
+    steps: Steps = []
+    for passage, depth in zip(get_args(Overlap), (0.2, 0.8), strict=True):
+        steps.append(Upload(depth, None, passage=passage))
+        for kind in (GL.UNSIGNED_SHORT, GL.FLOAT, GL.UNSIGNED_INT_24_8):
+            read = ExpectTransfer(depth, INNER, kind=kind, passage=passage)
+            steps += [read, replace(read, rect=None, whole_texture=True)]
+    return steps
+
+
+@case(Rule.TRANSFERS_KEEP_DEPTH, over=ONE_FORMAT)
+def drawn_pixels_follow_the_packing() -> Steps:
+    """glDrawPixels takes each alignment, length, skip and offset."""
+    drawn = [
+        DrawPixels(
+            0.6, Rect(5 * n, 2, 5, 4), kind=GL.UNSIGNED_SHORT, passage=x, marked=x in get_args(Packing)
+        )
+        for n, x in enumerate(get_args(Packing) + get_args(Overlap))
+    ]
+    return [*OVERWRITE, *drawn, ExpectDepth(0.6, Rect(0, 4, 40, 2))]

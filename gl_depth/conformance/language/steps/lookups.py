@@ -30,6 +30,13 @@ Levels = Literal[
     "grown-chain",
     "above-later",
 ]
+Flaw = Literal["no-image", "emptied", "no-mipmaps", "no-base-level"]
+_FLAWS: dict[Flaw, str] = {
+    "no-image": "no image",
+    "emptied": "an image of size 0",
+    "no-mipmaps": "too few levels for its filter",
+    "no-base-level": "no image at its base level",
+}
 
 
 class Overload(NamedTuple):
@@ -106,3 +113,16 @@ class ExpectBorder(ExpectLooseTexture):
 
     def words(self) -> str:
         return f"a lookup in the border of a {self.shape} depth texture"
+
+
+@dataclass(frozen=True)
+class ExpectIncomplete(ExpectLooseTexture):
+    """A lookup in an incomplete texture gives 0, whatever it holds and compares. See section 11.1.3.5."""
+
+    flaw: Flaw = "no-image"
+
+    def needs(self) -> set[Feature]:
+        return super().needs() | {Feature.INCOMPLETE_SHADOWS}
+
+    def words(self) -> str:
+        return f"texture on a sampler{self.shape}{'Shadow' * bool(self.func)} with {_FLAWS[self.flaw]}"

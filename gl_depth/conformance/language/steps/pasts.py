@@ -37,7 +37,9 @@ Arrangement = Literal[
 ]
 # What takes the place of the colour renderbuffer.
 Companion = Literal["color-texture", "narrow-color", "ten-bit-color", "integer-color", "four-colors", "gap"]
-Home = Literal["lone-face", "face-level", "last-level", "lone-level", "no-mipmaps", "line", "line-layer"]
+Home = Literal[
+    "lone-face", "face-level", "last-level", "lone-level", "no-mipmaps", "line", "line-layer", "layer-level"
+]
 Reattachment = Literal["again", "detached", "depth-first", "separately", "new-framebuffer", "more-levels"]
 StandIn = Literal["renderbuffer", "level", "face", "layer"]
 Renewal = Literal[
@@ -79,6 +81,7 @@ _HOMES: dict[Home, str] = {
     "no-mipmaps": "a texture that lacks the levels that its filter needs",
     "line": "a 1D texture",
     "line-layer": "a layer of a 1D array",
+    "layer-level": "a layer of an array's level 1",
 }
 _REATTACHMENTS: dict[Reattachment, str] = {
     "again": "attaching the depth image that is already attached",

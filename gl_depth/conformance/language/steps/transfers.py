@@ -29,8 +29,9 @@ BasicPassage = Literal["direct", "buffer", "padded", "swapped", "scaled"]
 # With rows aligned to 1 or 8 bytes, or with every length and skip set. These buffers start at an offset, and
 # end with the last pixel.
 Packing = Literal["unaligned", "aligned", "spaced", "unaligned-buffer", "aligned-buffer", "spaced-buffer"]
-# Rows that overlap suit only uploads that are alike all over.
-Passage = Literal[BasicPassage, Packing, "overlapping-buffer"]
+# Rows that overlap suit only pixels that are alike all over.
+Overlap = Literal["overlapping", "overlapping-buffer"]
+Passage = Literal[BasicPassage, Packing, Overlap]
 SCALE, BIAS = 0.5, 0.125
 UPLOADED_STENCIL = 0x2D
 

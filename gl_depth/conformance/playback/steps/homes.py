@@ -30,6 +30,13 @@ def _attach(home: s.Home, editor: Editor) -> None:
         objects.store_texture(GL.TEXTURE_1D_ARRAY, format, (width, 3))
         gl.glFramebufferTextureLayer(*place, texture, 0, 1)
         return
+    if home == "layer-level":
+        texture, source = objects.texture(GL.TEXTURE_2D_ARRAY), (format.layout, format.transfer_type, None)
+        gl.glTexParameteri(GL.TEXTURE_2D_ARRAY, GL.TEXTURE_MAX_LEVEL, 1)
+        for level, size in enumerate([(2 * width, 2 * height), image.size]):
+            gl.glTexImage3D(GL.TEXTURE_2D_ARRAY, level, format.internal, *size, 3, 0, *source)
+        gl.glFramebufferTextureLayer(*place, texture, 1, 2)
+        return
     binding, own = (GL.TEXTURE_CUBE_MAP, FACES[3]) if "face" in home else (GL.TEXTURE_2D,) * 2
     texture, last = objects.texture(binding), _LEVELS.get(home, 0)
     first = last * (home == "lone-level")

@@ -1,0 +1,126 @@
+"""Each way of writing depth, on each kind of texture. Ids last, so the tables only grow at their ends."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import get_args
+
+from gl_depth._driver.features import Api
+from gl_depth._driver.formats import FormatName
+
+from .spread import Variants, spread
+from .vocabulary import *
+
+_FORMATS: tuple[FormatName, ...] = ("d16", "d24s8", "d32f", "d32fs8", "d24")
+_BOTH = DEPTH | STENCIL
+_ALL = Rect(0, 0, 999, 999)
+_PASSAGES: tuple[Passage, ...] = ("direct", "buffer", "padded", *get_args(Packing))
+# Each kind, with its formats for core, ES and compat. Only compat has steps that need more than OpenGL 3.3.
+_KINDS: list[tuple[Target, str, str, str]] = [
+    (Target(storage="mip"), "d16 d24s8 d32f", "d16 d24s8", "d24 d32fs8 d24s8"),
+    (Target(storage="layer"), "d16 d24s8 d32fs8", "d24 d32f", "d16 d24s8 d32f"),
+    (Target(storage="mip-layer"), "d24 d32f", "d16 d32fs8", "d16 d24s8"),
+    (Target(storage="face", size=(24, 24)), "d24 d32fs8", "d16 d24s8", "d16 d32f d24s8"),
+    (Target(storage="cube-array", size=(24, 24)), "d32f", "d16", "d24s8"),
+    (Target(storage="layered", color=False), "d32fs8", "", "d16 d32f"),
+    (Target(storage="rectangle"), "d16", "", "d24s8 d32f"),
+    (Target(storage="immutable"), "", "d24", "d32f"),
+    (Target(storage="texture"), "", "", "d24s8 d32fs8"),
+    (Target(storage="texture", samples=4), "", "", "d16 d24s8"),
+    (Target(storage="layer", samples=4), "", "", "d24s8 d32f"),
+]
+
+
+def _fills(depth: float, passage: Passage) -> list[Step]:
+    whole = [Upload(depth, None, passage=passage), ClearTexture(depth), Draw(depth), ClearBuffer(depth)]
+    return [Upload(depth, _ALL, passage=passage, marked=True), *whole]
+
+
+def _parts(passage: Passage) -> list[Steps]:
+    """Each writes a strip of its own, which the smallest level has room for."""
+    strips = (Rect(x, 1, 2, 9) for x in range(1, 20, 2))
+    return [
+        [Blit(next(strips), bits=_BOTH)],
+        [Upload(0.3, next(strips), passage=passage, marked=True)],
+        [CopyTexture(next(strips), (0, 1))],
+        [ClearTexture(0.2, next(strips))],
+        scissored(next(strips), ClearBuffer(0.1, 0x11)),
+        [CopyImage(next(strips), (0, 2))],
+        [Draw(0.4, next(strips))],
+    ]
+
+
+def _looks(target: Target, passage: Passage) -> Steps:
+    reads: Steps = [ExpectTransfer(passage=passage, whole_texture=x) for x in (True, False)]
+    if target.storage not in ("texture", "mip", "layer", "face"):  # others would need more shaders
+        return [ExpectDepth(), *reads]
+    # With the test off nothing is written, whatever the mask, so the texture may stay attached.
+    attached = [Disable(GL.DEPTH_TEST), ExpectLookup(sampling="attached"), TEST_ON]
+    return [ExpectDepth(sampled=True), *attached, *reads]
+
+
+def _crossing(api: Api, target: Target, passages: Iterator[Passage]) -> Steps:
+    images = target.images
+    own = range(len(images) - bool(target.other))  # the images of the texture itself
+
+    def lawful(steps: Steps, bound: int = 0) -> Steps:
+        return [
+            step
+            for step in steps
+            if step.applies(images[bound], images[(bound + 1) % len(images)])
+            and api in apis_of(step.needs_on(target))
+            and (api == "compat" or not _is_recent(step))
+        ]
+
+    steps = list(OVERWRITE)
+    for turn, passage in zip(range(5), passages, strict=False):
+        fills = [lawful([_fills(0.9 - x / 16 - turn / 64, passage)[turn]], x) for x in own]
+        if not all(fills):
+            continue
+        steps += [step for x in reversed(own) for step in (Bind(x), *fills[x])]
+        parts = [x for x in map(lawful, _parts(passage)) if x]
+        steps += [step for n in range(len(parts)) for step in parts[(n + turn) % len(parts)]]
+        steps += [*lawful(_looks(target, passage)), *clear_to(0.5)]
+        steps += [step for x in own[1:] for step in (Bind(x), ExpectDepth())]
+    steps += [Bind(own[-1]), *lawful([Blit(INNER, bits=_BOTH)], own[-1]), ExpectDepth()]
+    steps += [Bind(0), ExpectDepth(0.5, Rect(0, 0, 2, 2))]
+    if generated := lawful([GenerateMipmap()]):
+        steps += [Bind(1), Upload(0.7, _ALL), Bind(0), *generated, *lawful(_looks(target, "direct"))]
+    return [*steps, DepthFunc(GL.LESS), Draw(0.6, color=RED)]
+
+
+def _is_recent(step: Step) -> bool:
+    return isinstance(step, (ClearTexture, CopyImage)) or vars(step).get("sampling") == "attached"
+
+
+@spread(Rule.TRANSFERS_KEEP_DEPTH)
+def every_way_in() -> Variants:
+    """Each write reaches its own part of one image, and spares the others however they were filled."""
+    passages = cycle(_PASSAGES)
+    apis: tuple[Api, ...] = ("core", "es", "compat")
+    for kind, *lists in _KINDS:
+        for api, names in zip(apis, lists, strict=True):
+            for format in (x for x in _FORMATS if x in names.split()):
+                target = replace(kind, format=format, other=None if kind.storage == "mip" else format)
+                if len(kind.images) > 1 and target.other and not kind.samples:
+                    target = replace(target, other_samples=4)  # so that the last blit resolves
+                yield api, "parts", target, _crossing(api, target, passages)
+
+
+@spread(Rule.BLIT_IGNORES_MASK)
+def between_rarer_images() -> Variants:
+    """Depth is resolved into any level, face or layer, and copied from one to another."""
+    plans: list[tuple[Api, FormatName, int | None]] = [
+        *((api, format, 4) for api in ("core", "es") for format in _FORMATS[:4]),
+        ("core", "d32fs8", None),
+        ("es", "d16", None),
+    ]
+    for api, format, samples in plans:
+        target = Target(format, size=(24, 24), other=format, other_samples=samples)
+        homes = [Rehouse(x) for x in ("last-level", "face-level", "layer-level", "lone-level")]
+        steps = list(OVERWRITE)
+        for turn, home in enumerate(homes):
+            depth = 0.5 - turn / 16
+            steps += [Bind(1), *[homes[turn - 1]] * (not samples), ClearBuffer(depth, turn)]
+            steps += [Bind(0), home, ClearBuffer(0.75, 0x11), Blit(INNER, bits=_BOTH)]
+            steps += [ExpectDepth(), Blit(target.whole), ExpectDepth(depth)]
+        yield api, "levels", target, steps
