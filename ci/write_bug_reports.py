@@ -13,6 +13,7 @@ CI = Path(__file__).parent
 FOLDER = CI.parent / "docs/bug-reports"
 # Wrong pixels or crashes from common calls of core GL or ES, with short programs.
 FIRST = {
+    "mesa-view-read-misses-image": "A regression since 25.0 in four drivers: a view reads back wrong.",
     "zink-resolve-does-nothing": "A regression since 25.0: a multisample resolve leaves depth unwritten.",
     "zink-masked-stencil-clear": "A clear under glStencilMask stores the wrong value, in a few calls.",
     "zink-read-misses-scissored-clear": "glReadPixels returns stale pixels after a scissored clear.",
@@ -20,7 +21,6 @@ FIRST = {
     "virgl-skips-stencil-clear": "A regression since 25.0: a scissored stencil clear is dropped.",
     "virgl-d24-transfers-lose-8-bits": "Every read of a 24-bit depth buffer is off, even after a clear to 1.",
     "softpipe-layer-crashes": "A valid draw to a depth-only framebuffer crashes the process.",
-    "softpipe-shader-depth-unclamped": "gl_FragDepth past 1 wraps around, and corrupts stencil.",
     "mesa-scissored-clear-rounds": "Small clear values, which reversed depth relies on, become 0.",
     "llvmpipe-line-offset-moves-fill": "Offset that is meant for wireframes moves filled polygons too.",
 }

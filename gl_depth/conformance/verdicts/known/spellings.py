@@ -76,6 +76,21 @@ class FaceInvalidationRefused(Misspelt):
     message = "saw GL_INVALID_VALUE, raised by glInvalidateTexSubImage"
 
 
+class ViewReadMissesImage(Misspelt):
+    """glReadPixels misses the image of a texture view, if its framebuffer is bound for reading alone.
+    The view starts at level 1 and layer 1 of its texture. The read is right once the framebuffer is bound
+    for drawing too. Under zink it was seen only with stencil and with float depth."""
+
+    name = "mesa-view-read-misses-image"
+    section = "8.18"
+    example = "core/spelling/images-hold-depth/d24s8-texture-viewed"
+    confirmed = "Mesa 26.2.6"
+    absent_in = 25, 0
+    spellings = ("viewed", "named-view")
+    # Only the closing check reads a framebuffer that is not bound for drawing.
+    message = r"^At the end: (depth|stencil) of framebuffer 1 is wrong"
+
+
 class CubeLevelFromLength(Misspelt):
     """The level that a cube map lookup uses depends on the length of its direction."""
 
