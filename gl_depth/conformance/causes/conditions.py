@@ -158,14 +158,12 @@ def _moved_to(target: Target, case: Case) -> Case:
 
 def conditions_of(specimen: Specimen, bench: Bench) -> Conditions:
     case = specimen.case
-    pixel, check = pixel_of(specimen), specimen.symptom.check
+    pixel = pixel_of(specimen)
     # A separate framebuffer of the same format changes along with the first, in all but its storage.
     target, place = case.target, pixel[0].framebuffer if pixel else 0
     is_twin = place == 1 and target.other == target.format and target.storage in ("renderbuffer", "texture")
     is_elsewhere = pixel and ((place and not is_twin) or pixel[0].given)
     varied = [x for x in _variations(target) if not is_twin or x.storage == target.storage]
-    if any(isinstance(x, s.Resize) for x in case.steps):  # which would not keep its proportions
-        varied = [x for x in varied if x.size == target.size]
     own = _traits(case, None if is_elsewhere else next(iter(case.target.images), None))
     found = Conditions({name: [value] for name, value in own.items()}, {name: [] for name in own})
     for other in [
@@ -178,14 +176,9 @@ def conditions_of(specimen: Specimen, bench: Bench) -> Conditions:
         if name is None:
             continue
         result = bench.run(other) if _is_whole(other) else None
-        # ES reads and sets up by other calls, so a pass across that divide may be their doing.
-        uses_other_calls = (pixel[0].after_blit or not target.color) if pixel else check == "count"
-        is_unlike = uses_other_calls and (case.api == "es") != (other.api == "es")
-        # Nothing is asked of the size of a format that GL does not require.
-        is_unlike |= not specimen.result.difference and not all(x.is_promised for x in other.target.images)
         if result and Specimen(other, result).symptom == specimen.symptom:
             found.shows[name].append(traits[name])
-        elif is_unlike:
+        elif _differs_in_more(specimen, other):
             found.unclear.add(name)
         elif (
             result
@@ -197,6 +190,28 @@ def conditions_of(specimen: Specimen, bench: Bench) -> Conditions:
         elif not result or result.status != "skip" or (other.api not in other.apis and name == "api"):
             found.unclear.add(name)
     return found
+
+
+def _differs_in_more(specimen: Specimen, other: Case) -> bool:
+    """Whether the one change brings others with it, so that a pass could be their doing."""
+    case, pixel = specimen.case, pixel_of(specimen)
+    before, after = case.target, other.target
+
+    def has(*kinds: type) -> bool:
+        return any(isinstance(x, kinds) for x in case.every_step())
+
+    if (case.api == "es") != (other.api == "es"):  # which reads, sets up and counts by other calls
+        return (pixel[0].after_blit or not before.color) if pixel else specimen.symptom.check == "count"
+    if before.size != after.size:
+        return has(s.Resize) or (has(s.Scissor) and before.size > after.size)
+    if before.storage != after.storage:  # the other framebuffers of a layered one are parts of itself
+        return after.storage == "layered" and has(s.Bind, s.Blit)
+    if not (before.format and after.format) or before.format == after.format:
+        return False
+    if not specimen.result.difference:  # nothing is asked of the size of a format that GL does not require
+        return not after.images[0].is_promised
+    is_float = {FORMATS[x].buffer.is_float for x in (before.format, after.format)}
+    return len(is_float) > 1 and has(s.PolygonOffset) and specimen.symptom.wrongness == "inexact"
 
 
 def _is_whole(case: Case) -> bool:

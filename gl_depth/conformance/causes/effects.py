@@ -56,6 +56,8 @@ class Effects:
                 return earlier, f"leaves {plane} unwritten", ""
         # A value of 0 is no sign of a default, since new storage often holds it too.
         for call in (i for i in reversed(places) if i < at and only_sets_state(self.steps[i])):
+            if isinstance(self.steps[call], s.ClearDepth) and not isinstance(self.steps[at], s.Clear):
+                continue
             if shrunk.result.difference and shrunk.result.difference.seen and self.fits(_dropping(call)):
                 return at, f"writes {plane} as if {name_of(self.steps[call])} had not been called", ""
         if is_due and not self._harms_from_afar(at):

@@ -26,6 +26,7 @@ _PLAINER: dict[object, str] = {
 # These bind a framebuffer on their way, which may be all that matters about them.
 BINDING = (*s.READS, s.Blit, s.CopyTexture, s.SwapAttachments)
 SAME_VALUE = "the clear value is that of the last clear"
+UNTESTED = "the depth test is off"
 _INCIDENTAL = (
     "framebuffer",
     "context",
@@ -177,7 +178,9 @@ def events(steps: Sequence[s.Step]) -> Iterator[Event]:
                 is_clear = isinstance(step, s.Clear) and step.bits & s.DEPTH
                 is_repeat = is_clear and cleared_to == calls[GL.DEPTH_CLEAR_VALUE]
                 cleared_to = calls[GL.DEPTH_CLEAR_VALUE] if is_clear else cleared_to
-                yield Event(*_kind_and_marks(step), met | {SAME_VALUE} if is_repeat else met, place, step)
+                is_untested = isinstance(step, s.Draw) and _CLAUSES[GL.DEPTH_TEST] not in met
+                more = [SAME_VALUE] * bool(is_repeat) + [UNTESTED] * is_untested
+                yield Event(*_kind_and_marks(step), met.union(more), place, step)
 
 
 def with_implied(happened: Iterable[Event]) -> Iterator[Event]:

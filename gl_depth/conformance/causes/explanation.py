@@ -13,7 +13,7 @@ from gl_depth.conformance.verdicts.results import Query
 
 from .bench import Bench, Specimen
 from .effects import PLANES, Effects
-from .events import Event, only_sets_state, special
+from .events import UNTESTED, Event, only_sets_state, special
 from .reads import other_ways, way_of
 from .spelling import LEVELS, contrast_of, listed, name_of, respelt
 from .triggers import Trigger
@@ -130,7 +130,7 @@ def _named(event: Event) -> str:
 
 
 def _clauses(event: Event | None, used: str = "") -> list[str]:
-    clauses = set(event.clauses if event else ()) - {used}
+    clauses = set(event.clauses if event else ()) - {used, UNTESTED}
     if event and isinstance(event.step, s.Draw):
         clauses.discard(_TESTED)  # as it must be for any draw to write depth
     return sorted(x for x in clauses if clauses.isdisjoint(_IMPLIED.get(x, ())))

@@ -22,6 +22,7 @@ from gl_depth.conformance.verdicts.symptoms import Likeness, same_values, sympto
 from .bench import Attempt, Bench, Specimen, share
 from .events import Event, events, with_implied
 from .examining import AFTER_OTHERS, Form, examine, examine_history, with_its_past
+from .foretelling import could_show
 from .spelling import as_calls
 from .triggers import Trigger, played, without
 
@@ -40,6 +41,7 @@ class _Failed:
     result: Result
     form: Form | None = None
     is_examined: bool = False
+    is_doubtful: bool = False  # without its form's trigger, it could not have shown its wrong value
     suspects: list[Form] = field(default_factory=list)
 
     @cached_property
@@ -107,7 +109,7 @@ class _Inquiry:
         self._results, self._bench, self._spares, self._failures = results, bench, spares, failures
         self._budget = max(_LEAST_BUDGET, _BUDGET_PER_CASE * len(results))
         self._forms: list[Form] = []
-        self._cured: dict[tuple[object, ...], bool] = {}
+        self._cured: dict[tuple[object, ...], tuple[bool, bool]] = {}
         self._has_history_tried: set[Likeness] = set()
         self._kinds: dict[Likeness, list[_Failed]] = {}
         for failed in sorted(failures, key=lambda x: x.effort):
@@ -125,6 +127,7 @@ class _Inquiry:
                 self._forms.append(form)
                 self._tie_all(form)
         self._merge()
+        self._settle_doubts()
         for failed in self._failures:
             if failed.form and not failed.form.preface:
                 failed.form.conditions.take_in(failed.specimen.case)
@@ -199,8 +202,24 @@ class _Inquiry:
         if (key := (failed.twins, *(x.key for x in triggers))) not in self._cured:
             case = without(triggers, failed.specimen, failed.events)
             result = bench.run(case) if case else failed.result
-            self._cured[key] = result.status != "skip" and not same_values(result, failed.result)
-        return self._cured[key]
+            is_cured = result.status != "skip" and not same_values(result, failed.result)
+            self._cured[key] = is_cured, bool(case and is_cured and not could_show(failed.specimen, case))
+        is_cured, failed.is_doubtful = self._cured[key]
+        return is_cured
+
+    def _settle_doubts(self) -> None:
+        """Taking out every clear, say, cures anything. A cure that could have failed counts for more."""
+        forms = [x for x in {x.form: 0 for x in self._failures} if x and x.trigger.rarest and not x.preface]
+        for failed in (x for x in self._failures if x.is_doubtful and x.form and self._budget > 0):
+            spent = self._bench.spent
+            for form in forms:
+                is_rival = form is not failed.form and form.trigger.is_in(failed.events)
+                if is_rival and not form.trigger.look and form.shows_on(failed.specimen, self._bench):
+                    case = without([form.trigger], failed.specimen, failed.events)
+                    if case and could_show(failed.specimen, case) and self._bench.run(case).status == "pass":
+                        failed.form = form
+                        break
+            self._budget -= self._bench.spent - spent
 
     def _merge(self) -> None:
         """One fault has several symptoms, as when wrong depth lets the wrong colour through."""

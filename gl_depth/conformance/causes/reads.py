@@ -92,7 +92,7 @@ def parts_of(shrunk: Specimen) -> Iterator[Case]:
     if is_named and way == "copy" and case.api == "es":  # which can only sample its copy
         texture = replace(target, storage="texture", samples=0)
         yield replace(case, target=texture, steps=(*steps, s.ExpectDepth(sampled=True)))
-    if is_named and way == "test":
+    if any(vars(x).get("way") == "test" for x in case.steps):
         state = (
             s.Enable(GL.DEPTH_TEST),
             s.DepthFunc(GL.LEQUAL),
@@ -100,7 +100,8 @@ def parts_of(shrunk: Specimen) -> Iterator[Case]:
             s.Bind(0),
             s.Clear(s.COLOR),
         )
+        start = [s.ClearDepth(0.5), s.Clear(s.EVERYTHING)]
+        yield replace(case, steps=(*start, s.Draw(0.25)), audited=True)
         for z in (0.125, 0.875):
-            start = [s.ClearDepth(0.5), s.Clear(s.EVERYTHING)]
             yield replace(case, steps=(*start, *state, s.Draw(z, shader="writes-depth")), audited=True)
         yield replace(directly, steps=(*start, *state, s.Blit(target.whole, bits=s.COLOR)), audited=True)

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
+from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.verdicts.results import Query
 
 from .bench import Bench, Specimen
-from .events import SAME_VALUE, Event, clauses_of, events, in_force, occur_in, only_sets_state
+from .events import SAME_VALUE, UNTESTED, Event, clauses_of, events, in_force, occur_in, only_sets_state
 from .reads import other_ways, with_its_way
 from .shrinking import endings
 
@@ -162,4 +163,11 @@ def _needed_clauses(event: Event, shrunk: Specimen, bench: Bench) -> frozenset[s
             )
             if clause in event.clauses and not any(bench.alike(shrunk, case) for case in tries):
                 needed.add(clause)
+    if UNTESTED in event.clauses:
+        calls = in_force(before)
+        func, mask = calls.get(GL.DEPTH_FUNC, s.DepthFunc(GL.LESS)), calls.get(GL.DEPTH_WRITEMASK)
+        tested = (s.Enable(GL.DEPTH_TEST), s.DepthFunc(GL.ALWAYS), s.DepthMask(False), step)
+        back = (s.Disable(GL.DEPTH_TEST), func, mask or s.DepthMask(True))
+        if not bench.alike(shrunk, shrunk.with_steps(*before, *tested, *back, *after)):
+            needed.add(UNTESTED)
     return frozenset(needed)
