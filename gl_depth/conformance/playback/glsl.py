@@ -268,4 +268,5 @@ def showing(sampler: str, value: str, declarations: str = "", setting_up: str = 
     """Write the 32 bits of `value` as four bytes, lowest first."""
     bits = value if sampler.startswith("u") else f"floatBitsToUint({value})"
     as_bytes = f"result = (vec4((uvec4({bits}) >> uvec4(0u, 8u, 16u, 24u)) & 255u) + 0.25) / 255.0;"
-    return covering(sampler, declarations, setting_up, as_bytes)
+    # It never happens, but llvmpipe compiles a shader that cannot discard twice, once for whole tiles.
+    return covering(sampler, declarations, setting_up, as_bytes, "if (gl_FragCoord.x < 0.0) discard;")

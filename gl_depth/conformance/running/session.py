@@ -32,7 +32,7 @@ from .hangs import Stall
 from .instruments import Instruments, note_on
 
 # A software driver keeps every shader variant that a context has used, so contexts are renewed.
-_MOST_WITH_SHADERS = 250
+_MOST_VARIANTS, _STEPS_PER_VARIANT = 120, 40
 _MOST_CONTEXTS = 6
 # Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
 _MOST_SHRUNK = 10
@@ -46,7 +46,7 @@ class Session:
         self._source, self._shrink_seconds = source, shrink_seconds
         self._judges_pixels = judges_pixels
         self._shared: dict[tuple[Api, Surface], DriverReceiver] = {}  # the current one last
-        self._with_shaders = self._failures = 0
+        self._variants = self._failures = 0
         self._instruments = Instruments(self.attempt)
         self._playing: tuple[Case, Case, list[Stage]] | None = None  # as given, and as fitted
         self._between_plays = "set-up"
@@ -69,7 +69,7 @@ class Session:
     def close(self) -> None:
         while self._shared:
             self._shared.popitem()[1].close()
-        self._with_shaders = 0
+        self._variants = 0
 
     def receiver(self, api: Api, surface: Surface = _USUAL_WINDOW) -> DriverReceiver:
         key = api, surface
@@ -84,8 +84,8 @@ class Session:
 
     def run(self, case: Case) -> Result:
         started, self._between_plays = time.perf_counter(), "set-up"
-        self._with_shaders += _brings_shaders(case)
-        if self._with_shaders > _MOST_WITH_SHADERS:
+        self._variants += _new_variants(case)
+        if self._variants > _MOST_VARIANTS:
             self.close()
         result = self.attempt(case)
         self._failures += result.breaks_the_rules
@@ -229,15 +229,14 @@ def _clamps_late(step: s.Step, driver: Driver) -> bool:
     return is_setter and driver.number == (4, 2) and any(not 0 <= value <= 1 for value in vars(step).values())
 
 
-def _brings_shaders(case: Case) -> bool:
-    """Whether it is likely to need shader variants that no earlier case did."""
-    if case.rule in (Rule.SEQUENCES_MATCH_MODEL, Rule.SEARCH_MATCHES_MODEL):
-        return True
-    return any(
+def _new_variants(case: Case) -> int:
+    """A rough count of the shader variants that it needs and no earlier case did."""
+    is_unusual = any(
         isinstance(x, (s.ExpectLookup, s.ExpectLooseTexture))
         or (isinstance(x, s.Draw) and (x.shader, x.kill, x.via) != ("plain", "none", "vertex"))
         for x in case.steps
     )
+    return is_unusual + len(case.steps) // _STEPS_PER_VARIANT
 
 
 def _is_at_defaults() -> bool:
