@@ -6,7 +6,7 @@ A language model that had not seen the cases wrote each batch. caught_by.txt nam
 under each fault, or has a dash if none does.
 """
 
-from . import batch1, batch2, batch3, batch4, batch5, batch6, batch7
+from . import batch1, batch2, batch3, batch4, batch5, batch6, batch7, batch8
 from .bug import BUGS
 
-__all__ = ["BUGS", "batch1", "batch2", "batch3", "batch4", "batch5", "batch6", "batch7"]
+__all__ = ["BUGS", "batch1", "batch2", "batch3", "batch4", "batch5", "batch6", "batch7", "batch8"]
