@@ -44,10 +44,12 @@ CONTENDERS = {
 }
 
 
-def fastest(statements: list[str], names: dict[str, Any], number: int) -> dict[str, float]:
+def fastest(
+    statements: list[str], names: dict[str, Any], number: int, turns: int = ROUNDS
+) -> dict[str, float]:
     """Seconds for each. They take turns, so that a busy moment slows them all."""
     timers = {statement: timeit.Timer(statement, globals=names) for statement in statements}
-    rounds = [{statement: timer.timeit(number) for statement, timer in timers.items()} for _ in range(ROUNDS)]
+    rounds = [{statement: timer.timeit(number) for statement, timer in timers.items()} for _ in range(turns)]
     return {statement: min(times[statement] for times in rounds) / number for statement in statements}
 
 
@@ -92,7 +94,7 @@ def read_times(depth_format: Any) -> list[float]:
     statements = ["read_depth(out=out)", "bare.glReadPixels(0, 0, 1920, 1080, 0x1902, 0x1406, address)"]
     with headless_context(size=(1920, 1080), depth_format=depth_format):
         clear_depth_buffer(0.25)
-        return list(fastest(statements, names, 5).values())
+        return list(fastest(statements, names, 1, 500).values())  # short turns, since they differ little
 
 
 def pixel_time(depth_format: Any) -> float:

@@ -1,4 +1,4 @@
-"""The time and memory of `gl-depth check` on two cores, beside the release that sets the pace."""
+"""The time and memory of `gl-depth check` on two cores: benchmark_suite.py [COMMIT TO COMPARE WITH]"""
 
 import os
 import subprocess
@@ -9,8 +9,7 @@ from pathlib import Path
 
 from targets import judge
 
-PACE = "ec7bd90"
-ROUNDS = 3
+ROUNDS = 2
 
 
 def run(tree: Path, cache: str, *arguments: str) -> tuple[float, float]:
@@ -25,24 +24,36 @@ def run(tree: Path, cache: str, *arguments: str) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_maxrss / 1024
 
 
+def first_run(tree: Path) -> float:
+    """As in CI, where the driver has compiled no shader yet."""
+    with tempfile.TemporaryDirectory() as cache:
+        return run(tree, cache)[0]
+
+
+def against(commit: str) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit])
+        subprocess.run(["tar", "-xC", folder], input=archive, check=True)
+        subprocess.run([sys.executable, "-m", "compileall", "-q", f"{folder}/gl_depth"], check=True)
+        rounds = [(first_run(here), first_run(Path(folder))) for _ in range(ROUNDS)]
+    ours, theirs = map(min, zip(*rounds, strict=True))
+    print(f"With the shader cache empty: {ours:.1f} s, and {theirs:.1f} s at {commit}.")
+    return ours / theirs
+
+
 os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
 here = Path.cwd()
-with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as folder:
-    if subprocess.run(["bash", "-o", "pipefail", "-c", f"git archive {PACE} | tar -xC {folder}"]).returncode:
-        sys.exit(f"This clone lacks the commit {PACE}. Run `git fetch --unshallow`.")
-    first, first_memory = run(here, cache)
-    run(Path(folder), cache)
-    rounds = [(run(here, cache), run(Path(folder), cache)) for _ in range(ROUNDS)]
-    (later, later_memory), (pace, _) = map(min, zip(*rounds, strict=True))
 with tempfile.TemporaryDirectory() as cache:
+    first, first_memory = run(here, cache)
+    later, later_memory = min(run(here, cache) for _ in range(ROUNDS))
     run(here, cache, "random", "--sequences", "2000")  # so that both sizes find their shaders compiled
     few, few_memory = run(here, cache, "random", "--sequences", "200")
     many, many_memory = run(here, cache, "random", "--sequences", "2000")
-print(f"Default run: {later:.1f} s, and {pace:.1f} s at {PACE}. With the shader cache empty: {first:.1f} s.")
+print(f"Default run: {first:.1f} s with the shader cache empty, and then {later:.1f} s.")
 print(f"600 sequences: {few:.1f} s, {few_memory:.0f} MB. 6,000: {many:.1f} s, {many_memory:.0f} MB.")
 judge(
     [
-        (f"Default run, times that of {PACE}", later / pace, "at most", 1),
+        *((f"First default run, times that of {x}", against(x), "at most", 0.8) for x in sys.argv[1:]),
         ("Default run, MB in the largest process", max(first_memory, later_memory), "at most", 300),
         ("Ten times the sequences, times the time", many / few, "at most", 11),
         ("Ten times the sequences, times the memory", many_memory / few_memory, "at most", 1.15),

@@ -170,6 +170,8 @@ def _after(events: Sequence[Event]) -> str:
 
 def _lookup(look: s.ExpectLooseTexture, read: Read, trigger: Trigger) -> str:
     """The one function that gave the wrong value, and what matters about its texture."""
+    if hasattr(look, "words"):
+        return name_of(look)
     marks = trigger.look.marks if trigger.look else frozenset()
     format = look.format if ("format", look.format) in marks else "depth"
     texture = f"{name_of(look).partition(' on ')[2]} of an uploaded {format} texture"
