@@ -1,37 +1,9 @@
-"""The driver faults that a stand-alone reproducer has confirmed, each with its symptom."""
+"""The driver faults that a stand-alone reproducer has confirmed, each with its symptom.
 
-from . import (
-    angle,
-    deaths,
-    llvmpipe,
-    llvmpipe_thin,
-    mesa,
-    mesa_raster,
-    refusals,
-    softpipe,
-    spellings,
-    virgl,
-    withdrawn,
-    zink,
-    zink_clears,
-)
+The entries are in drivers/. faults.py, deaths.py and refusals.py define the kinds of entry.
+"""
+
+from . import drivers, withdrawn
 from .faults import FAULTS, Fault, affecting
 
-__all__ = [
-    "FAULTS",
-    "Fault",
-    "affecting",
-    "angle",
-    "deaths",
-    "llvmpipe",
-    "llvmpipe_thin",
-    "mesa",
-    "mesa_raster",
-    "refusals",
-    "softpipe",
-    "spellings",
-    "virgl",
-    "withdrawn",
-    "zink",
-    "zink_clears",
-]
+__all__ = ["FAULTS", "Fault", "affecting", "drivers", "withdrawn"]

@@ -1,7 +1,8 @@
-"""Faults that stop a case at its set-up. The symptom of each is that refusal, of that kind of framebuffer."""
+"""The kinds of entry that are recognised by a failure's message, since the oracle cannot play them."""
 
 from __future__ import annotations
 
+import re
 from typing import ClassVar
 
 from gl_depth._driver.features import Driver
@@ -26,18 +27,17 @@ def cause_of_refusal(target: Target, message: str, driver: Driver) -> str:
     return next((x.name for x in refusals if x.explains(message) and x.refuses(target)), "")
 
 
-class MixedAttachmentsIncomplete(Refusal):
-    """A multisampled depth texture beside a colour renderbuffer makes a framebuffer incomplete.
-    This happens although both have 4 samples at fixed locations. Two textures work, as do a colour texture
-    and a depth renderbuffer."""
+class Misspelt(Refusal):
+    """For a symptom that the oracle cannot play. `message` is a regular expression for the failure.
 
-    name = "angle-mixed-attachments-incomplete"
-    section = "9.4.2"
-    example = "es/clear/writes-the-value/d24s8-texture-4x"
-    confirmed = "the ANGLE 2.1.0 of Debian 11's Chromium, over llvmpipe"
-    renderer = r"^ANGLE.*\bOpenGL\b"
-    version = r"\bANGLE 2\.1\.0 "
-    message = "incomplete for its sample counts"
+    With no `storages`, it holds for all.
+    """
+
+    spellings: ClassVar[tuple[str, ...]]
+    storages: ClassVar[tuple[str, ...]] = ()
+
+    def explains(self, message: str) -> bool:
+        return bool(re.search(self.message, message))
 
     def refuses(self, target: Target) -> bool:
-        return target.color and any(image.samples and image.is_texture for image in target.images)
+        return target.spelling in self.spellings and target.storage in (self.storages or [target.storage])

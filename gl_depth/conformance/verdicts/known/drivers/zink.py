@@ -7,11 +7,12 @@ from dataclasses import replace
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
-
-from .faults import Fault
+from gl_depth.conformance.verdicts.known.deaths import Death
+from gl_depth.conformance.verdicts.known.faults import Fault
 
 OVER_SOFTWARE = r"^zink\b.*\b(llvmpipe|SwiftShader)\b"
 CLEARS = (s.Clear, s.ClearBuffer)
@@ -240,3 +241,22 @@ class TextureClearMissesLayers(Fault):
         model.apply(step)
         for index, earlier in missed.items():
             model.grids[index].admit(earlier)
+
+
+class LevelClearCorrupts(Death):
+    """Texture clears at level 1 of immutable storage, or through a view of it, corrupt memory.
+    A small texture may only crash later. The suite starts a new process after such a case."""
+
+    name = "zink-level-clear-corrupts-memory"
+    section = "8.21"
+    example = "core/spelling/texture-commands-find-the-image/d32fs8-mip-layer-128x128-viewed"
+    confirmed = "Mesa 25.0.7"
+    renderer = OVER_SOFTWARE
+    absent_in = 22, 3
+    fixed_in = 26, 2
+    corrupts_memory = True
+
+    def befalls(self, case: Case) -> bool:
+        spelling = case.target.spelling
+        is_above = spelling == "viewed" or (spelling == "stored" and case.target.images[0].level > 0)
+        return is_above and any(isinstance(x, s.ClearTexture) for x in case.steps)

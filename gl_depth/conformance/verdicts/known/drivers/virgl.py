@@ -7,10 +7,11 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import write_depth
 from gl_depth.conformance.oracle.model import Model
+from gl_depth.conformance.verdicts.known.faults import Fault, either_with_counts
+from gl_depth.conformance.verdicts.known.refusals import Misspelt
 
-from .faults import Fault, either_with_counts
 from .llvmpipe import LineOffsetMovesFill, MultisampleScissor
-from .softpipe import ClearIsCounted
+from .softpipe import ClearIsCounted, ViewFetchesFromFirstLayer
 
 _OVER_LLVMPIPE = r"^virgl \(LLVMPIPE\b"
 _STEP = 1 / 0xFFFFFF
@@ -187,3 +188,39 @@ class VirglClearIsCounted(ClearIsCounted):
     name = "virgl-query-counts-clear"
     confirmed = "Mesa 25.0.7 and 26.2.6"
     renderer = _OVER_LLVMPIPE
+
+
+class VirglViewFetches(ViewFetchesFromFirstLayer):
+    """In a view that starts at layer 1 of an array, texelFetch gives the layer before the right one."""
+
+    name = "virgl-view-fetches-wrong-layer"
+    example = "core/spelling/images-hold-depth/d32fs8-mip-layer-viewed"
+    confirmed = "Mesa 25.0.7"
+    fixed_in = 26, 2
+    renderer = r"^virgl\b"
+
+
+class VirglViewReadsZero(Misspelt):
+    """On ES, depth that is read back through texture views is 0."""
+
+    name = "virgl-view-samples-zero"
+    section = "8.18"
+    example = "es/spelling/images-hold-depth/d32f-mip-oes-texture-view"
+    confirmed = "Mesa 25.0.7"
+    fixed_in = 26, 2
+    renderer = r"^virgl\b"
+    spellings = ("oes-texture-view",)
+    message = r"ExpectDepth\(0\.75.* is wrong at 480 of 480 pixels.* saw 0$"
+
+
+class VirglViewMissesLevel(Misspelt):
+    """In a mipmapped view that starts at level 1, lookups miss the level that they ask for."""
+
+    name = "virgl-view-misses-level"
+    section = "8.18"
+    example = "core/sampling/immutable-levels-are-found/plain-d24s8-viewed"
+    confirmed = "Mesa 25.0.7"
+    fixed_in = 26, 2
+    renderer = r"^virgl\b"
+    spellings = ("viewed",)
+    message = r"ExpectMarkedTexels.*: 2D texture's .* saw 0\.0937\d*$"

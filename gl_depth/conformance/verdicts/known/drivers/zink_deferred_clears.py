@@ -11,8 +11,8 @@ from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.grid import Grid
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.steps.clears import Clearing, clearing
+from gl_depth.conformance.verdicts.known.faults import Fault
 
-from .faults import Fault
 from .zink import CLEARS, FLUSHES, OVER_SOFTWARE, WRITES, steps_of
 
 _PARTS_OF_ONE_TEXTURE = ("mip", "layer", "mip-layer", "last-layer", "face", "layered")

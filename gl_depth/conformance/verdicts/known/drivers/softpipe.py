@@ -9,14 +9,21 @@ from numpy.typing import ArrayLike
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle import raster
 from gl_depth.conformance.oracle.grid import ALL_BITS, forget, write_bits, write_depth
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Bounds, Precision, as_float32
 from gl_depth.conformance.oracle.steps.draws import drawn_grid
-
-from .faults import Fault, apply_with_precision, draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.deaths import Death
+from gl_depth.conformance.verdicts.known.faults import (
+    Fault,
+    apply_with_precision,
+    draw_with_error,
+    either_with_counts,
+)
+from gl_depth.conformance.verdicts.known.refusals import Misspelt
 
 _OFFSETS = GL.POLYGON_OFFSET_FILL, GL.POLYGON_OFFSET_LINE, GL.POLYGON_OFFSET_POINT
 _FROM_FRAG_COORD = ("copies-depth", "inverts-depth", "depth-greater", "depth-less")
@@ -301,3 +308,41 @@ class ClearIsCounted(Fault):
             model.count[0],
             model.count[1] + clears * box.width * box.height * (model.grid.samples or 1),
         )
+
+
+class CubeLevelFromLength(Misspelt):
+    """The level that a cube map lookup uses depends on the length of its direction."""
+
+    name = "softpipe-cube-level-from-length"
+    section = "8.14.1"
+    example = "core/sampling/every-function-finds-its-texel/cube-d24s8"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
+    renderer = r"^softpipe\b"
+    spellings = ("plain", "stored", "named-unbound")
+    message = r"ExpectMarkedTexels.*: texture: Cube(Array)? texture's .* saw 0(\.0937\d*)?$"
+
+
+class ViewFetchesFromFirstLayer(Misspelt):
+    """In a view that starts at layer 1 of an array, texelFetch gives the layer before the right one."""
+
+    name = "softpipe-view-fetches-wrong-layer"
+    section = "8.18"
+    example = "es/spelling/images-hold-depth/d32fs8-mip-layer-oes-texture-view"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
+    renderer = r"^softpipe\b"
+    spellings, storages = ("viewed", "oes-texture-view"), ("mip-layer",)
+    message = r"sampled depth of framebuffer 0 is wrong .* saw 0\.5625$"
+
+
+class LayerCrashes(Death):
+    """A geometry shader that picks a layer crashes a framebuffer that has no layers and no colour.
+    softpipe takes its highest layer from the colour attachments alone."""
+
+    name = "softpipe-layer-crashes"
+    section = "9.8"
+    example = "core/combined/draw/d24s8-no-color-via-layer"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
+    renderer = r"^softpipe\b"
+
+    def befalls(self, case: Case) -> bool:
+        return not case.target.color and any(isinstance(x, s.Draw) and x.via == "layer" for x in case.steps)

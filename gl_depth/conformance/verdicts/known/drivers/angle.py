@@ -8,13 +8,15 @@ import numpy as np
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Rect
+from gl_depth.conformance.language.case import Case
+from gl_depth.conformance.language.target import Rect, Target
 from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Bounds, Precision
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
-
-from .faults import Fault, draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.deaths import Death
+from gl_depth.conformance.verdicts.known.faults import Fault, draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.refusals import Refusal
 
 _RELEASE = "ANGLE 2.1.1 (1d3190bf5633)"
 _OVER_LAVAPIPE = r"^ANGLE.*\bVulkan\b.*llvmpipe"
@@ -231,3 +233,53 @@ class ReferenceUnclamped(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         model.grid.precision = _UnclampedReference(model.grid.buffer)
+
+
+class IndirectElementsLost(Fault):
+    """glDrawElementsIndirect draws nothing. glDrawArraysIndirect and glDrawElements work."""
+
+    name = "angle-indirect-elements-lost"
+    section = "10.4"
+    example = "es/spelling/draws-are-tested/d24s8-draw-elements-indirect"
+    confirmed = "ANGLE 2.1.1 (1d3190bf5633) over lavapipe"
+    renderer = r"^ANGLE.*\bVulkan\b"
+    version = r"\b1d3190bf5633\b"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.Draw) and model.target.spelling == "draw-elements-indirect"
+
+    def play(self, model: Model, step: s.Step) -> None:
+        pass
+
+
+class MixedAttachmentsIncomplete(Refusal):
+    """A multisampled depth texture beside a colour renderbuffer makes a framebuffer incomplete.
+    This happens although both have 4 samples at fixed locations. Two textures work, as do a colour texture
+    and a depth renderbuffer."""
+
+    name = "angle-mixed-attachments-incomplete"
+    section = "9.4.2"
+    example = "es/clear/writes-the-value/d24s8-texture-4x"
+    confirmed = "the ANGLE 2.1.0 of Debian 11's Chromium, over llvmpipe"
+    renderer = r"^ANGLE.*\bOpenGL\b"
+    version = r"\bANGLE 2\.1\.0 "
+    message = "incomplete for its sample counts"
+
+    def refuses(self, target: Target) -> bool:
+        return target.color and any(image.samples and image.is_texture for image in target.images)
+
+
+class DiscardedQueryHangs(Death):
+    """The result of an occlusion query never comes if its draw was under rasterizer discard."""
+
+    name = "angle-discarded-query-hangs"
+    section = "4.2.3"
+    example = "es/search/101-606-only-220010000000"
+    confirmed = "ANGLE 2.1.1 (1d3190bf5633) over SwiftShader"
+    renderer = r"^ANGLE.*SwiftShader"
+    version = ""
+    status = "timeout"
+
+    def befalls(self, case: Case) -> bool:
+        counts = any(isinstance(x, s.ExpectCount) for x in case.steps)
+        return counts and s.Enable(GL.RASTERIZER_DISCARD) in case.steps

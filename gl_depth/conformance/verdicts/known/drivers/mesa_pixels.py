@@ -1,4 +1,4 @@
-"""Faults in the code that all of Mesa's drivers share, those for GPUs too."""
+"""Faults that all of Mesa's drivers share in glBitmap, glDrawPixels, glCopyPixels and unpacking."""
 
 from __future__ import annotations
 
@@ -10,59 +10,11 @@ from numpy.typing import ArrayLike
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.oracle.grid import Grid, write_depth
+from gl_depth.conformance.oracle.grid import FIELDS, Grid, forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import ROUNDING, Bounds, Precision
-from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 from gl_depth.conformance.oracle.steps.transfers import own_kind
-
-from .faults import Fault, apply_with_precision
-from .layers import Layer
-
-
-class MaskByte(Fault):
-    """After glDepthMask with an even byte such as 2, a clear writes depth but a draw does not.
-    Mesa keeps the byte as it is, and its draws look only at the lowest bit. gl_depth's own glDepthMask
-    sends only 0 or 1."""
-
-    name = "mesa-mask-byte"
-    section = "17.4.2"
-    example = "core/mask/raw-byte-lets-draws-write/2-d24s8"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        (mask,) = model.state[GL.DEPTH_WRITEMASK]
-        return isinstance(step, s.Draw) and mask != 0 and mask % 2 == 0
-
-    def play(self, model: Model, step: s.Step) -> None:
-        model.apply_as_if(step, s.DepthMask(False))
-
-    def beneath(self, layer: Layer) -> Fault | None:
-        return None  # layers send on only 0 or 1
-
-
-class PartialClearRounds(Fault):
-    """A scissored clear of a float buffer rounds its value to about 2^-25, so 1e-10 is stored as 0.
-    Mesa draws such a clear as a rectangle at 2 * depth - 1, as it does one under a partial stencil mask.
-    A whole clear stores the value exactly."""
-
-    name = "mesa-scissored-clear-rounds"
-    section = "17.4.3"
-    example = "core/precision/partial-clear-near-zero/d32f"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-
-    def strikes(self, model: Model, step: s.Step) -> bool:
-        partial = model.is_on(GL.SCISSOR_TEST) or model.state[GL.STENCIL_WRITEMASK][0] not in (0, 0xFF)
-        return isinstance(step, (s.Clear, s.ClearBuffer)) and partial
-
-    def play(self, model: Model, step: s.Step) -> None:
-        model.apply(step)
-        asked = clearing(step, model)
-        if asked.bits & s.DEPTH and model.is_on(GL.DEPTH_WRITEMASK):
-            for grid, cells in cleared_cells(asked.framebuffer, model):
-                if grid.buffer.is_float and 0 < asked.depth < 1:
-                    error = ROUNDING / 2
-                    write_depth(cells, *grid.precision.stored(cells["low"] - error, cells["high"] + error))
+from gl_depth.conformance.verdicts.known.faults import Fault, apply_with_precision
 
 
 class _Cache(NamedTuple):
@@ -274,49 +226,37 @@ class SwapIgnored(Fault):
         apply_with_precision(model, step, model.grid, unswapped)
 
 
-class _Batch(NamedTuple):
-    """The glBegin draws that Mesa has put off, their state, and their framebuffer without them."""
+class CopyIgnoresScale(Fault):
+    """glCopyPixels of depth ignores GL_DEPTH_SCALE and GL_DEPTH_BIAS."""
 
-    draws: tuple[s.Draw, ...]
-    state: s.State
-    without: Grid
+    name = "mesa-copied-pixels-ignore-scale"
+    section = "18.3"
+    example = "compat/legacy/copied-pixels-are-transferred/scaled-d24s8"
+    confirmed = "Mesa 22.3.6 and 26.2.6"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        return isinstance(step, s.CopyPixels) and step.scaled
+
+    def play(self, model: Model, step: s.Step) -> None:
+        assert isinstance(step, s.CopyPixels)
+        model.apply(replace(step, scaled=False))
 
 
-class TextureWriteOvertakes(Fault):
-    """glClearTexSubImage and glCopyImageSubData take effect before the glBegin draws just before them.
-    Mesa batches such draws until state changes, and these two calls do not flush the batch."""
+class PositionIgnoresNearPlane(Fault):
+    """Under GL_ZERO_TO_ONE, glRasterPos neither clips nor clamps a position in front of the near plane."""
 
-    name = "mesa-texture-write-overtakes-draw"
-    section = "2.1"
-    example = "compat/search/51-100-only-c004200"
+    name = "mesa-raster-position-ignores-near-plane"
+    section = "14.7"
+    example = "compat/combined/draw/d24s8-placed-pixels-at-near-zero-to-one-clamp"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
 
     def strikes(self, model: Model, step: s.Step) -> bool:
-        return _is_gathered(step) or (self in model.notes and not isinstance(step, s.Expectation))
+        in_front = isinstance(step, s.Draw) and step.primitive == "placed-pixels" and step.z < 0.5
+        return in_front and model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,)
 
     def play(self, model: Model, step: s.Step) -> None:
-        batch: _Batch | None = model.notes.pop(self, None)
-        if batch and batch.state != model.state:
-            batch = None
-        if isinstance(step, s.Draw) and _is_gathered(step):
-            batch = batch or _Batch((), model.state.copy(), model.grid.copy())
-            model.notes[self] = batch._replace(draws=(*batch.draws, step))
-        elif batch and isinstance(step, (s.ClearTexture, s.CopyImage)):
-            in_order, model.grids[model.bound] = model.grid, batch.without.copy()
-            model.apply(step)
-            model.notes[self] = batch._replace(without=model.grid.copy())
-            for draw in batch.draws:
-                model.apply(draw)
-            overtaken, model.grids[model.bound] = model.grid, in_order
-            model.apply(step)
-            model.grid.admit(overtaken)
-            return
-        elif batch and isinstance(step, s.Call) and step.sets():
-            model.notes[self] = batch  # a call that changes nothing sends nothing on
-        model.apply(step)
-
-
-def _is_gathered(step: s.Step) -> bool:
-    if not isinstance(step, s.Draw):
-        return False
-    return step.is_fixed_function and step.primitive != "bitmap" and not step.counted
+        assert isinstance(step, s.Draw)
+        rect = model.scissored(model.grid, model.drawn_rect(step))
+        forget(model.grid.cut(rect), FIELDS)  # its depth is outside the range, which the model cannot draw
+        if step.counted:
+            model.count = 0, rect.width * rect.height
