@@ -116,6 +116,7 @@ class Program:
     stages: tuple[tuple[GL, str], ...]
     versions: tuple[int, int]
     uniforms: frozenset[str]
+    extension: str = ""
 
 
 _shared = functools.cache(Program)

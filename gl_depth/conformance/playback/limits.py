@@ -34,10 +34,13 @@ class Limits:
     def require_room(self, case: Case) -> None:
         """Raise Unrunnable if the case is beyond one of the driver's limits."""
         is_es = self._driver.api == "es"
-        if spelling := SPELLINGS.get(case.target.spelling):
-            for extension in spelling.extensions:
-                if not self._driver.has_extension(extension):
-                    raise Unrunnable(f"the context lacks GL_{extension}")
+        spelling = SPELLINGS.get(case.target.spelling)
+        extensions = list(spelling.extensions if spelling else ())
+        if any(isinstance(x, s.ExpectMarkedTexels) and x.family == "shadow-lod" for x in case.steps):
+            extensions.append(s.SHADOW_LOD)
+        for extension in extensions:
+            if not self._driver.has_extension(extension):
+                raise Unrunnable(f"the context lacks GL_{extension}")
         for image in case.target.images:
             if image.storage != "window":
                 self._has_room(image, color_of(case.target, image))

@@ -19,7 +19,7 @@ from . import glsl, loose_textures
 _SIDE, _LEVELS = 16, 3
 # For each level, the corner between its 2 x 2 marked texels. A lookup there may round either way.
 _MARKS = ((4, 12), (5, 3))
-_OFFSET = (2, -2)
+_OFFSET, _FAR_OFFSET = (2, -2), (7, -8)
 # The number of layers or faces, and the marked one: face 1 of a cube, or of the second cube.
 _LAYERS = {"1DArray": (3, 1), "2DArray": (3, 1), "Cube": (6, 1), "CubeArray": (12, 7)}
 # The side of an image that level 0 is given first.
@@ -67,12 +67,12 @@ def _vector(parts: list[str], kind: str = "vec") -> str:
     return f"{kind}{len(parts)}({', '.join(parts)})" if parts[1:] else parts[0]
 
 
-def _call(overload: s.Overload, shape: s.TextureShape, compares: bool, column: int) -> str:
+def _call(overload: s.Overload, shape: s.TextureShape, compares: bool, column: int, is_far: bool) -> str:
     """The lookup, as it is to be made in that column of pixels."""
     function, is_cube, is_rect = overload.function, "Cube" in shape, shape == "2DRect"
     axes, gathers = 1 if "1D" in shape else 2, "Gather" in function
     level = int(not (is_rect or gathers))
-    offset = _OFFSET[:axes] if "Offset" in function else (0,) * axes
+    offset = (_FAR_OFFSET if is_far else _OFFSET)[:axes] if "Offset" in function else (0,) * axes
     texel = [mark - shift for mark, shift in zip(_MARKS[level], offset, strict=False)]
     layer = ["1"] * ("Array" in shape)
     last = [_vector(list(map(str, offset)), "ivec")] * ("Offset" in function)
@@ -119,9 +119,11 @@ def _lookups(
     statements = ["int column = int(gl_FragCoord.x);", "float low = float(gl_FragCoord.y < 2.0);"]
     statements += ["float found, shown = 0.0;"]
     for column, overload in enumerate(overloads):
-        call = _call(overload, shape, compares, column)
+        call = _call(overload, shape, compares, column, family == "far-offset")
         statements += [f"found = {call};", f"shown = column == {column} ? found : shown;"]
     declarations = "uniform float reference;\n" * compares + _SAME * family.startswith("gather")
     sampler = f"sampler{shape}{'Shadow' * compares}"
     program = glsl.showing(sampler, "shown", declarations, " ".join(statements))
+    if family == "shadow-lod":
+        return replace(program, extension=s.SHADOW_LOD)
     return replace(program, versions=(430, 320)) if family == "array-offset" else program

@@ -36,6 +36,8 @@ class Receiver(ABC):
         """Programs outlive a case, because compiling them takes most of a software driver's time."""
         if shaders not in self.programs:
             version = header(self.driver, *shaders.versions)
+            if shaders.extension:  # which must come before the header's statements
+                version = version.replace("\n", f"\n#extension GL_{shaders.extension} : require\n", 1)
             self.programs[shaders] = self.objects().program(
                 {stage: version + x for stage, x in shaders.stages}, binds_output=self.driver.api != "es"
             )

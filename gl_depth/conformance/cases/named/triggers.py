@@ -197,3 +197,39 @@ def units_follow_the_format() -> Steps:
     for index in (0, 1):
         steps += [Bind(index), Draw(0.25, INNER), *decal]
     return [*steps, ExpectColor(RED, INNER)]
+
+
+_CUT_OUT, _SOLID = Draw(0.25, INNER, kill="alpha-stripes"), Draw(0.25, INNER)
+_DEPTH_ONLY: dict[str, tuple[tuple[Api, ...], Steps]] = {
+    "shader-mask": (_BOTH, [replace(_SOLID, kill="odd-samples")]),
+    "alpha-to-coverage": (_BOTH, [Enable(GL.SAMPLE_ALPHA_TO_COVERAGE), _CUT_OUT]),
+    "sample-mask": (("es",), [SampleMaski(EVEN_SAMPLES), Enable(GL.SAMPLE_MASK), _SOLID]),
+    "depth-per-sample": (("core",), [replace(_SOLID, shader="depth-per-sample")]),
+}
+
+
+@spread(Rule.DISCARD_WRITES_NOTHING)
+def samples_survive_without_color() -> Variants:
+    """With colour writes off, which lets a driver drop the shader, the same samples get the same depth."""
+    for label, (apis, draw) in _DEPTH_ONLY.items():
+        steps = [
+            TEST_ON,
+            ColorMask(_BLACK),
+            *draw,
+            ExpectDepth(START_DEPTH, BESIDE),
+            ExpectDepth(sampled=True),
+        ]
+        yield from ((api, label, replace(_TEXTURE, samples=4), steps) for api in apis)
+
+
+@case(Rule.COMMANDS_KEEP_ORDER, over=ONE_FORMAT, apis=_BOTH)
+def state_outlasts_a_dropped_draw() -> Steps:
+    """State that is set before or during a draw that makes no fragments holds for the draws after it."""
+    steps: Steps = [*clear_to(0.125), TEST_ON, DepthFunc(GL.GREATER), CullFace(GL.FRONT_AND_BACK)]
+    steps += [Scissor(Rect(0, 0, 0, 0)), DepthRange(0.25, 0.75)]
+    for turn, switch in enumerate((GL.RASTERIZER_DISCARD, GL.CULL_FACE, GL.SCISSOR_TEST)):
+        changes: list[Steps] = [[], [DepthRange(0.5, 1 - turn / 8)], [DepthMask(False)], [DepthMask(True)]]
+        for row, change in enumerate(changes):
+            steps += [Enable(switch), *change, Draw(0.875), Disable(switch)]
+            steps += [Draw(0.5, Rect(12 * turn, 6 * row, 12, 6))]
+    return [*steps, ExpectDepth(0.5, Rect(0, 0, 12, 6))]

@@ -9,8 +9,16 @@ from gl_depth._driver.features import Feature
 
 from .expectations import ExpectLooseTexture, TextureShape
 
-# Those that came with one version of GLSL, and can therefore share a shader.
-LookupFamily = Literal["first", "gather", "gather-offsets", "array-offset"]
+# Those that came with one version or extension of GLSL, and can therefore share a shader. A far offset is the
+# largest that every driver must take, from a place outside the texture.
+LookupFamily = Literal["first", "gather", "gather-offsets", "array-offset", "far-offset", "shadow-lod"]
+SHADOW_LOD = "EXT_texture_shadow_lod"
+# The functions that it adds to each shadow sampler. Those with no level of their own take a bias.
+_SHADOW_LOD_FUNCTIONS = {
+    "2DArray": ("texture", "textureOffset", "textureLod", "textureLodOffset"),
+    "Cube": ("textureLod",),
+    "CubeArray": ("texture", "textureLod"),
+}
 _NEEDS: dict[LookupFamily, Feature] = {
     "gather": Feature.GATHER,
     "gather-offsets": Feature.GATHER_OFFSETS,
@@ -75,6 +83,11 @@ def overloads(family: LookupFamily, shape: TextureShape, compares: bool) -> list
         return _first_overloads(shape, compares)
     if family == "array-offset":
         return [Overload("textureOffset")] * (compares and shape == "2DArray")
+    if family == "far-offset":
+        every = _first_overloads(shape, compares) if shape == "2D" else []
+        return [x for x in every if "Offset" in x.function and "Proj" not in x.function]
+    if family == "shadow-lod":
+        return [Overload(x, "Lod" not in x) for x in _SHADOW_LOD_FUNCTIONS.get(shape, ()) if compares]
     endings = ["Offsets"] if family == "gather-offsets" else ["", "Offset"]
     return [
         Overload(f"textureGather{ending}", component)
