@@ -5,16 +5,11 @@ from __future__ import annotations
 import functools
 import inspect
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
 from typing import ClassVar
 
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.forecast import Moment
-from gl_depth.conformance.oracle.grid import Grid
 from gl_depth.conformance.oracle.model import Model, Symptom
-from gl_depth.conformance.oracle.precision import Precision
-from gl_depth.conformance.oracle.steps.draws import drawn_grid
 
 from .layers import Layer, stack
 
@@ -90,38 +85,3 @@ def affecting(renderer: str, version: str) -> tuple[Fault, ...]:
         return next((fault.beneath(x) for x in lower if fault.affects(x.renderer, x.version)), None)
 
     return tuple(filter(None, map(shown, FAULTS.values())))
-
-
-def apply_with_precision(model: Model, step: s.Step, grid: Grid, precision: Precision) -> None:
-    """Apply a step that works out its depths in another way than `grid` should."""
-    index, usual = model.grids.index(grid), grid.precision
-    grid.precision = precision
-    model.apply(step)
-    model.grids[index].precision = usual  # another symptom may have replaced the grid
-
-
-def either_with_counts(model: Model, first: Callable[[], None], second: Callable[[], None]) -> None:
-    """As `Model.either`, and an occlusion query may give the count of either too."""
-    counts: list[int] = []
-
-    def noting(change: Callable[[], None]) -> None:
-        change()
-        counts.extend(model.count or ())
-
-    model.either(lambda: noting(first), lambda: noting(second))
-    model.count = (min(counts), max(counts)) if counts else None
-
-
-@dataclass(frozen=True)
-class _Blurred(Precision):
-    error: float = 0.0
-
-    @property
-    def raster_error(self) -> float:
-        return super().raster_error + self.error
-
-
-def draw_with_error(model: Model, step: s.Draw, error: float) -> None:
-    """Apply a draw whose rasterised depth may be this much further off."""
-    grid = drawn_grid(step, model)
-    apply_with_precision(model, step, grid, _Blurred(grid.buffer, error=error))

@@ -15,7 +15,8 @@ from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Bounds, Precision
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 from gl_depth.conformance.verdicts.known.deaths import Death
-from gl_depth.conformance.verdicts.known.faults import Fault, draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.effects import draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.refusals import Refusal
 
 _RELEASE = "ANGLE 2.1.1 (1d3190bf5633)"

@@ -11,7 +11,8 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle import raster
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.verdicts.known.faults import Fault, draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.effects import draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.layers import Layer
 
 from .mesa_pixels import IntegerPixelsRound

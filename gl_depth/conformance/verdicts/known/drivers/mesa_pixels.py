@@ -14,7 +14,8 @@ from gl_depth.conformance.oracle.grid import FIELDS, Grid, forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import ROUNDING, Bounds, Precision
 from gl_depth.conformance.oracle.steps.transfers import own_kind
-from gl_depth.conformance.verdicts.known.faults import Fault, apply_with_precision
+from gl_depth.conformance.verdicts.known.effects import apply_with_precision
+from gl_depth.conformance.verdicts.known.faults import Fault
 
 
 class _Cache(NamedTuple):

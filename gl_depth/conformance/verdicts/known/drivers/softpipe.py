@@ -17,12 +17,12 @@ from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Bounds, Precision, as_float32
 from gl_depth.conformance.oracle.steps.draws import drawn_grid
 from gl_depth.conformance.verdicts.known.deaths import Death
-from gl_depth.conformance.verdicts.known.faults import (
-    Fault,
+from gl_depth.conformance.verdicts.known.effects import (
     apply_with_precision,
     draw_with_error,
     either_with_counts,
 )
+from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.refusals import Misspelt
 
 _OFFSETS = GL.POLYGON_OFFSET_FILL, GL.POLYGON_OFFSET_LINE, GL.POLYGON_OFFSET_POINT

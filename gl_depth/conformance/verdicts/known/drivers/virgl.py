@@ -7,7 +7,8 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import write_depth
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.verdicts.known.faults import Fault, either_with_counts
+from gl_depth.conformance.verdicts.known.effects import either_with_counts
+from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.refusals import Misspelt
 
 from .llvmpipe import LineOffsetMovesFill, MultisampleScissor
