@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import Grid
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Precision
@@ -30,6 +32,17 @@ def either_with_counts(model: Model, first: Callable[[], None], second: Callable
 
     model.either(lambda: noting(first), lambda: noting(second))
     model.count = (min(counts), max(counts)) if counts else None
+
+
+def perhaps_as_if(model: Model, step: s.Step, *calls: s.Call) -> None:
+    """Allow the right result of a step, and also the one that it would have after `calls`."""
+    either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, *calls))
+
+
+def spill_over_scissor(model: Model, step: s.Step, upside_down: bool = False) -> None:
+    """Allow a step to write one pixel left of the scissor box, and one below it (above, if upside down)."""
+    x, y, width, height = model.box(GL.SCISSOR_BOX)
+    perhaps_as_if(model, step, s.Scissor(Rect(x - 1, y if upside_down else y - 1, width + 1, height + 1)))
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ class Fault(Symptom):
     # The nearest Mesa releases, before and after, that are known to be free of it.
     absent_in: ClassVar[tuple[int, int] | None] = None
     fixed_in: ClassVar[tuple[int, int] | None] = None
-    # It shows through any layer over this driver's GL. This says that its Vulkan driver has it too.
+    # Whether the Vulkan driver of the same name has it too, so that it shows in zink and ANGLE over that.
     in_vulkan: ClassVar[bool] = False
 
     def __init_subclass__(cls) -> None:
@@ -65,7 +65,7 @@ class Fault(Symptom):
 
 
 class Inert(Fault):
-    """An entry that excuses no wrong value."""
+    """An entry that the oracle does not play, so it widens no forecast."""
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return False

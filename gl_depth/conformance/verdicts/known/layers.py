@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-# Each names what is beneath it, and the first that fits counts. The flag says that it is a Vulkan driver.
+# Patterns for GL_RENDERER that capture the driver beneath, and whether that is a Vulkan driver.
+# The first that matches is used.
 _LAYERS = (
     (r"ANGLE \([^,]*, Vulkan [\d.]+ \((?P<renderer>.*)\), (?P<version>[^,]*)\)", True),
     (r"ANGLE \([^,]*, (?P<renderer>.*), (?P<version>OpenGL .*)\)", False),

@@ -12,10 +12,9 @@ from .faults import Inert, affecting
 
 
 class Refusal(Inert):
-    message: ClassVar[str]
+    """Excuses a failure that matches the regular expression `message`, on a target that it `refuses`."""
 
-    def explains(self, message: str) -> bool:
-        return self.message in message
+    message: ClassVar[str]
 
     def refuses(self, target: Target) -> bool:
         raise NotImplementedError
@@ -24,20 +23,14 @@ class Refusal(Inert):
 def cause_of_refusal(target: Target, message: str, driver: Driver) -> str:
     """The name of the listed fault that explains a failure with this message, if there is one."""
     refusals = (x for x in affecting(driver.renderer, driver.version) if isinstance(x, Refusal))
-    return next((x.name for x in refusals if x.explains(message) and x.refuses(target)), "")
+    return next((x.name for x in refusals if re.search(x.message, message) and x.refuses(target)), "")
 
 
 class Misspelt(Refusal):
-    """For a symptom that the oracle cannot play. `message` is a regular expression for the failure.
-
-    With no `storages`, it holds for all.
-    """
+    """A fault of certain spellings, on the kinds of attachment in `storages`, or on all if that is empty."""
 
     spellings: ClassVar[tuple[str, ...]]
     storages: ClassVar[tuple[str, ...]] = ()
-
-    def explains(self, message: str) -> bool:
-        return bool(re.search(self.message, message))
 
     def refuses(self, target: Target) -> bool:
         return target.spelling in self.spellings and target.storage in (self.storages or [target.storage])

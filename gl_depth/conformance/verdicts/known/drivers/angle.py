@@ -9,13 +9,17 @@ import numpy as np
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.target import Rect, Target
+from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import Bounds, Precision
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 from gl_depth.conformance.verdicts.known.deaths import Death
-from gl_depth.conformance.verdicts.known.effects import draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.effects import (
+    draw_with_error,
+    either_with_counts,
+    spill_over_scissor,
+)
 from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.refusals import Refusal
 
@@ -95,11 +99,7 @@ class MultisampleScissor(Fault):
         return _is_drawn_clear(step, model) or (isinstance(step, s.Draw) and model.image.storage == "window")
 
     def play(self, model: Model, step: s.Step) -> None:
-        x, y, width, height = model.box(GL.SCISSOR_BOX)
-        grown = Rect(x - 1, y if model.image.storage == "window" else y - 1, width + 1, height + 1)
-        either_with_counts(
-            model, lambda: model.apply(step), lambda: model.apply_as_if(step, s.Scissor(grown))
-        )
+        spill_over_scissor(model, step, upside_down=model.image.storage == "window")
 
 
 class ClearSpoilsDepthRange(Fault):

@@ -11,7 +11,12 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle import raster
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.verdicts.known.effects import draw_with_error, either_with_counts
+from gl_depth.conformance.verdicts.known.effects import (
+    draw_with_error,
+    either_with_counts,
+    perhaps_as_if,
+    spill_over_scissor,
+)
 from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.layers import Layer
 
@@ -25,7 +30,7 @@ from .softpipe import (
     perhaps_clamp,
 )
 
-LLVMPIPE = r"^llvmpipe\b"
+_LLVMPIPE = r"^llvmpipe\b"
 
 
 class MultisampleScissor(Fault):
@@ -35,7 +40,7 @@ class MultisampleScissor(Fault):
     section = "14.9.2"
     example = "es/test/draw-obeys-scissor/d24s8-texture-4x"
     confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     in_vulkan = True
     version = ""
     fixed_in = 26, 2
@@ -45,12 +50,7 @@ class MultisampleScissor(Fault):
         return draws and model.grid.samples > 0 and model.is_on(GL.SCISSOR_TEST)
 
     def play(self, model: Model, step: s.Step) -> None:
-        x, y, width, height = model.box(GL.SCISSOR_BOX)
-        either_with_counts(
-            model,
-            lambda: model.apply(step),
-            lambda: model.apply_as_if(step, s.Scissor(Rect(x - 1, y - 1, width + 1, height + 1))),
-        )
+        spill_over_scissor(model, step)
 
 
 class LineOffsetMovesFill(Fault):
@@ -60,7 +60,7 @@ class LineOffsetMovesFill(Fault):
     section = "14.6.5"
     example = "core/combined/draw/d24s8-sloped-line-offset"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         others = model.is_on(GL.POLYGON_OFFSET_LINE) or model.is_on(GL.POLYGON_OFFSET_POINT)
@@ -78,7 +78,7 @@ class UnfilledOffsetClampsVertices(OffsetClampsVertices):
     name = "llvmpipe-offset-clamps-vertices"
     example = "compat/combined/draw/d24s8-through-planes-stipple-clamp-offset"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         special = isinstance(step, s.Draw) and (step.kill == "stipple" or not step.is_filled)
@@ -92,7 +92,7 @@ class EarlyTestsUncounted(Fault):
     section = "14.9.4"
     example = "core/combined/draw/d24s8-tests-early-then-discards-counted"
     confirmed = "Mesa 20.3.5 and 22.3.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     in_vulkan = True
     version = ""
     fixed_in: ClassVar[tuple[int, int] | None] = 25, 0
@@ -129,7 +129,7 @@ class StippleAfterEarlyTests(Fault):
     section = "14.6.2"
     example = "compat/combined/draw/d24s8-tests-early-then-discards-stipple"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Draw) and step.kill == "stipple" and step.shader.startswith("tests-early")
@@ -147,7 +147,7 @@ class PixelsReachOneSample(Fault):
     section = "18.1.3"
     example = "compat/combined/transfer/d24s8-texture-4x-stencil-pixels"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     in_vulkan = True
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -164,7 +164,7 @@ class UnsignedPixelsRound(IntegerPixelsRound):
     name = "llvmpipe-unsigned-pixels-round"
     example = "compat/search/51-190-only-1000008800"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     in_vulkan = True
     kind = GL.UNSIGNED_INT
 
@@ -175,7 +175,7 @@ class SameEmptyOutline(EmptyOutlineGetsZero):
 
     name = "llvmpipe-empty-outline-gets-zero"
     confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
 
     def beneath(self, layer: Layer) -> Fault | None:
         return _EmptyOutlineInLavapipe() if layer.is_vulkan else self
@@ -193,7 +193,7 @@ class LinesLostAtTileEdge(Fault):
     section = "14.5.4"
     example = "core/search/31-13-only-400200000000"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     in_vulkan = True
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -216,7 +216,7 @@ class OldShaderDepthUnclamped(ShaderDepthUnclamped):
 
     name = "llvmpipe-shader-depth-unclamped"
     confirmed = "Mesa 20.3.5"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     fixed_in = 22, 3
 
 
@@ -227,7 +227,7 @@ class LineDepthUnclamped(Fault):
     section = "13.8.1"
     example = "compat/search/43-99-only-102818"
     confirmed = "Mesa 20.3.5"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     fixed_in = 22, 3
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -243,7 +243,7 @@ class OldOffsetClampsVertices(OffsetClampsVertices):
 
     name = "llvmpipe-filled-offset-clamps-vertices"
     confirmed = "Mesa 20.3.5"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     fixed_in = 22, 3
 
 
@@ -254,7 +254,7 @@ class ZeroToOneClampsDepth(Fault):
     section = "17.3.4"
     example = "core/combined/draw/d24s8-writes-depth-always-upper-left"
     confirmed = "Mesa 20.3.5"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     fixed_in = 22, 3
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -271,7 +271,7 @@ class SamplesShareShaderDepth(Fault):
     section = "15.2.3"
     example = "es/combined/draw/d16-texture-4x-depth-per-sample-discard"
     confirmed = "Mesa 20.3.5"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     fixed_in = 22, 3
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -289,7 +289,7 @@ class MultisamplePointsShift(Fault):
     section = "14.4.3"
     example = "core/combined/draw/d24s8-4x-points-through-planes-always"
     confirmed = "Mesa 20.3.5"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     fixed_in = 22, 3
 
     def strikes(self, model: Model, step: s.Step) -> bool:
@@ -310,15 +310,14 @@ class OffsetUnitTooSmall(Fault):
     section = "14.6.5"
     example = "core/range/decal-wins-by-one-unit/d24s8"
     confirmed = "Mesa 20.3.5"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     fixed_in = 22, 3
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Draw) and abs(raster.offset_of(model.state, step)[1]) == 1
 
     def play(self, model: Model, step: s.Step) -> None:
-        unmoved = s.PolygonOffset(model.state[GL.POLYGON_OFFSET_FACTOR][0], 0.0)
-        either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, unmoved))
+        perhaps_as_if(model, step, s.PolygonOffset(model.state[GL.POLYGON_OFFSET_FACTOR][0], 0.0))
 
 
 class OneSampleWithoutMultisampling(Fault):
@@ -328,7 +327,7 @@ class OneSampleWithoutMultisampling(Fault):
     section = "14.3.1"
     example = "core/order/state-outlasts/no-multisample-d24s8-texture-4x"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Meanwhile) and step.bystander == "no-multisample" and model.grid.samples > 0
@@ -348,7 +347,7 @@ class ThinScissorIsOffByOne(Fault):
     section = "14.9.2"
     example = "core/combined/draw/d24s8-points-scissor-always-upper-left"
     confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = LLVMPIPE
+    renderer = _LLVMPIPE
     in_vulkan = True
     version = ""
 

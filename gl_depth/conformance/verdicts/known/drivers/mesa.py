@@ -36,7 +36,7 @@ class MaskByte(Fault):
         model.apply_as_if(step, s.DepthMask(False))
 
     def beneath(self, layer: Layer) -> Fault | None:
-        return None  # layers send on only 0 or 1
+        return None  # a driver above Mesa passes it only 0 or 1
 
 
 class PartialClearRounds(Fault):
@@ -101,7 +101,7 @@ class TextureWriteOvertakes(Fault):
             model.grid.admit(overtaken)
             return
         elif batch and isinstance(step, s.Call) and step.sets():
-            model.notes[self] = batch  # a call that changes nothing sends nothing on
+            model.notes[self] = batch  # the batch outlasts a call that leaves the state as it was
         model.apply(step)
 
 

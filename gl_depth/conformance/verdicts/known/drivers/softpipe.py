@@ -21,10 +21,12 @@ from gl_depth.conformance.verdicts.known.effects import (
     apply_with_precision,
     draw_with_error,
     either_with_counts,
+    perhaps_as_if,
 )
 from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.refusals import Misspelt
 
+_SOFTPIPE = r"^softpipe\b"
 _OFFSETS = GL.POLYGON_OFFSET_FILL, GL.POLYGON_OFFSET_LINE, GL.POLYGON_OFFSET_POINT
 _FROM_FRAG_COORD = ("copies-depth", "inverts-depth", "depth-greater", "depth-less")
 
@@ -57,7 +59,7 @@ class ShaderDepthUnclamped(Fault):
     section = "15.2.3"
     example = "core/range/shader-depth-is-clamped/d24s8"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if isinstance(step, s.ExpectTransfer):
@@ -98,7 +100,7 @@ class OffsetClampsVertices(Fault):
     section = "14.6.5"
     example = "core/combined/draw/d24s8-through-planes-clamp-line-offset"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not isinstance(step, s.Draw) or not (step.is_filled or step.primitive.startswith("polygon")):
@@ -118,7 +120,7 @@ class EmptyOutlineGetsZero(Fault):
     section = "14.6.5"
     example = "core/search/0-1774-only-500041100000"
     confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not isinstance(step, s.Draw) or step.primitive != "polygon-lines":
@@ -129,11 +131,7 @@ class EmptyOutlineGetsZero(Fault):
         return any(map(model.is_on, _OFFSETS))
 
     def play(self, model: Model, step: s.Step) -> None:
-        either_with_counts(
-            model,
-            lambda: model.apply(step),
-            lambda: model.apply_as_if(step, s.DepthRange(0.0, 0.0), s.PolygonOffset(0.0, 0.0)),
-        )
+        perhaps_as_if(model, step, s.DepthRange(0.0, 0.0), s.PolygonOffset(0.0, 0.0))
 
 
 class ClampIgnoresZeroToOne(Fault):
@@ -144,7 +142,7 @@ class ClampIgnoresZeroToOne(Fault):
     section = "17.3.4"
     example = "core/combined/draw/d16-mip-at-near-no-output-zero-to-one-clamp"
     confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not isinstance(step, s.Draw) or step.primitive == "bitmap" or step.shader == "reads-range":
@@ -154,7 +152,7 @@ class ClampIgnoresZeroToOne(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         assert isinstance(step, s.Draw)
         state, (near, far) = model.state, model.state[GL.DEPTH_RANGE]
-        # This maps every depth as before, and has the wrong limit.
+        # This state gives every vertex the same depth, but clamps at the wrong limit.
         wider: s.State = {
             GL.CLIP_DEPTH_MODE: (GL.NEGATIVE_ONE_TO_ONE,),
             GL.DEPTH_RANGE: (2 * near - far, far),
@@ -172,7 +170,7 @@ class SixteenBitsDrift(Fault):
     section = "14.6.1"
     example = "es/combined/transfer/d16-mip-layer-narrow-shadow"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         if not isinstance(step, s.Draw) or model.grid.buffer.bits != 16 or step.counted:
@@ -223,7 +221,7 @@ class WideningClampsDepth(Fault):
     section = "17.3.4"
     example = "core/combined/draw/d24s8-wide-points-writes-depth-narrow"
     confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         widened = isinstance(step, s.Draw) and step.primitive.endswith(("points", "wide-lines"))
@@ -241,7 +239,7 @@ class BlitAfterStipple(Fault):
     section = "18.3.1"
     example = "compat/search/22-160"
     confirmed = "Mesa 20.3.5, 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         stipples = isinstance(step, s.Draw) and step.kill == "stipple"
@@ -274,7 +272,7 @@ class GatherAtCubeEdge(Fault):
     section = "8.14.2"
     example = "es/search/22-180-only-2000040000"
     confirmed = "Mesa 20.3.5, 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.ExpectLookup) and step.lookup == "gather" and model.image.storage == "face"
@@ -292,7 +290,7 @@ class ClearIsCounted(Fault):
     section = "17.3.5"
     example = "core/test/query-spans-a-pass/d24s8"
     confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def strikes(self, model: Model, step: s.Step) -> bool:
         return isinstance(step, s.Counted) and model.is_on(GL.SCISSOR_TEST)
@@ -300,14 +298,10 @@ class ClearIsCounted(Fault):
     def play(self, model: Model, step: s.Step) -> None:
         model.apply(step)
         assert model.count
-        box, clears = (
-            model.scissored(model.grid, model.grid.whole),
-            sum(isinstance(x, s.Clear) for x in step.parts()),
-        )
-        model.count = (
-            model.count[0],
-            model.count[1] + clears * box.width * box.height * (model.grid.samples or 1),
-        )
+        box = model.scissored(model.grid, model.grid.whole)
+        clears = sum(isinstance(x, s.Clear) for x in step.parts())
+        least, most = model.count
+        model.count = least, most + clears * box.width * box.height * (model.grid.samples or 1)
 
 
 class CubeLevelFromLength(Misspelt):
@@ -317,7 +311,7 @@ class CubeLevelFromLength(Misspelt):
     section = "8.14.1"
     example = "core/sampling/every-function-finds-its-texel/cube-d24s8"
     confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
     spellings = ("plain", "stored", "named-unbound")
     message = r"ExpectMarkedTexels.*: texture: Cube(Array)? texture's .* saw 0(\.0937\d*)?$"
 
@@ -329,7 +323,7 @@ class ViewFetchesFromFirstLayer(Misspelt):
     section = "8.18"
     example = "es/spelling/images-hold-depth/d32fs8-mip-layer-oes-texture-view"
     confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
     spellings, storages = ("viewed", "oes-texture-view"), ("mip-layer",)
     message = r"sampled depth of framebuffer 0 is wrong .* saw 0\.5625$"
 
@@ -342,7 +336,7 @@ class LayerCrashes(Death):
     section = "9.8"
     example = "core/combined/draw/d24s8-no-color-via-layer"
     confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = r"^softpipe\b"
+    renderer = _SOFTPIPE
 
     def befalls(self, case: Case) -> bool:
         return not case.target.color and any(isinstance(x, s.Draw) and x.via == "layer" for x in case.steps)

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import write_depth
 from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.verdicts.known.effects import either_with_counts
+from gl_depth.conformance.verdicts.known.effects import perhaps_as_if, spill_over_scissor
 from gl_depth.conformance.verdicts.known.faults import Fault
 from gl_depth.conformance.verdicts.known.refusals import Misspelt
 
@@ -79,7 +78,7 @@ class SkipsStencilClear(Fault):
         return isinstance(step, (s.Clear, s.ClearBuffer)) and model.is_on(GL.SCISSOR_TEST)
 
     def play(self, model: Model, step: s.Step) -> None:
-        model.either(lambda: model.apply(step), lambda: model.apply_as_if(step, s.StencilMask(0)))
+        perhaps_as_if(model, step, s.StencilMask(0))
 
 
 class WindowScissor(MultisampleScissor):
@@ -96,9 +95,7 @@ class WindowScissor(MultisampleScissor):
         return super().strikes(model, step) and model.image.storage == "window"
 
     def play(self, model: Model, step: s.Step) -> None:
-        x, y, width, height = model.box(GL.SCISSOR_BOX)
-        grown = s.Scissor(Rect(x - 1, y, width + 1, height + 1))
-        either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, grown))
+        spill_over_scissor(model, step, upside_down=True)
 
 
 class PackedPixelsLoseDepth(Fault):
@@ -159,11 +156,10 @@ class BitmapIgnoresCoverage(Fault):
         return isinstance(step, s.Draw) and step.primitive == "bitmap" and model.grid.samples > 0 and limits
 
     def play(self, model: Model, step: s.Step) -> None:
-        unlimited = s.Disable(GL.SAMPLE_COVERAGE), s.Disable(GL.SAMPLE_MASK)
-        either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, *unlimited))
+        perhaps_as_if(model, step, s.Disable(GL.SAMPLE_COVERAGE), s.Disable(GL.SAMPLE_MASK))
 
 
-# Last, since its symptom is the widest, and the first that fits gets the blame.
+# Its symptom is wide, so it follows the other faults of reads: the first that fits gets the blame.
 class SamplesZero(Fault):
     """After a renderbuffer is allocated, a program that was sampling a depth texture sees 0 instead.
     The fault is in virglrenderer 0.10.4 and gone in 1.3.0, but no GL string names the server's release."""

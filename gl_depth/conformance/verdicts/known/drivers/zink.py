@@ -12,6 +12,7 @@ from gl_depth.conformance.oracle.forecast import Moment
 from gl_depth.conformance.oracle.grid import forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.verdicts.known.deaths import Death
+from gl_depth.conformance.verdicts.known.effects import either_with_counts, perhaps_as_if
 from gl_depth.conformance.verdicts.known.faults import Fault
 
 OVER_SOFTWARE = r"^zink\b.*\b(llvmpipe|SwiftShader)\b"
@@ -33,19 +34,6 @@ def _is_drawn(step: s.Step, model: Model) -> bool:
 
 def _is_per_sample(step: s.Step) -> bool:
     return isinstance(step, s.Draw) and step.shader == "depth-per-sample"
-
-
-def _either_draw(model: Model, first: s.Draw, second: s.Draw, *calls: s.Call) -> None:
-    """Allow the pixels and the count of each. The second is made as if after `calls`."""
-    counts: list[int] = []
-
-    def draw(step: s.Draw, *calls: s.Call) -> None:
-        model.apply_as_if(step, *calls)
-        counts.extend(model.count or ())
-
-    model.either(lambda: draw(first), lambda: draw(second, *calls))
-    if first.counted:
-        model.count = min(counts), max(counts)
 
 
 class MaskedStencilClear(Fault):
@@ -143,7 +131,8 @@ class ShadedOnce(Fault):
 
     def play(self, model: Model, step: s.Step) -> None:
         if isinstance(step, s.Draw) and _is_per_sample(step) and model.notes.get(self):
-            _either_draw(model, step, replace(step, shader="writes-depth"))
+            shaded_once = replace(step, shader="writes-depth")
+            either_with_counts(model, lambda: model.apply(step), lambda: model.apply(shaded_once))
             return
         model.apply(step)
         model.notes[self] = not (isinstance(step, FLUSHES) or _is_per_sample(step))
@@ -164,8 +153,7 @@ class SecondViewportLost(Fault):
         return isinstance(step, s.Draw) and step.via == "viewport" and step.counted
 
     def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
-        _either_draw(model, step, step, s.Enable(GL.RASTERIZER_DISCARD))
+        perhaps_as_if(model, step, s.Enable(GL.RASTERIZER_DISCARD))
 
 
 class BitmapSkipsAlphaTest(Fault):
@@ -198,8 +186,7 @@ class SecondSourceAlphaTested(Fault):
         return isinstance(step, s.Draw) and step.shader == "two-sources" and model.is_on(GL.ALPHA_TEST)
 
     def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
-        _either_draw(model, step, step, s.Enable(GL.RASTERIZER_DISCARD))  # that source's alpha is 0
+        perhaps_as_if(model, step, s.Enable(GL.RASTERIZER_DISCARD))  # that source's alpha is 0
 
 
 class TextureClearMissesLayer(Fault):
