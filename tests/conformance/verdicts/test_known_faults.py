@@ -8,10 +8,13 @@ from injection import FAULTS, injected
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Driver
+from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import fill
 from gl_depth.conformance.language.target import Rect, Target
+from gl_depth.conformance.oracle.forecast import forecast
+from gl_depth.conformance.oracle.model import Allowance
 from gl_depth.conformance.verdicts import known
 from gl_depth.conformance.verdicts.expectations import Expectations
 from gl_depth.conformance.verdicts.known.refusals import cause_of_refusal
@@ -133,3 +136,38 @@ def test_a_refusal_is_excused_only_for_its_framebuffer_message_and_driver():
     assert not cause_of_refusal(Target(samples=4), message, old)
     assert not cause_of_refusal(mixed, "depth is wrong", old)
     assert not cause_of_refusal(mixed, message, replace(old, version=_ANGLE))
+
+
+def excused_at_the_end(name, case):
+    """The framebuffers and planes in which the fault allows more than the specification does."""
+    buffers = tuple(FORMATS[x.format].buffer for x in case.target.images)
+    right, wrong = (
+        next(x.model for x in forecast(case, buffers, allowance) if isinstance(x.step, s.ExpectEverything))
+        for allowance in (Allowance(), Allowance(symptoms=(known.FAULTS[name],)))
+    )
+    fields = {"depth": ("low", "high"), "stencil": ("stencil_unknown",), "color": ("color_unknown",)}
+    pairs = (x.paired(y, x.whole, (0, 0)) for x, y in zip(right.grids, wrong.grids, strict=True))
+    return {
+        (index, plane)
+        for index, (first, second) in enumerate(pairs)
+        for plane, names in fields.items()
+        if any((first[x] != second[x]).any() for x in names)
+    }
+
+
+@pytest.mark.parametrize(
+    ("name", "plane"),
+    [("zink-partial-resolve-loses-depth", "depth"), ("zink-resolve-copies-stencil", "stencil")],
+)
+def test_a_resolve_is_excused_in_one_plane_and_not_after_a_flush(name, plane):
+    case = catalog.find(known.FAULTS[name].example)
+    assert excused_at_the_end(name, case) == {(0, plane)}
+    flushed = (y for x in case.steps for y in ((x, s.Flush()) if isinstance(x, s.Draw) else (x,)))
+    assert not excused_at_the_end(name, replace(case, steps=tuple(flushed)))
+
+
+def test_a_misread_view_is_excused_only_where_it_is_not_bound_for_drawing():
+    name = "mesa-view-read-misses-image"
+    case = catalog.find(known.FAULTS[name].example)
+    assert excused_at_the_end(name, case) == {(1, "depth"), (1, "stencil")}
+    assert not excused_at_the_end(name, replace(case, target=replace(case.target, spelling="stored")))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.oracle.grid import Grid, write_depth
+from gl_depth.conformance.oracle.grid import Grid, forget, write_depth
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import ROUNDING
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
@@ -158,16 +158,29 @@ class FaceInvalidationRefused(Misspelt):
     message = "saw GL_INVALID_VALUE, raised by glInvalidateTexSubImage"
 
 
-class ViewReadMissesImage(Misspelt):
+class ViewReadMissesImage(Fault):
     """glReadPixels misses the image of a texture view, if its framebuffer is bound for reading alone.
-    The view starts at level 1 and layer 1 of its texture. The read is right once the framebuffer is bound
-    for drawing too. Under zink it was seen only with stencil and with float depth."""
+    The view starts at level 1 and layer 1 of its texture, and the read gives the layer before the right one.
+    It is right once the framebuffer is bound for drawing too. Under zink it was seen only with stencil and
+    with float depth."""
 
     name = "mesa-view-read-misses-image"
     section = "8.18"
     example = "core/spelling/images-hold-depth/d24s8-texture-viewed"
     confirmed = "Mesa 26.2.6"
     absent_in = 25, 0
-    spellings = ("viewed", "named-view")
-    # Only the closing check reads a framebuffer that is not bound for drawing.
-    message = r"^At the end: (depth|stencil) of framebuffer 1 is wrong"
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        # Only the closing check reads a framebuffer that is not bound for drawing.
+        return isinstance(step, s.ExpectEverything) and model.target.spelling in ("viewed", "named-view")
+
+    def play(self, model: Model, step: s.Step) -> None:
+        """If no framebuffer of the case has the layer that is read, its contents are undefined."""
+        held = {(x.level, x.layer): grid.copy() for x, grid in zip(model.images, model.grids, strict=True)}
+        for index, (image, grid) in enumerate(zip(model.images, model.grids, strict=True)):
+            if index == model.bound or not image.is_texture or image.samples or image.storage == "rectangle":
+                continue
+            if previous := held.get((image.level, image.layer - 1)):
+                grid.admit(previous)
+            else:
+                forget(grid.cells, ["depth", "stencil"])

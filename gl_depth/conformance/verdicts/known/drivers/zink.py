@@ -9,7 +9,7 @@ from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.oracle.forecast import Moment
-from gl_depth.conformance.oracle.grid import forget
+from gl_depth.conformance.oracle.grid import Grid, forget
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.verdicts.known.deaths import Death
 from gl_depth.conformance.verdicts.known.effects import either_with_counts, perhaps_as_if
@@ -18,6 +18,7 @@ from gl_depth.conformance.verdicts.known.faults import Fault
 OVER_SOFTWARE = r"^zink\b.*\b(llvmpipe|SwiftShader)\b"
 CLEARS = (s.Clear, s.ClearBuffer)
 FLUSHES = (s.Flush, s.Finish)
+_BOTH = s.DEPTH | s.STENCIL
 WRITES = (s.Blit, s.CopyTexture, s.Upload)
 
 
@@ -30,6 +31,15 @@ def _is_drawn(step: s.Step, model: Model) -> bool:
     if isinstance(step, CLEARS):
         return model.state[GL.STENCIL_WRITEMASK][0] != 0xFF or not all(model.state[GL.COLOR_WRITEMASK])
     return isinstance(step, (s.Draw, s.DrawPixels, s.CopyPixels))
+
+
+def _is_resolve(step: s.Step, model: Model) -> bool:
+    return isinstance(step, s.Blit) and model.grid.samples < model.grids[model.source].samples
+
+
+def _perhaps_color_alone(model: Model, step: s.Blit) -> None:
+    color_alone = replace(step, bits=s.Bits(step.bits & s.COLOR))
+    model.either(lambda: model.apply(step), lambda: model.apply(color_alone))
 
 
 def _is_per_sample(step: s.Step) -> bool:
@@ -79,9 +89,8 @@ class ResolveDoesNothing(Fault):
             if is_lost and not getattr(step, "sampled", False):
                 for grid in model.grids:  # the suite resolves into a new buffer
                     forget(grid.cells, ["depth", "stencil"] if grid.samples else [])
-        elif isinstance(step, s.Blit) and is_lost and model.grid.samples < model.grids[model.source].samples:
-            color_alone = replace(step, bits=s.Bits(step.bits & s.COLOR))
-            model.either(lambda: model.apply(step), lambda: model.apply(color_alone))
+        elif isinstance(step, s.Blit) and is_lost and _is_resolve(step, model):
+            _perhaps_color_alone(model, step)
         else:
             model.apply(step)
         if isinstance(step, FLUSHES):
@@ -93,6 +102,73 @@ class ResolveDoesNothing(Fault):
             is_plain_draw = isinstance(step, s.Draw) and not step.counted and step.primitive != "bitmap"
             if "draw" in seen and not is_plain_draw:
                 seen.add("break")
+
+
+class PartialResolveLosesDepth(Fault):
+    """A resolve of part of a framebuffer leaves depth and stencil unwritten if colour is resolved too.
+    The colour may be in the same blit or in one just before. It happens when the source was drawn to, with no
+    flush since. A resolve of the whole framebuffer does write them."""
+
+    name = "zink-partial-resolve-loses-depth"
+    section = "18.3.1"
+    example = "es/frame/presented/kept-d32f-from-4x"
+    confirmed = "Mesa 26.2.6"
+    renderer = OVER_SOFTWARE
+    absent_in = 25, 0
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if isinstance(step, s.Draw):
+            return model.grid.samples > 0
+        return self in model.notes and (_is_resolve(step, model) or isinstance(step, FLUSHES))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        resolved = model.notes.pop(self, 0)  # the buffers that have been resolved since the draw
+        if isinstance(step, s.Draw):
+            model.notes[self] = 0
+        elif isinstance(step, s.Blit):
+            model.notes[self] = resolved | step.bits
+            if model.notes[self] & s.COLOR and model.source_rect(step) != model.grid.whole:
+                _perhaps_color_alone(model, step)
+                return
+        model.apply(step)
+
+
+class ResolveCopiesBoth(Fault):
+    """A resolve that names one of depth and stencil can copy the other too.
+    It happens when the source was drawn to, with no flush since, and either the resolve is of the whole
+    framebuffer or the source's depth and stencil are invalidated next."""
+
+    name = "zink-resolve-copies-stencil"
+    section = "18.3.1"
+    example = "es/frame/presented/invalidated-d24s8-from-4x"
+    confirmed = "Mesa 26.2.6"
+    renderer = OVER_SOFTWARE
+    absent_in = 25, 0
+
+    def strikes(self, model: Model, step: s.Step) -> bool:
+        if isinstance(step, s.Draw) and model.grid.samples:
+            return model.image.is_packed
+        return self in model.notes and not isinstance(step, (s.Bind, s.Expectation))
+
+    def play(self, model: Model, step: s.Step) -> None:
+        # By destination, what a partial resolve leaves if an invalidation follows.
+        pending: dict[int, Grid] = model.notes.pop(self, {})
+        if isinstance(step, (s.Invalidate, s.InvalidateSource)):
+            for index, grid in pending.items():
+                model.grids[index].admit(grid)
+        if not isinstance(step, FLUSHES):
+            model.notes[self] = {}
+        if isinstance(step, s.Blit) and _is_resolve(step, model) and step.bits & _BOTH:
+            before = model.grid.copy()
+            model.apply(replace(step, bits=step.bits | _BOTH))
+            with_both, model.grids[model.bound] = model.grid, before
+            model.apply(step)
+            if model.source_rect(step) == model.grid.whole:
+                model.grid.admit(with_both)
+            else:
+                model.notes[self] = {model.bound: with_both}
+        else:
+            model.apply(step)
 
 
 class StippleIgnored(Fault):
