@@ -1,11 +1,14 @@
 """The page in Chromium, and a driver's text in every kind of output."""
 
 import shutil
+from datetime import datetime
 from xml.etree import ElementTree
 
 import pytest
 from helpers import cli
 from playwright.sync_api import sync_playwright
+
+from gl_depth import __version__
 
 MARKUP = '</title></pre><img src=x onerror="document.title=1">]]> & [bold]\x1b[31m\x07'
 
@@ -61,6 +64,17 @@ def test_it_leads_with_the_verdict_and_shows_the_failure(open_page, failing_repo
         })"""
     )
     assert first_pixels == [[64, 64, 64], [191, 191, 191], [220, 30, 50]]
+
+
+def test_it_says_how_it_was_made_and_lists_known_faults(open_page, broken_driver, tmp_path):
+    path = tmp_path / "<b>a page.html"
+    cli("check", "core/mask/raw-byte*", "--html", path, env=broken_driver("even-is-off"))
+    page = open_page(path)
+    assert page.inner_text(".made").startswith(f"gl_depth {__version__}, ")
+    assert page.inner_text(".made code") == f"gl-depth check 'core/mask/raw-byte*' --html '{path}'"
+    made = datetime.fromisoformat(page.get_attribute(".made time", "datetime"))
+    assert abs(made.timestamp() - path.stat().st_mtime) < 600
+    assert "mesa-mask-byte" in page.inner_text(".faults table")
 
 
 def test_filters(open_page, failing_report):
