@@ -36,7 +36,7 @@ def against(commit: str) -> float:
         subprocess.run(["tar", "-xC", folder], input=archive, check=True)
         subprocess.run([sys.executable, "-m", "compileall", "-q", f"{folder}/gl_depth"], check=True)
         rounds = [(first_run(here), first_run(Path(folder))) for _ in range(ROUNDS)]
-    ours, theirs = map(min, zip(*rounds, strict=True))
+    ours, theirs = min(x[0] for x in rounds), min(x[1] for x in rounds)
     print(f"With the shader cache empty: {ours:.1f} s, and {theirs:.1f} s at {commit}.")
     return ours / theirs
 
