@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import functools
+import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
@@ -67,6 +68,15 @@ def matches(case_id: str, pattern: str) -> bool:
     return fnmatchcase(f"/{case_id}/", f"*/{pattern}/*")
 
 
+def _may_match(name: str, pattern: str) -> bool:
+    """False if no id of this topic/name can match, whatever its variant, so its cases need not be built."""
+    start = re.split(r"[*?[]", f"{pattern.strip('/')}/")[0]
+    if "/" not in start[:-1] or start.split("/")[1] in RULES:  # a variant or a rule can be anywhere
+        return True
+    heads = (*(f"{api}/{name}/" for api in APIS), f"{name}/", f"{name.partition('/')[2]}/")
+    return any(head.startswith(start) or start.startswith(head) for head in heads)
+
+
 def select(
     patterns: Sequence[str] = (),
     apis: Sequence[Api] = APIS,
@@ -75,7 +85,9 @@ def select(
     exclude: Sequence[str] = (),
 ) -> list[str]:
     """The ids that any pattern matches, in run order. A pattern that matches nothing is an error."""
-    listed = [*named_cases(), *(x for family in FAMILIES.values() for x in family.default_ids)]
+    names = [name for name in RECIPES if not patterns or any(_may_match(name, x) for x in patterns)]
+    listed = [x for name in names for x in _cases_named(name)]
+    listed += (x for family in FAMILIES.values() for x in family.default_ids)
     listed += [f"{api}/{topic}/{seed}-{n}" for topic in TOPICS for api in apis for n in range(sequences)]
     listed += filter(look_up, patterns)  # those that are generated need not be in the default run
     ids = [x for api in APIS if api in apis for x in dict.fromkeys(listed) if x.startswith(f"{api}/")]
