@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -54,6 +56,13 @@ def _reopen_closed_streams() -> None:
         sys.stdout = os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
 
 
+def _spare_needless_work() -> None:
+    """For a process that is ours alone. Cases are many objects with few cycles, and need no algebra."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # or Python walks them all once more as it ends
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     _reopen_closed_streams()
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -61,6 +70,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         options = _parse(arguments := list(sys.argv[1:] if argv is None else argv))
         options.arguments = arguments
+        if argv is None and options.command != "watch":
+            _spare_needless_work()
         # Imported only now, since --help needs neither numpy nor the cases.
         module, function = _COMMANDS.get(options.command, (options.command, options.command))
         code: int = getattr(import_module(f".{module}", __package__), function)(options)
