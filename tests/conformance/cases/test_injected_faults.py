@@ -1,11 +1,16 @@
 """Proof that the suite can fail."""
 
+from pathlib import Path
+
 import pytest
 from faults import makers
 from injection import FAULTS, Fault, injected
 from OpenGL import GL
 
 from gl_depth.conformance.cases import catalog, sequences
+
+# For a fault that many cases of its pattern pass, the first that fails. It is tried first, only to save time.
+FIRST = dict(map(str.split, Path(__file__).with_name("first_failures.txt").read_text().splitlines()))
 
 
 def first_failure(session, ids):
@@ -15,8 +20,9 @@ def first_failure(session, ids):
 @pytest.mark.parametrize("name", FAULTS)
 def test_the_default_run_catches(name, session, monkeypatch):
     cls, pattern = FAULTS[name]
+    ids = sorted(catalog.select([pattern]), key=lambda x: x != FIRST.get(name))
     with injected(cls, monkeypatch):
-        failure = first_failure(session, catalog.select([pattern]))
+        failure = first_failure(session, ids)
         session.close()
     assert failure
     assert "expected" in failure.message
