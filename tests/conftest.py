@@ -1,8 +1,9 @@
+import gc
 import os
 import subprocess
 
 import pytest
-from helpers import SUPPORT
+from helpers import IN_THIS_PROCESS, SUPPORT
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["pytester"]
@@ -17,10 +18,15 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# Tests that want a display start their own. PyOpenGL 3.1.10 keeps per-context data only if told of EGL.
+# Tests that want a display start their own.
 os.environ.pop("DISPLAY", None)
 os.environ.pop("WAYLAND_DISPLAY", None)
-os.environ["PYOPENGL_PLATFORM"] = "egl"
+os.environ.update(IN_THIS_PROCESS, OPENBLAS_NUM_THREADS="1")
+gc.set_threshold(20_000)  # cases make many objects and few cycles
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk every test and case
 
 
 @pytest.fixture(params=["compat", "core", "es"])
