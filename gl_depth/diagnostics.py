@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from ctypes import byref, c_int, c_ubyte
+from ctypes import byref, c_ubyte
 from dataclasses import dataclass
 
-from ._driver.attachments import reads_window, smallest_size
+from ._driver.attachments import is_compiling_list, reads_window, smallest_size
 from ._driver.bindings import bind, bound
 from ._driver.depth_buffer import bound_buffer, require_complete
 from ._driver.enums import GL
 from ._driver.features import Driver, Feature
 from ._driver.loader import native
 from ._driver.overrides import Overrides
-from ._driver.queries import current_driver, integer, integers
+from ._driver.queries import current_driver, integer, integers, is_query_active
 from .errors import FramebufferError, UnsupportedError
 from .readback import read_depth
 from .scoped import DepthFunc, DepthState
@@ -32,7 +32,7 @@ class Finding:
         return f"{self.where}{': ' if self.where else ''}{self.code}: {self.message} {self.fix}"
 
 
-# What the watcher says too.
+# The findings that diagnose() and the watcher both give, by code.
 WORDING = {
     finding.code: finding
     for finding in (
@@ -146,8 +146,9 @@ def _stored_depth(driver: Driver, state: DepthState) -> Iterator[Finding]:
     right, top = (min(box[axis] + box[axis + 2] for box in boxes) for axis in (0, 1))
     if right <= x or top <= y or not (rejects_all(state, 0, 0) or rejects_all(state, 1, 1)):
         return
-    if driver.api == "es" and driver.number >= (3, 0) and _is_counting():  # a read there may draw
-        return
+    queries = GL.ANY_SAMPLES_PASSED, GL.ANY_SAMPLES_PASSED_CONSERVATIVE
+    if driver.api == "es" and driver.number >= (3, 0) and is_query_active(*queries):
+        return  # a read on ES may draw, which the app's query would count
     try:
         for region in ((x, y, 1, 1), (x, y, right - x, top - y)):  # one pixel nearly always settles it
             depth = read_depth(region)
@@ -160,11 +161,6 @@ def _stored_depth(driver: Driver, state: DepthState) -> Iterator[Finding]:
         f"The depth buffer holds {depth[0, 0]:g}, against which nothing wins under GL_{state.func.name}.",
         "Clear depth before drawing, with the mask on: clear_depth_buffer(force=True).",
     )
-
-
-def _is_counting() -> bool:
-    targets, query = (GL.ANY_SAMPLES_PASSED, GL.ANY_SAMPLES_PASSED_CONSERVATIVE), c_int()
-    return any(native.glGetQueryiv(x, GL.CURRENT_QUERY, byref(query)) or query.value for x in targets)
 
 
 def rejects_all(state: DepthState, least: float, most: float) -> bool:
@@ -235,7 +231,7 @@ def _discards(driver: Driver) -> Iterator[Finding]:
             "The alpha test rejects every fragment before the depth test.",
             "Call glDisable(GL_ALPHA_TEST), or choose another glAlphaFunc.",
         )
-    if integer(GL.LIST_INDEX) and integer(GL.LIST_MODE) == GL.COMPILE:
+    if is_compiling_list(driver):
         yield Finding(
             "compiling-list",
             "A display list is being compiled, so depth calls are recorded and not run.",

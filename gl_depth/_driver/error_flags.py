@@ -37,8 +37,7 @@ def own_errors(driver: Driver) -> Iterator[None]:
     """Inside, the flags hold only our errors. Afterwards they hold only the app's. Needs framebuffers."""
     pending = take_errors()
     with Overrides(driver) as overrides:
-        if _has_debug_output(driver):
-            overrides.disable(GL.DEBUG_OUTPUT)
+        overrides.silence_debug_output()
         try:
             yield
         finally:
@@ -49,10 +48,6 @@ def own_errors(driver: Driver) -> Iterator[None]:
                     f"An earlier call left {name} pending, which cannot be put back for glGetError. "
                     "Handle that error, then read again."
                 )
-
-
-def _has_debug_output(driver: Driver) -> bool:
-    return driver.has_extension("KHR_debug")
 
 
 def record_again(driver: Driver, error: int) -> bool:
@@ -84,7 +79,7 @@ def _misuse_stack(driver: Driver, *, overflow: bool) -> bool:
     if driver.api == "compat":
         push, pop, arguments = native.glPushClientAttrib, native.glPopClientAttrib, (0,)
         used, room = integer(GL.CLIENT_ATTRIB_STACK_DEPTH), integer(GL.MAX_CLIENT_ATTRIB_STACK_DEPTH)
-    elif _has_debug_output(driver):
+    elif driver.has_extension("KHR_debug"):
         suffix = "KHR" if driver.api == "es" and driver.number < (3, 2) else ""
         push, pop = (getattr(native, f"gl{verb}DebugGroup{suffix}") for verb in ("Push", "Pop"))
         arguments = (GL.DEBUG_SOURCE_THIRD_PARTY, 0, 0, b"")

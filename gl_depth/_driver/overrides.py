@@ -37,6 +37,10 @@ class Overrides(ExitStack):
             self.callback(getattr(native, f"glEnable{ending}"), capability, *index)
             getattr(native, f"glDisable{ending}")(capability, *index)
 
+    def silence_debug_output(self) -> None:
+        if self.driver.has_extension("KHR_debug"):
+            self.disable(GL.DEBUG_OUTPUT)
+
     def reach_every_pixel(self) -> None:
         self.disable(GL.SCISSOR_TEST)
         if self.driver.has(Feature.GL3):

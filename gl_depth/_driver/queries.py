@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import re
+from collections.abc import Callable
 from ctypes import byref, c_float, c_int
 
 from .answering import require_context
@@ -22,6 +23,16 @@ def integers(pname: int, count: int) -> list[int]:
 def integer(pname: int) -> int:
     native.glGetIntegerv(pname, byref(value := c_int()))
     return value.value
+
+
+def parameter(getter: Callable[..., object], *arguments: object) -> int:
+    """The integer that a glGet...iv function writes through its last argument."""
+    getter(*arguments, byref(value := c_int()))
+    return value.value
+
+
+def is_query_active(*targets: int) -> bool:
+    return any(parameter(native.glGetQueryiv, x, GL.CURRENT_QUERY) for x in targets)
 
 
 def floats(pname: int, count: int) -> list[float]:

@@ -16,7 +16,7 @@ from .._driver.features import Driver, Feature
 from .._driver.loader import native
 from .._driver.overrides import Overrides
 from .._driver.packing import pack_tightly
-from .._driver.queries import floats, integer, integers
+from .._driver.queries import floats, integer, integers, is_query_active
 from ..errors import FramebufferError, GLDepthError
 from ..readback import read_depth
 from .enums import PIPELINE_STATISTICS, More
@@ -43,8 +43,7 @@ def is_counting(driver: Driver) -> bool:
         targets.append(More.PRIMITIVES_GENERATED)
     if driver.has_extension("ARB_pipeline_statistics_query") and reports_errors(driver):
         targets += PIPELINE_STATISTICS
-    query = c_int()
-    if any(native.glGetQueryiv(x, GL.CURRENT_QUERY, byref(query)) or query.value for x in targets):
+    if is_query_active(*targets):
         return True
     if driver.api == "es" or driver.number >= (4, 0) or driver.has_extension("ARB_transform_feedback2"):
         return bool(integer(GL.TRANSFORM_FEEDBACK_ACTIVE))

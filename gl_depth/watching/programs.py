@@ -10,7 +10,7 @@ from .._driver.enums import GL
 from .._driver.features import Driver, Feature
 from .._driver.loader import active, native
 from .._driver.overrides import Overrides
-from .._driver.queries import floats, integer
+from .._driver.queries import floats, integer, parameter
 from .enums import DEPTH_FORMATS, IMAGE_TYPES, More
 from .records import Lookup
 
@@ -39,18 +39,13 @@ class Program:
     samplers: list[tuple[str, int, int]] = field(default_factory=list)
 
 
-def _parameter(getter: str, *leading: object) -> int:
-    getattr(native, getter)(*leading, byref(value := c_int()))
-    return value.value
-
-
 def describe(driver: Driver, name: int) -> Program:
     program = Program(name)
     if not name:
         return program
     locate = active().function("glGetUniformLocation", c_int, ())
     text, size, kind = create_string_buffer(_LONGEST_NAME), c_int(), c_uint()
-    for index in range(_parameter("glGetProgramiv", name, More.ACTIVE_UNIFORMS)):
+    for index in range(parameter(native.glGetProgramiv, name, More.ACTIVE_UNIFORMS)):
         native.glGetActiveUniform(name, index, _LONGEST_NAME, None, byref(size), byref(kind), text)
         title = text.value.decode(errors="replace")
         program.writes_memory |= kind.value in IMAGE_TYPES
@@ -58,7 +53,7 @@ def describe(driver: Driver, name: int) -> Program:
             program.matrices.append((title, location))
         elif kind.value == More.FLOAT_MAT4 and driver.api != "es" and driver.number >= (3, 1):
             block, offset = (
-                _parameter("glGetActiveUniformsiv", name, 1, byref(c_uint(index)), question)
+                parameter(native.glGetActiveUniformsiv, name, 1, byref(c_uint(index)), question)
                 for question in (More.UNIFORM_BLOCK_INDEX, More.UNIFORM_OFFSET)
             )
             if block >= 0:
@@ -67,10 +62,12 @@ def describe(driver: Driver, name: int) -> Program:
             program.samplers.append((title, location, kind.value))
     is_es_31 = driver.api == "es" and driver.number >= (3, 1)
     if is_es_31 or driver.has_extension("ARB_shader_atomic_counters"):
-        program.writes_memory |= _parameter("glGetProgramiv", name, More.ACTIVE_ATOMIC_COUNTER_BUFFERS) > 0
+        program.writes_memory |= (
+            parameter(native.glGetProgramiv, name, More.ACTIVE_ATOMIC_COUNTER_BUFFERS) > 0
+        )
     if is_es_31 or driver.has_extension("ARB_shader_storage_buffer_object"):
         question = More.SHADER_STORAGE_BLOCK, More.ACTIVE_RESOURCES
-        program.writes_memory |= _parameter("glGetProgramInterfaceiv", name, *question) > 0
+        program.writes_memory |= parameter(native.glGetProgramInterfaceiv, name, *question) > 0
     return program
 
 
@@ -80,9 +77,9 @@ def matrices(driver: Driver, program: Program) -> dict[str, tuple[float, ...]]:
         native.glGetUniformfv(program.name, location, values)
         found[f"the uniform {title}"] = tuple(values)
     for title, block, offset in program.block_matrices:
-        point = _parameter("glGetActiveUniformBlockiv", program.name, block, More.UNIFORM_BLOCK_BINDING)
-        if buffer := _parameter("glGetIntegeri_v", More.UNIFORM_BUFFER_BINDING, point):
-            start = offset + _parameter("glGetIntegeri_v", More.UNIFORM_BUFFER_START, point)
+        point = parameter(native.glGetActiveUniformBlockiv, program.name, block, More.UNIFORM_BLOCK_BINDING)
+        if buffer := parameter(native.glGetIntegeri_v, More.UNIFORM_BUFFER_BINDING, point):
+            start = offset + parameter(native.glGetIntegeri_v, More.UNIFORM_BUFFER_START, point)
             target, values = More.COPY_READ_BUFFER, (c_float * 16)()
             with Overrides(driver) as overrides:
                 overrides.set(target, buffer, native.glBindBuffer, target)
@@ -104,12 +101,15 @@ def depth_lookups(driver: Driver, program: Program) -> Iterator[Lookup]:
         overrides.keep(GL.ACTIVE_TEXTURE, native.glActiveTexture)
         for title, location, kind in program.samplers:
             type_name, target, binding = _SAMPLERS[kind]
-            native.glActiveTexture(GL.TEXTURE0 + _parameter("glGetUniformiv", program.name, location))
+            native.glActiveTexture(GL.TEXTURE0 + parameter(native.glGetUniformiv, program.name, location))
             image = GL.TEXTURE_CUBE_MAP_POSITIVE_X if target is GL.TEXTURE_CUBE_MAP else target
-            if _parameter("glGetTexLevelParameteriv", image, 0, GL.TEXTURE_INTERNAL_FORMAT) in DEPTH_FORMATS:
+            if (
+                parameter(native.glGetTexLevelParameteriv, image, 0, GL.TEXTURE_INTERNAL_FORMAT)
+                in DEPTH_FORMATS
+            ):
                 if sampler := has_samplers and integer(GL.SAMPLER_BINDING):
-                    mode = _parameter("glGetSamplerParameteriv", sampler, GL.TEXTURE_COMPARE_MODE)
+                    mode = parameter(native.glGetSamplerParameteriv, sampler, GL.TEXTURE_COMPARE_MODE)
                 else:
-                    mode = _parameter("glGetTexParameteriv", target, GL.TEXTURE_COMPARE_MODE)
+                    mode = parameter(native.glGetTexParameteriv, target, GL.TEXTURE_COMPARE_MODE)
                 found.append(Lookup(title, type_name, integer(binding), bool(mode)))
     yield from found

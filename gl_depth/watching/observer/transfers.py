@@ -80,7 +80,6 @@ def _noting_errors(driver: Driver, errors: list[int]) -> Steps:
     finally:
         errors += take_errors()
         with Overrides(driver) as overrides:
-            if driver.has_extension("KHR_debug"):
-                overrides.disable(GL.DEBUG_OUTPUT)
+            overrides.silence_debug_output()
             for error in (*pending, *errors):
                 record_again(driver, error)
