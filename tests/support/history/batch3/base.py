@@ -12,6 +12,7 @@ from ..bug import Bug
 DEPTH = GL.GL_DEPTH_BUFFER_BIT
 DRAW, READ = GL.GL_DRAW_FRAMEBUFFER, GL.GL_READ_FRAMEBUFFER
 BINDINGS = {DRAW: GL.GL_DRAW_FRAMEBUFFER_BINDING, READ: GL.GL_READ_FRAMEBUFFER_BINDING}
+CLEARS = "glClear glClearBufferfv glClearBufferfi glClearNamedFramebufferfv glClearNamedFramebufferfi"
 DRAWS = """glDrawArrays glDrawArraysInstanced glDrawArraysInstancedBaseInstance glDrawArraysIndirect
 glDrawElements glDrawElementsBaseVertex glDrawElementsInstanced glDrawElementsInstancedBaseVertex
 glDrawElementsInstancedBaseInstance glDrawElementsInstancedBaseVertexBaseInstance glDrawElementsIndirect
@@ -242,7 +243,7 @@ class Linking(Drawing):
         return self.tests_alpha() or re.search(r"\bdiscard\b", self.source())
 
 
-@wraps("glClear glClearBufferfv glClearBufferfi glClearNamedFramebufferfv glClearNamedFramebufferfi", "clear")
+@wraps(CLEARS, "clear")
 class Clearing(Base):
     """Calls `cleared` with the value, after each unscissored clear of depth."""
 

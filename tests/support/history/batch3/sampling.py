@@ -63,12 +63,15 @@ class Sampling(Drawing):
     def parameter(self, target, name):
         return self.ask("glGetTexParameteriv", target, name)
 
+    def set_parameter(self, target, name, value):
+        self.gl.glTexParameteri(target, name, value)
+
     @contextmanager
     def replaced(self, unit, target, wrong, right):
         def apply(parameters):
             with self.active(unit):
                 for name, value in parameters.items():
-                    self.gl.glTexParameteri(target, name, value)
+                    self.set_parameter(target, name, value)
 
         apply(wrong)
         yield

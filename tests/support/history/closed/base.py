@@ -6,7 +6,7 @@ from types import SimpleNamespace
 
 from OpenGL import GL
 
-from ..batch3.base import BINDINGS, DEPTH, DRAW, DRAWS, READ, Base, Linking, context, wraps
+from ..batch3.base import BINDINGS, CLEARS, DEPTH, DRAW, DRAWS, READ, Base, Drawing, Linking, context, wraps
 from ..batch3.sampling import Sampling
 from ..batch3.scene import generate
 
@@ -22,7 +22,6 @@ glNamedRenderbufferStorageMultisample"""
 ATTACHES = """glFramebufferRenderbuffer glFramebufferTexture glFramebufferTexture1D glFramebufferTexture2D
 glFramebufferTextureLayer glNamedFramebufferRenderbuffer glNamedFramebufferTexture
 glNamedFramebufferTextureLayer"""
-CLEARS = "glClear glClearBufferfv glClearBufferfi glClearNamedFramebufferfv glClearNamedFramebufferfi"
 INVALIDATIONS = """glInvalidateFramebuffer glInvalidateSubFramebuffer glInvalidateNamedFramebufferData
 glInvalidateNamedFramebufferSubData"""
 UPLOADS = {
@@ -96,11 +95,7 @@ class Closed(Base):
             self.begun = ExitStack() if self.is_compiling() else self.prepared()
         self.gl.glBegin(mode)
 
-    def glEnd(self):
-        self.gl.glEnd()
-        begun, self.begun = self.begun, None
-        if begun:
-            begun.close()
+    glEnd = Drawing.glEnd
 
     def framebuffer(self, target=DRAW):
         return self.integer(BINDINGS[target])
@@ -513,18 +508,9 @@ class Lookups(Sampling, Linking, Closed):
         self.call(f"glGet{owner}Parameterfv", sampler or target, name, colour := (ctypes.c_float * 4)())
         return colour
 
-    @contextmanager
-    def replaced(self, unit, target, wrong, right):
-        def apply(parameters):
-            with self.active(unit):
-                for name, value in parameters.items():
-                    sampler, kind = self.sampler(name), "i" if isinstance(value, int) else "fv"
-                    owner = "Sampler" if sampler else "Tex"
-                    self.call(f"gl{owner}Parameter{kind}", sampler or target, name, value)
-
-        apply(wrong)
-        yield
-        apply(right)
+    def set_parameter(self, target, name, value):
+        sampler, kind = self.sampler(name), "i" if isinstance(value, int) else "fv"
+        self.call(f"gl{'Sampler' if sampler else 'Tex'}Parameter{kind}", sampler or target, name, value)
 
     def base(self, target, question, above=0):
         """A property of the base level, or of one above it."""
