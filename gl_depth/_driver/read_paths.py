@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import struct
-from ctypes import byref, c_int
 
 from ..errors import UnsupportedError
 from .enums import GL
@@ -13,7 +12,7 @@ from .formats import Format
 from .loader import native
 from .objects import Objects
 from .overrides import Overrides
-from .queries import integer
+from .queries import integer, parameter
 from .shaders import COVER_VIEWPORT, FETCH_BITS, header
 
 Region = tuple[int, int, int, int]
@@ -101,10 +100,8 @@ def sample_to_color(overrides: Overrides, objects: Objects, region: Region, mark
 
 
 def _require_restorable_program() -> None:
-    deleted = c_int()
-    if program := integer(GL.CURRENT_PROGRAM):
-        native.glGetProgramiv(program, GL.DELETE_STATUS, byref(deleted))
-    if deleted.value:
+    program = integer(GL.CURRENT_PROGRAM)
+    if program and parameter(native.glGetProgramiv, program, GL.DELETE_STATUS):
         raise UnsupportedError(
             "Reading this depth buffer on ES takes a shader, and switching to it would destroy the current "
             "program, which is already marked for deletion. Call glDeleteProgram after read_depth."

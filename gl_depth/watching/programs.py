@@ -62,9 +62,8 @@ def describe(driver: Driver, name: int) -> Program:
             program.samplers.append((title, location, kind.value))
     is_es_31 = driver.api == "es" and driver.number >= (3, 1)
     if is_es_31 or driver.has_extension("ARB_shader_atomic_counters"):
-        program.writes_memory |= (
-            parameter(native.glGetProgramiv, name, More.ACTIVE_ATOMIC_COUNTER_BUFFERS) > 0
-        )
+        counters = parameter(native.glGetProgramiv, name, More.ACTIVE_ATOMIC_COUNTER_BUFFERS)
+        program.writes_memory |= counters > 0
     if is_es_31 or driver.has_extension("ARB_shader_storage_buffer_object"):
         question = More.SHADER_STORAGE_BLOCK, More.ACTIVE_RESOURCES
         program.writes_memory |= parameter(native.glGetProgramInterfaceiv, name, *question) > 0
@@ -103,10 +102,8 @@ def depth_lookups(driver: Driver, program: Program) -> Iterator[Lookup]:
             type_name, target, binding = _SAMPLERS[kind]
             native.glActiveTexture(GL.TEXTURE0 + parameter(native.glGetUniformiv, program.name, location))
             image = GL.TEXTURE_CUBE_MAP_POSITIVE_X if target is GL.TEXTURE_CUBE_MAP else target
-            if (
-                parameter(native.glGetTexLevelParameteriv, image, 0, GL.TEXTURE_INTERNAL_FORMAT)
-                in DEPTH_FORMATS
-            ):
+            format = parameter(native.glGetTexLevelParameteriv, image, 0, GL.TEXTURE_INTERNAL_FORMAT)
+            if format in DEPTH_FORMATS:
                 if sampler := has_samplers and integer(GL.SAMPLER_BINDING):
                     mode = parameter(native.glGetSamplerParameteriv, sampler, GL.TEXTURE_COMPARE_MODE)
                 else:
