@@ -109,7 +109,7 @@ def _ask_texture(driver: Driver, name: int, level: int, questions: tuple[GL, ...
         return []
     if is_compiling_list(driver):
         return []
-    # Nothing tells a texture's target, except that it can be bound to no other.
+    # No query here gives a texture's target, so try each: binding fails for all but the right one.
     with own_errors(driver):
         for target, binding in _TEXTURE_BINDINGS.items():
             with Overrides(driver) as overrides:
@@ -127,7 +127,7 @@ def is_compiling_list(driver: Driver) -> bool:
 
 
 def _window_size() -> list[int]:
-    own = active().handle  # ANGLE's has its EGL too, under another prefix
+    own = active().handle  # ANGLE's GL library exports EGL too, with the prefix EGL_
     egl, prefix = (
         (own, "EGL_")
         if hasattr(own, "EGL_QuerySurface")

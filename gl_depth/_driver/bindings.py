@@ -38,7 +38,7 @@ def bound(driver: Driver, target: GL) -> int:
 
 
 def bind(overrides: Overrides, target: GL, name: int) -> None:
-    """Until `overrides` ends."""
+    """Bind framebuffer `name` until `overrides` ends."""
     driver = overrides.driver
     if (before := bound(driver, target)) != name and (call := framebuffer_call(driver, "glBindFramebuffer")):
         overrides.callback(call, binding_point(driver, target), before)

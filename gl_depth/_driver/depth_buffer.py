@@ -36,7 +36,7 @@ def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:
     is_object = bound(driver, target)
     if not (is_object and driver.has(Feature.FRAMEBUFFERS)) and not driver.has(Feature.GL3):
         with Overrides(driver) as overrides:
-            bind(overrides, GL.DRAW_FRAMEBUFFER, is_object)  # which is the one that these describe
+            bind(overrides, GL.DRAW_FRAMEBUFFER, is_object)  # GL_DEPTH_BITS describes the draw framebuffer
             return DepthBuffer(integer(GL.DEPTH_BITS), False, integer(GL.STENCIL_BITS))
     depth, stencil = (GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT) if is_object else (GL.DEPTH, GL.STENCIL)
 

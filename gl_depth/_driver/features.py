@@ -48,7 +48,7 @@ class Feature(Enum):
     MULTISAMPLE_TEXTURES = _Availability("multisample textures", (3, 2), (3, 1))
     STENCIL_TEXTURES = _Availability("stencil sampling", (4, 3), (3, 1))
     EARLY_TESTS = _Availability("early fragment tests", (4, 2), (3, 1))
-    # No ES has it (GLSL ES 3.10 section 4.4.1). ES is among its APIs because ids there have the step.
+    # No ES has it (GLSL ES 3.10 section 4.4.1). ES stays in `apis` so that stored ids still exist.
     EARLY_DEPTH_OUTPUT = _Availability("gl_FragDepth under early tests, which GLSL ES forbids", (4, 2))
     # Until 4.2, section 2.11 of the core profile makes the whole draw undefined.
     NO_FRAGMENT_SHADER = _Availability(

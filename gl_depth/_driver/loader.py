@@ -232,7 +232,8 @@ def _answering_library() -> Library | None:
             library = Library(open_file(path, only_if_loaded=True))
         except (OSError, LibraryNotFoundError):
             continue
-        # The same answer is from the same context. Another is from a layer over it, as ANGLE may be.
+        # If it gives the system's GL_VERSION, it reaches the same context and adds nothing.
+        # If it gives another, it has a context of its own, as ANGLE does over the system's GL.
         if library.version() not in (None, answer):
             return library
     return system if answer else None

@@ -27,7 +27,7 @@ _EXPORTS = [
 def sources() -> list[Source]:
     if loader.SYSTEM != "macos":
         raise NoContextError("CGL exists only on macOS. Use the auto backend.")
-    # Two sources, or a GPU with an older version would lose to the software renderer.
+    # The GPU is tried alone first, or the software renderer would win if it had a newer version.
     return [
         Source("cgl", "CGL", partial(_create, (_ACCELERATED,))),
         Source("cgl", "CGL without acceleration", partial(_create, ())),

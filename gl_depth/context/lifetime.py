@@ -101,7 +101,7 @@ class Context:
             raise NoContextError("This context is closed. Use it inside its `with` block.")
         here = threading.current_thread()
         owner = None if self._thread is here else self._thread
-        # The others would end the process, or let both threads draw at once.
+        # EGL and WGL refuse this themselves. Other backends would abort, or let both threads draw.
         if owner and owner.is_alive() and self.source.backend not in ("egl", "wgl"):
             raise _taken(owner)
         before = window_system.current()

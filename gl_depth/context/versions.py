@@ -24,7 +24,7 @@ _worked: dict[object, Version] = {}
 
 def newest(source: object, api: Api, surface: Surface, create: Callable[[Version], T]) -> T:
     """Call `create` on each version until it raises no NoContextError, first on the one that last worked."""
-    # A pixel format may have fewer versions than its neighbours, and must not hold them down.
+    # Remembered for each pixel format, since one may offer only older versions than the others.
     key = source, api, surface.buffer, surface.samples
     for version in sorted(_VERSIONS[api], key=lambda version: version != _worked.get(key)):
         try:

@@ -58,7 +58,7 @@ def _flaw(projection: Projection, draw: Draw) -> str | None:
 
 
 def bad_projection(record: Pass) -> Sighting | None:
-    """A sky may have such a matrix, so it must be that of every draw that depth should order."""
+    """A sky may use a flawed matrix on purpose, so report it only if every depth-tested draw has one."""
     draws = [x for x in record.draws if x.projections and ((x.state.test and x.state.write) or x.total == 0)]
     flaws = [_flaw(projection, draw) for draw in draws for projection in draw.projections]
     if not flaws or not all(flaws) or not (record.is_ordered or all(x.total == 0 for x in record.draws)):
@@ -115,7 +115,7 @@ def collapsed_range(record: Pass) -> Sighting | None:
 
 
 def reversed_order(record: Pass) -> Sighting | None:
-    """Off screen, the farthest surface may be just what is wanted."""
+    """Only for the window: off screen, an app may want to keep the farthest surface."""
     draws = [x for x in record.tested if x.state.write and x.colored and x.total]
     if not draws or "window" not in record.title or (not any(x.lost for x in draws) and len(draws) < 2):
         return None

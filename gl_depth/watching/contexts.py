@@ -23,7 +23,7 @@ class Context:
     repeatable_lists: set[int] = field(default_factory=set)
     refused_planes: tuple[str, str] | None = None
     is_conditional: bool = False
-    frame: int = 0  # how many pictures have been cleared away, in any framebuffer
+    frame: int = 0  # how many passes a colour clear has ended, in any framebuffer
 
     def finish(self) -> None:
         for target in list(self.targets.values()):
@@ -31,7 +31,7 @@ class Context:
 
 
 class CurrentHandle:
-    """Tells which context is current, by asking first whoever knew last time."""
+    """Tells which context is current. The window system that answered last time is asked first."""
 
     def __init__(self) -> None:
         self._ask: Callable[[], int | None] = lambda: None

@@ -18,7 +18,9 @@ from .records import GREATER, LESSER, Box, Draw, Harm, Image, Layer, Mask, Pass,
 _THUMBNAIL = 160  # pixels along the longer side
 _FEWEST_PIXELS = 6
 _APART = 2e-6  # depths nearer than this may differ by rounding alone
-_MUCH = {1: np.inf, 2: 0.6, 3: 0.1}  # of points, lines and polygons. Any outline ties here and there
+# The share of a draw's samples that must tie to count, for points, lines and polygons.
+# It is high for lines, since any outline ties with its surface here and there.
+_MUCH = {1: np.inf, 2: 0.6, 3: 0.1}
 _STRICT = DepthFunc.LESS, DepthFunc.GREATER
 
 
@@ -26,8 +28,8 @@ _STRICT = DepthFunc.LESS, DepthFunc.GREATER
 class Canvas:
     """What a pass has drawn into one viewport, in thumbnails."""
 
-    nearest: Image | None = None  # of the opaque surfaces that nothing ordered
-    backdrop: Image | None = None  # the same of a first draw that fills it, which may lie at any depth
+    nearest: Image | None = None  # the nearest depth of the opaque surfaces drawn with no depth ordering
+    backdrop: Image | None = None  # the depth of a first draw that fills the viewport, such as a sky
     unseen: list[tuple[str, Image, Image]] = field(default_factory=list)  # where, its depth, what is behind
     old_depth: Image | None = None  # at full size
     signatures: set[object] = field(default_factory=set)
@@ -46,7 +48,7 @@ def orders(draw: Draw, record: Pass) -> bool:
 
 
 class Examination:
-    """Of one draw. `before` runs ahead of it, and `after` once it is made."""
+    """Examines one draw. Call `before` ahead of the draw, and `after` once it is made."""
 
     def __init__(self, driver: Driver, record: Pass, canvas: Canvas, draw: Draw, *, pictures: bool) -> None:
         self.driver, self.record, self.canvas, self.draw = driver, record, canvas, draw
@@ -193,7 +195,7 @@ class Examination:
             self.record.tie = Harm(self.draw, self._picture(wrong), float(np.median(depth[wrong])))
 
     def _unseen(self) -> None:
-        """Fragments that lose to clear ones, of an earlier draw or of this one, and to nothing else."""
+        """Fragments that are hidden only by fully transparent ones, of an earlier draw or of this one."""
         draw, unseen = self.draw, self.canvas.unseen
         if self.behind is None and not (unseen and draw.lost):
             return

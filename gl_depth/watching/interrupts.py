@@ -13,7 +13,7 @@ _SIGINT = _raw.SIGINT
 
 
 def soon(action: Callable[[], object]) -> None:
-    """Once the hook in hand has returned, since no exception can pass through its C caller."""
+    """Run `action` just after the current hook returns, since no exception can pass through its C caller."""
 
     def wait_and_act() -> None:
         time.sleep(0.005)

@@ -180,7 +180,7 @@ def layer(driver: Driver, again: Again, size: Box, func: int, *, clamp: bool = F
 
 
 def stored_depth(driver: Driver, box: Box) -> Image | None:
-    """Of the framebuffer that is drawn to, if it can be read."""
+    """The depth in the draw framebuffer, or None if it cannot be read."""
     try:
         if driver.api == "es" and (not driver.has(Feature.GL3) or is_counting(driver)):  # a read there draws
             return None

@@ -59,15 +59,15 @@ class Draw:
     state: DepthState
     viewport: Box
     colored: bool
-    blend: int  # the factor of what is there already, so 0 without blending
+    blend: int  # the destination's blend factor, or 0 without blending
     corners: int  # of each primitive
     projections: list[Projection] = field(default_factory=list)
     lookups: list[Lookup] = field(default_factory=list)
-    # Samples, or on ES 0 and 1. None where they could not be counted.
+    # Counts of samples, or None if they could not be counted. ES tells only 0 from 1.
     passed: int | None = None
     total: int | None = None
-    tied: int = 0
-    clipped: int = 0
+    tied: int = 0  # those that lost, but would pass if they were slightly nearer
+    clipped: int = 0  # if there were none: how many there are with depth clamp on
     picture: Picture | None = None
 
     @property
@@ -76,7 +76,7 @@ class Draw:
 
     @property
     def sign(self) -> int:
-        """Depth times this is smaller where it wins."""
+        """1 if the smaller depth wins the test, and -1 if the greater does."""
         return -1 if self.state.func in GREATER else 1
 
 
@@ -87,7 +87,7 @@ class Harm:
     draw: Draw
     picture: Picture | None
     depth: float = 0.0  # what is stored there
-    culprit: str = ""  # another line that has a part in it
+    culprit: str = ""  # another line of the app that shares the blame
 
 
 @dataclass
@@ -96,19 +96,19 @@ class Pass:
 
     title: str
     buffer: DepthBuffer
-    clear: str = ""  # where
+    clear: str = ""  # the app's line that made the clear
     depth_cleared: bool = False
     cleared_to: float | None = None  # if nothing has been written since
-    blocked_clear: str = ""
-    is_stale: bool = False  # its depth is from a picture that has been cleared away
-    is_unset: bool = False
+    blocked_clear: str = ""  # the line of a depth clear that the mask blocked
+    is_stale: bool = False  # colour was cleared, but the depth that was drawn with it was not
+    is_unset: bool = False  # nothing has given the buffer its first contents
     is_whole: bool = True  # every draw of it is in `draws`
     is_ordered: bool = False  # some draw tested and wrote depth, or may have
     count: int = 0
     draws: list[Draw] = field(default_factory=list)
     settings: dict[str, str] = field(default_factory=dict)  # where each was last changed
     refused_planes: tuple[str, str] | None = None  # where, and the call
-    shown_before: bool = False
+    shown_before: bool = False  # one of its draws covered pixels in an earlier pass
     is_aside: bool = False  # the app draws a scene, ordered by depth, in another framebuffer
     kept_depth: Harm | None = None
     lost_to_old: Harm | None = None

@@ -102,7 +102,7 @@ class Target:
         self.painted.clear()
 
     def forget(self) -> None:
-        """The hooks go out, so nothing that follows can be tied to what went before."""
+        """The watcher stops looking for a while, so what it knows of this buffer will be out of date."""
         self.record = Pass(self.record.title, self.record.buffer, is_whole=False, is_ordered=True)
         self.canvases, self._suspicion = {}, None
         self.painted.clear()

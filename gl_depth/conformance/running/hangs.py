@@ -30,7 +30,7 @@ class Stall:
 
 
 class Hangs:
-    """Workers' threads share one. It only ever gains entries, so it needs no lock."""
+    """The calls that have hung or been slow. Threads share it with no lock, as it only gains entries."""
 
     def __init__(self) -> None:
         self._timed_out: list[Stall] = []
@@ -43,7 +43,11 @@ class Hangs:
         self._slowest[stall.function] = max(self._slowest.get(stall.function, 0), stall.seconds)
 
     def seconds_for(self, stall: Stall, timeout: float, patience: float | None = None) -> float:
-        """How long this call may take. Only time-outs with several arguments show that any will do."""
+        """How long this call may take.
+
+        The wait is cut short once the function has timed out repeatedly with these arguments, or with
+        several different ones, which suggests that it hangs with any.
+        """
         earlier = [x for x in self._timed_out if x.function == stall.function]
         arguments = [x.arguments for x in earlier if x.setting == stall.setting]
         if earlier and patience is not None:

@@ -33,7 +33,7 @@ class Instruments:
         return frozenset().union(*(self._broken[case.api, image] for image in case.target.images))
 
     def _find_broken(self, plane: s.Tested, image: Image, driver: Driver) -> list[s.Instrument]:
-        """A way is given up only for one that does better. If all fail alike, the buffer is what is wrong."""
+        """A way of reading is broken only if another does better. If all fail alike, the buffer is wrong."""
         kind = s.kind_of(image)
         offered = [(plane, way, kind) for way in s.ways_to_read(plane, image, driver)]
         if len(offered) < 2 or not is_proved(kind):

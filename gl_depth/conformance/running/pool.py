@@ -29,7 +29,7 @@ def _place(path: str) -> tuple[bool, str]:
 
 
 def _shares(ids: Sequence[str], jobs: int) -> list[deque[list[str]]]:
-    """Each worker's runs. A share is all of a piece, so that few shaders are compiled in two processes."""
+    """Each worker's runs. They are consecutive, so that few shaders are compiled in two processes."""
     by_path: dict[str, list[str]] = {}
     for case_id in ids:
         by_path.setdefault(case_id.partition("/")[2], []).append(case_id)

@@ -84,7 +84,7 @@ def probe(backend: Backend, device: int | None, apis: tuple[Api, ...], with_form
 
 
 def _why_no_gpu() -> list[str]:
-    """A GPU that is kept from a driver is not listed by it, so no attempt fails."""
+    """A driver does not list a GPU that it may not use, so no error says why it was passed over."""
     gpus = sorted(_GPU_FILES.glob("renderD*"))
     if gpus and egl.wants_software():
         return ["LIBGL_ALWAYS_SOFTWARE is set, so the GPU was not tried. Unset it to check the GPU."]

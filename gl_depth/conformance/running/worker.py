@@ -300,7 +300,7 @@ class Worker:
 
     def _obituary(self, case: Case, error: _Died | NoContextError, started: float) -> Result:
         self.close()
-        # The context started before, so if it does not now, an earlier case has taken the device down.
+        # This context started earlier. If it no longer does, a case has taken the device down.
         death = error if isinstance(error, _Died) else _Died("crash", str(error), "")
         result = Result(case.id, case.rule.slug, death.status, death.message, stderr=death.stderr)
         result.hung_in, result.hung_at = death.hang.function, death.hang.number

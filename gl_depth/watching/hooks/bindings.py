@@ -29,14 +29,14 @@ def _adopt(name: str, function: Any) -> None:
 
 
 def _adopt_ours(name: str, function: Any) -> None:
-    """On macOS it is wrapped in a check for a context."""
+    """On macOS our function is inside a wrapper that checks for a context, so look in its closure too."""
     for each in (function, *(cell.cell_contents for cell in getattr(function, "__closure__", None) or ())):
         if getattr(each, "__name__", name) == name:
             _adopt(name, each)
 
 
 def _adopt_moderngl(context: Any) -> None:
-    """Its pointers lie in the context's C struct, and are known by their values."""
+    """moderngl keeps GL's addresses in its context's C struct. Find them by comparing each word."""
     source = context._context
     load = getattr(source, "load_opengl_function", None) or source.load
     names = {load(name): name for name in CALLS if not name.startswith("glu") and name[-3:] not in "ARB EXT"}

@@ -87,7 +87,10 @@ def _library() -> ctypes.CDLL:
 
 @functools.cache
 def _slots() -> dict[str, int]:
-    """Give this thread tables of markers, each of which tells one bit of the slot that a call takes."""
+    """Find each function's slot in libglvnd's dispatch table, one bit at a time.
+
+    For each bit, this thread gets a table in which every entry only reports that bit of its own index.
+    """
     library = _library()
     pointer = c_void_p.in_dll(library, "_glapi_tls_Current")
     if (before := pointer.value) != export(library, "_glapi_get_current")():
@@ -114,7 +117,7 @@ def _slots() -> dict[str, int]:
 
 
 def _entry_points_are_patched(library: ctypes.CDLL) -> bool:
-    """Tried with a call that does no harm if it does reach the driver."""
+    """Whether calls bypass the table. It tries glFlush, which is harmless if it reaches the driver."""
     heard: list[None] = []
     marker = CFUNCTYPE(None)(lambda: heard.append(None))
     table = ctypes.create_string_buffer(struct.pack("P", address_of(marker)) * 2**_SLOT_BITS)

@@ -25,7 +25,7 @@ def address_of(function: Any) -> int:
 
 
 class Switchboard:
-    """There is one, and it frees no callback: another thread may be inside one, or hold its address."""
+    """A process has one. It never frees a callback, since another thread may be in it or hold its address."""
 
     def __init__(self) -> None:
         self.listener: Listener | None = None

@@ -189,7 +189,7 @@ class Draws(Base):
         )
         is_next_frame = context.frame != target.frame and record.draws and record.draws[0].where == draw.where
         if is_next_frame and not any(x.colored for x in (draw, *record.draws)):
-            target.end_pass()  # a shadow map has no colour, whose clear would have told
+            target.end_pass()  # a shadow map has no colour clear to mark the end of its pass
             record = target.record
             record.is_stale = True
         target.frame = context.frame

@@ -34,7 +34,7 @@ class Transfers(Base):
         source, name = arguments[:2] if "Named" in call.name else names
         with probes.quietly(driver), Overrides(driver) as overrides:
             bind(overrides, GL.DRAW_FRAMEBUFFER, name)
-            if target := self._target(context, name):  # even if refused, which is then the root
+            if target := self._target(context, name):  # even if refused: the refusal is the one finding
                 target.depth_is_set()
                 target.record.is_ordered = True
             if errors:
