@@ -73,6 +73,7 @@ class Bindings:
 
     def _adopt_existing(self) -> None:
         context_type = getattr(sys.modules.get("moderngl"), "Context", None)
+        gc.unfreeze()  # or get_objects would leave out all that an app had when it called gc.freeze
         for each in gc.get_objects():
             if issubclass(type(each), _Function):
                 _adopt(getattr(each, "__name__", ""), each)
