@@ -106,15 +106,16 @@ It prints:
 """
 
 
-def shrunk(fault: known.Fault) -> Specimen:
+def shrunk_and_whole(fault: known.Fault) -> list[Specimen]:
     case = catalog.find(fault.example)
     with closing(Worker(DriverChoice())) as worker:
         driver = worker.probe((case.api,)).drivers[0]
         for _ in range(_RUNS):
             result = worker.attempt(case, in_new_context=True)
             if result.fault == fault.name:
-                specimen = shortest_form(Specimen(case, result), worker.attempt)[0]
-                return specimen if specimen.result.fault == fault.name else Specimen(case, result)
+                whole = Specimen(case, result)
+                shrunk = shortest_form(whole, worker.attempt)[0]
+                return [shrunk, whole] if shrunk.result.fault == fault.name else [whole]
     print(
         f"{case.id}: {result.status} on {driver.version}. {result.fault or result.message}", file=sys.stderr
     )
@@ -174,11 +175,15 @@ def _filled(text: str, indent: str = "") -> str:
 
 def page(fault: known.Fault) -> str:
     component = fault.name.partition("-")[0]
-    setting, specimen = SETTINGS[component], shrunk(fault)
+    setting, specimens = SETTINGS[component], shrunk_and_whole(fault)
     where = Destination("egl", renderer=setting.renderer, commands=f"{BUILD}\n{setting.commands}")
-    source = report_reproducer(specimen.case, specimen.result, [fault.headline], where)
-    runs = run(source, setting.commands)
-    status, output = max(runs)
+    # A shrunk case may lean on what its worker left in memory that it no longer clears.
+    for specimen in specimens:
+        source = report_reproducer(specimen.case, specimen.result, [fault.headline], where)
+        runs = run(source, setting.commands)
+        status, output = max(runs)
+        if status:
+            break
     if status == 1 and (wrong := re.search(r"(?m)^(.*): expected (.*), saw (.*)$", output)):
         expected, seen = _values(specimen, *wrong.groups())
     elif status > 128 and specimen.result.status == "crash":
