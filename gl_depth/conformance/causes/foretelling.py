@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gl_depth._driver.formats import FORMATS, DepthBuffer
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.target import Rect
@@ -55,7 +54,7 @@ def bounds(specimen: Specimen, case: Case) -> tuple[float, float] | None:
     assert pixel
     read, buffers = pixel[0], failure.buffers
     if case.target != specimen.case.target:
-        buffers = tuple(FORMATS[x.format].buffer if x.format else DepthBuffer() for x in case.target.images)
+        buffers = tuple(x.buffer for x in case.target.images)
     if case.api == "es" or case.target.samples:
         read = read._replace(after_blit=read.sample is None)
     ended = replace(case, steps=(*case.steps, s.ExpectEverything()), audited=False)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from gl_depth._driver.features import Feature
-from gl_depth._driver.formats import FORMATS, FormatName, Size
+from gl_depth._driver.formats import FORMATS, DepthBuffer, FormatName, Size
 
 from .spellings import PLAIN, SPELLINGS
 
@@ -97,6 +97,11 @@ class Image:
     def is_promised(self) -> bool:
         """Whether OpenGL 3 and ES 3 require its format, with at least the bits in its name."""
         return self.sized and self.format != "d32"
+
+    @property
+    def buffer(self) -> DepthBuffer:
+        """What its format is named for. A driver may give more."""
+        return FORMATS[self.format].buffer if self.format else DepthBuffer()
 
     @property
     def is_texture(self) -> bool:

@@ -181,7 +181,7 @@ class DriverReceiver(Receiver):
             problem = f"this framebuffer is incomplete (status {status:#06x})"
             raise Mismatch(f"{problem}, though its format is required") if required else Unrunnable(problem)
         found = bound_buffer(self.driver, GL.DRAW_FRAMEBUFFER)
-        asked = FORMATS[image.format].buffer if image.format else DepthBuffer()
+        asked = image.buffer
         too_small = found.bits < asked.bits or found.stencil_bits < asked.stencil_bits * image.stencil
         if required and (too_small or (asked.is_float and not found.is_float)):
             raise Mismatch(

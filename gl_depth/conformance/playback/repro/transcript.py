@@ -9,7 +9,7 @@ from typing import Any
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Driver, Feature
-from gl_depth._driver.formats import FORMATS, DepthBuffer
+from gl_depth._driver.formats import DepthBuffer
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.steps import Getter
@@ -257,5 +257,5 @@ class ReportTranscript(BriefTranscript):
 
 
 def nominal(image: Image) -> DepthBuffer:
-    buffer = FORMATS[image.format].buffer if image.format else DepthBuffer()
+    buffer = image.buffer
     return buffer if image.stencil else DepthBuffer(buffer.bits, buffer.is_float)
