@@ -2,6 +2,7 @@
 
 import re
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import comfy_angle
@@ -10,8 +11,10 @@ from helpers import NO_DRIVER, SUPPORT, cli, run
 
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.playback.repro import reproducer
+from gl_depth.conformance.running.session import Session
 from gl_depth.conformance.verdicts import known
 from gl_depth.conformance.verdicts.results import Result
+from gl_depth.context.selection import first_that_starts
 
 
 def cases_with_every_kind_of_step():
@@ -61,16 +64,22 @@ def build(source, language, folder, library="-lEGL", *more):
     return [folder / "repro"]
 
 
+VARIED = cases_with_every_kind_of_step() + [x.example for x in known.affecting("llvmpipe", "Mesa 22.3.6")]
+
+
+@pytest.fixture(scope="module")
+def statuses():
+    with closing(Session(first_that_starts(lambda source: source, "egl", None, "EGL"))) as session:
+        return {x: session.run(catalog.find(x)).status for x in sorted(VARIED)}
+
+
 @pytest.mark.parametrize("language", ["python", "c"])
-@pytest.mark.parametrize(
-    "case_id",
-    cases_with_every_kind_of_step() + [x.example for x in known.affecting("llvmpipe", "Mesa 22.3.6")],
-)
-def test_it_agrees_with_the_suite(case_id, language, session, tmp_path):
+@pytest.mark.parametrize("case_id", VARIED)
+def test_it_agrees_with_the_suite(case_id, language, statuses, tmp_path):
     case = catalog.find(case_id)
     done = run(*build(reproducer(case, language, "egl"), language, tmp_path))
     verdict = (done.returncode, done.stdout.splitlines()[-1][:4])
-    assert verdict == {"pass": (0, "PASS"), "fail": (1, "FAIL")}[session.run(case).status], done.stdout
+    assert verdict == {"pass": (0, "PASS"), "fail": (1, "FAIL")}[statuses[case_id]], done.stdout
 
 
 @pytest.mark.parametrize("language", ["python", "c"])
