@@ -3,7 +3,7 @@ import os
 import subprocess
 
 import pytest
-from helpers import IN_THIS_PROCESS, SUPPORT
+from helpers import SUPPORT
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["pytester"]
@@ -18,10 +18,12 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# Tests that want a display start their own.
+# Tests that want a display start their own. PyOpenGL 3.1.10 keeps per-context data only if told of EGL.
 os.environ.pop("DISPLAY", None)
 os.environ.pop("WAYLAND_DISPLAY", None)
-os.environ.update(IN_THIS_PROCESS, OPENBLAS_NUM_THREADS="1")
+os.environ["PYOPENGL_PLATFORM"] = "egl"
+# Handing a small job to a thread takes longer than doing it. The default run keeps llvmpipe's threads.
+os.environ.update(LP_NUM_THREADS="0", OPENBLAS_NUM_THREADS="1")
 gc.set_threshold(20_000)  # cases make many objects and few cycles
 
 

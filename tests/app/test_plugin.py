@@ -39,7 +39,7 @@ def test_suite_cases_as_items_under_xdist(pytester, monkeypatch, broken_driver, 
     pytester.makepyfile(
         """
         from gl_depth.pytest_plugin import conformance_tests
-        test_driver = conformance_tests("starts-on", "core/mask/raw-byte-lets-draws-write/128-d24s8")
+        test_driver = conformance_tests("mask/starts-on", "core/mask/raw-byte-lets-draws-write/128-d24s8")
         """
     )
     pytester.runpytest_subprocess("-n", "2").assert_outcomes(**outcomes)

@@ -15,7 +15,7 @@ KNOWN = "core/mask/raw-byte-lets-draws-write/2-d24s8"
 
 
 def test_the_default_run(tmp_path):
-    done = cli("check", "--json", tmp_path / "r.json")
+    done = cli("check", "--json", tmp_path / "r.json", env={"LP_NUM_THREADS": None})
     assert done.returncode == 0, done.stdout
     statuses = [result["status"] for result in results(tmp_path / "r.json").values()]
     assert statuses.count("pass") > 4000
@@ -97,7 +97,7 @@ def test_every_attempt_is_listed():
     ("arguments", "words"),
     [
         (["--require-hardware"], "renders in software"),
-        (["--expect-renderer", "Radeon"], "does not match"),
+        ([QUICK, "--expect-renderer", "Radeon"], "does not match"),
         (["--expect-renderer", "("], "regular expression"),
         (["--shard", "0/3"], "from 1"),
         (["--shard", "4/3"], "from 1"),
@@ -107,11 +107,11 @@ def test_every_attempt_is_listed():
         (["--sequences", "9999999"], "0 to 100000"),
         (["--timeout", "nan"], "seconds"),
         (["--api", "vulkan"], "compat, core, es"),
-        (["--api", "es", "--backend", "osmesa"], "no OpenGL ES"),
-        (["--device", "40"], "no EGL device 40"),
-        (["--device", "0", "--backend", "glfw"], "Only EGL"),
-        (["--library-dir", "/etc"], "not a folder with a GL driver"),
-        (["--baseline", "/no/such.csv"], "Cannot read"),
+        (["mask/starts-on", "--api", "es", "--backend", "osmesa"], "no OpenGL ES"),
+        ([QUICK, "--device", "40"], "no EGL device 40"),
+        ([QUICK, "--device", "0", "--backend", "glfw"], "Only EGL"),
+        ([QUICK, "--library-dir", "/etc"], "not a folder with a GL driver"),
+        ([QUICK, "--baseline", "/no/such.csv"], "Cannot read"),
         (["core/mask/clear-is-blockd"], "Did you mean core/mask/clear-is-blocked"),
         (["--json", "/no/r.json"], "Cannot write"),
         (["--html", "."], "folder"),

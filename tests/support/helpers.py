@@ -11,14 +11,12 @@ COMMAND = [sys.executable, "-m", "gl_depth"]
 XVFB = ["xvfb-run", "-a", "-s", "-screen 0 800x600x24"]
 NO_DRIVER = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent.json"}
 OPENGL_1_1 = {"MESA_GL_VERSION_OVERRIDE": "1.1", "MESA_EXTENSION_MAX_YEAR": "1997"}
-# PyOpenGL 3.1.10 keeps per-context data only if told of EGL. Handing a small draw to one of llvmpipe's
-# threads takes longer than drawing it; commands, and so the default run, keep those threads.
-IN_THIS_PROCESS = {"PYOPENGL_PLATFORM": "egl", "LP_NUM_THREADS": "0"}
 
 
 def environment(changes=None):
-    """A user's environment, without what conftest sets for this process."""
-    return {name: x for name, x in os.environ.items() if name not in IN_THIS_PROCESS} | (changes or {})
+    """A user's environment, without what conftest sets for this process. A change to None unsets."""
+    changed = os.environ | {"PYOPENGL_PLATFORM": None} | (changes or {})
+    return {name: value for name, value in changed.items() if value is not None}
 
 
 def run(*command, env=None, display=False, **options):

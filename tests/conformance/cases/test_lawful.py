@@ -9,7 +9,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import pytest
-from helpers import IN_THIS_PROCESS, ROOT, SUPPORT, python
+from helpers import ROOT, SUPPORT, python
 from lawful import DIFFERENCES
 from lawful.probe import Probe
 
@@ -68,7 +68,7 @@ def under(name, check):
     if environment := DIFFERENCES[name].environment:
         code = f"import test_lawful; test_lawful.{check.__name__}({name!r})"
         path = os.pathsep.join(map(str, (ROOT, SUPPORT, Path(__file__).parent)))
-        python(code, env={**environment, **IN_THIS_PROCESS, "PYTHONPATH": path})
+        python(code, env={**environment, "PYOPENGL_PLATFORM": "egl", "PYTHONPATH": path})
     else:
         check(name)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from helpers import IN_THIS_PROCESS, ROOT, SUPPORT, python
+from helpers import ROOT, SUPPORT, python
 from judges import bare_drivers, glslang, registry, variety, webgl
 from judges.bare_drivers import bare
 
@@ -138,7 +138,7 @@ def test_a_rejected_shader_is_not_blamed_on_the_driver_alone():
 def on_strict_angle(check):
     path = os.pathsep.join(map(str, (ROOT, SUPPORT, Path(__file__).parent)))
     code = f"import test_own_gl; test_own_gl.{check.__name__}()"
-    python(code, env={**webgl.ENVIRONMENT, **IN_THIS_PROCESS, "PYTHONPATH": path})
+    python(code, env={**webgl.ENVIRONMENT, "PYOPENGL_PLATFORM": "egl", "PYTHONPATH": path})
 
 
 def check_every_kind_of_case():
