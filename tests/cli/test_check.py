@@ -15,7 +15,7 @@ KNOWN = "core/mask/raw-byte-lets-draws-write/2-d24s8"
 
 
 def test_the_default_run(tmp_path):
-    done = cli("check", "--json", tmp_path / "r.json", env={"LP_NUM_THREADS": None})
+    done = cli("check", "--json", tmp_path / "r.json", env={"LP_NUM_THREADS": None}, own_process=True)
     assert done.returncode == 0, done.stdout
     statuses = [result["status"] for result in results(tmp_path / "r.json").values()]
     assert statuses.count("pass") > 4000
@@ -81,7 +81,7 @@ def test_a_broken_mask_fails_with_rule_expected_and_seen(broken_driver):
 @pytest.mark.parametrize("command", ["check", "info"])
 @pytest.mark.parametrize("env", [NO_DRIVER, {"GL_DEPTH_LIBRARY": "/no/libGL.so"}])
 def test_no_driver(command, env):
-    done = cli(command, env=env)
+    done = cli(command, env=env, own_process=True)
     assert done.returncode == 2
     assert "apt-get install" in done.stderr
 

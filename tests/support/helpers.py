@@ -2,8 +2,12 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import textwrap
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+
+import pytest
 
 SUPPORT = Path(__file__).parent
 ROOT = SUPPORT.parents[1]
@@ -26,8 +30,40 @@ def run(*command, env=None, display=False, **options):
     )
 
 
-def cli(*arguments, **options):
-    done = run(*COMMAND, *arguments, **options)
+def _call_main(arguments, env=None, cwd=None):
+    from gl_depth.cli import main
+
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        tempfile.TemporaryFile("w+", encoding="utf-8") as stdout,
+        tempfile.TemporaryFile("w+", encoding="utf-8") as stderr,
+    ):
+        changed = environment(env)
+        for name in os.environ.keys() - changed.keys():
+            patch.delenv(name)
+        for name, value in changed.items() - os.environ.items():
+            patch.setenv(name, str(value))
+        patch.chdir(cwd or ".")
+        with redirect_stdout(stdout), redirect_stderr(stderr):
+            try:
+                code = main(list(map(str, arguments)))
+            except SystemExit as refusal:
+                code = refusal.code
+        stdout.seek(0)
+        stderr.seek(0)
+        return subprocess.CompletedProcess(arguments, code, stdout.read(), stderr.read())
+
+
+def cli(*arguments, own_process=False, display=False, **options):
+    """The command leaves GL to its workers, so it can run here, where its imports and cases are ready.
+
+    It gets a process of its own if asked, or if libraries are to be found differently, or not at all.
+    """
+    moves_libraries = {*NO_DRIVER, "LD_LIBRARY_PATH"}.intersection(options.get("env") or ())
+    if own_process or display or moves_libraries or arguments[0] == "watch":
+        done = run(*COMMAND, *arguments, display=display, **options)
+    else:
+        done = _call_main(arguments, **options)
     assert "Traceback" not in done.stdout + done.stderr
     return done
 

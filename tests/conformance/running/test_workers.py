@@ -23,9 +23,8 @@ VICTIM = f"{RAW}/128-d24s8"
 )
 def test_it_costs_one_case(tmp_path, broken_driver, fault, status, words, jobs):
     report = tmp_path / "r.json"
-    done = cli(
-        "check", RAW, "es/errors", "--jobs", jobs, "--timeout", 2, "--json", report, env=broken_driver(fault)
-    )
+    options = "--jobs", jobs, "--timeout", 2, "--json", report
+    done = cli("check", RAW, "es/errors", *options, env=broken_driver(fault), own_process=True)
     assert done.returncode == 1
     found = results(report)
     assert list(found) == cli("list", RAW, "es/errors").stdout.split()[::2]
@@ -45,7 +44,7 @@ def test_a_crash_is_excused_only_by_a_baseline_that_says_crash(tmp_path, broken_
 
 
 def test_a_crash_at_start(broken_driver):
-    done = cli("check", env=broken_driver("crash-at-start"))
+    done = cli("check", env=broken_driver("crash-at-start"), own_process=True)
     assert done.returncode == 2
     assert "SIGSEGV" in done.stderr
 
