@@ -1,5 +1,6 @@
 """A person can read a reproducer: its lines are short, and its colours are in hex."""
 
+import ast
 import ctypes
 import re
 from dataclasses import replace
@@ -45,6 +46,13 @@ def test_lines_are_short(language):
 def test_lines_are_short_on_each_backend(backend, language):
     case = catalog.find(WITH_PIXELS[-1 if backend in ("glfw", "wgl") else 3])
     assert too_long(reproducer(case, language, backend)) == []
+
+
+def test_a_long_path_with_spaces_stays_whole(tmp_path):
+    (folder := tmp_path / ('it\'s a "long" name ' * 8)).mkdir()
+    (library := folder / "libOSMesa32.so").touch()
+    source = reproducer(catalog.find("core/mask/starts-on"), "python", "osmesa", folder=str(folder))
+    assert str(library) in [x.value for x in ast.walk(ast.parse(source)) if isinstance(x, ast.Constant)]
 
 
 @pytest.mark.parametrize("prefix", ["", "b"])
