@@ -41,6 +41,19 @@ def test_a_known_fault_is_explained_and_strict_counts_it(tmp_path, faulty):
     assert cli("check", RAW, "--strict", env=faulty).returncode == 1
 
 
+def test_corrupted_memory_excuses_wrong_pixels_only_in_the_cases_that_corrupt_it(broken_driver, tmp_path):
+    corrupting = "core/spelling/texture-commands-find-the-image/d32fs8-mip-layer-128x128-stored"
+    other = "core/clear/writes-the-value/d16"
+    env = broken_driver("clear-is-lost", RENDERER="zink (llvmpipe)", VERSION="4.5 (Core Profile) Mesa 25.0.7")
+    cli("check", corrupting, other, "--api", "core", "--json", tmp_path / "r.json", env=env)
+    found = results(tmp_path / "r.json")
+    assert (found[corrupting]["status"], found[corrupting]["fault"]) == (
+        "fail",
+        "zink-level-clear-corrupts-memory",
+    )
+    assert found[other]["unexpected"]
+
+
 def test_a_fault_in_shared_code_is_known_on_every_mesa_driver(broken_driver, faulty):
     assert "Known" not in cli("check", RAW, env=broken_driver("fixed")).stdout
     assert cli("check", RAW, env=faulty | {"RENDERER": "AMD Radeon RX 6800"}).returncode == 0

@@ -268,8 +268,9 @@ class Worker:
                     started = time.perf_counter()
                     result: Result = process.hear(self.choice.timeout)
                     done += 1
+                    is_corrupted = self._corrupting and self._close_if_corrupted(find(result.id), result)
                     yield result
-                    if self._corrupting and self._close_if_corrupted(find(result.id)):
+                    if is_corrupted:
                         break
             except (_Died, NoContextError) as error:
                 done += 1
@@ -290,13 +291,16 @@ class Worker:
             return Result(case.id, case.rule.slug, "skip", str(error))
         except _Died as error:
             return self._obituary(case, error, started)
-        self._close_if_corrupted(case)
+        self._close_if_corrupted(case, result)
         return result
 
-    def _close_if_corrupted(self, case: Case) -> bool:
-        if is_corrupted := any(fault.befalls(case) for fault in self._corrupting):
+    def _close_if_corrupted(self, case: Case, result: Result) -> bool:
+        """Where such a fault does not crash the case, it may leave any value in its pixels."""
+        if fault := next((x for x in self._corrupting if x.befalls(case)), None):
             self.close()
-        return is_corrupted
+            if result.breaks_the_rules:
+                result.fault = fault.name
+        return bool(fault)
 
     def _obituary(self, case: Case, error: _Died | NoContextError, started: float) -> Result:
         self.close()
