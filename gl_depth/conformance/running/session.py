@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import replace
 
@@ -33,6 +34,7 @@ from .instruments import Instruments, note_on
 
 # A software driver keeps every shader variant that a context has used, so contexts are renewed.
 _MOST_VARIANTS, _STEPS_PER_VARIANT = 120, 40
+_MOST_SHARED_PIXELS = 4_000_000  # an idle context also holds on to the last images that it used
 _MOST_CONTEXTS = 6
 # Past this many failures, shrinking each sequence would slow the run and say what the causes say anyway.
 _MOST_SHRUNK = 10
@@ -85,7 +87,7 @@ class Session:
     def run(self, case: Case) -> Result:
         started, self._between_plays = time.perf_counter(), "set-up"
         self._variants += _new_variants(case)
-        if self._variants > _MOST_VARIANTS:
+        if self._variants > _MOST_VARIANTS or math.prod(case.target.size) > _MOST_SHARED_PIXELS:
             self.close()
         result = self.attempt(case)
         self._failures += result.breaks_the_rules
