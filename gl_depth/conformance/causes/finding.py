@@ -8,6 +8,7 @@ of it makes the wrong value go. What no experiment ties to a form is left out.
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from functools import cached_property
 from gl_depth._driver.features import APIS, Api
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.language import steps as s
+from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.verdicts.results import FAILURES, Cause, Result
 from gl_depth.conformance.verdicts.symptoms import Likeness, same_values, symptom_of
@@ -31,6 +33,7 @@ Writer = Callable[[Specimen, str], str]
 
 # What shrinking may cost, in small cases: this much, or more in a long run.
 _LEAST_BUDGET, _BUDGET_PER_CASE = 3000, 0.8
+_MOST_VAIN_TRIES = 30
 _FAILURES_PER_SPARE = 150  # fewer are done before another process has started
 _EXAMPLE = re.compile(r"\([^()]* is right[^()]*\)")
 _PIXELS = ("depth", "color", "stencil", "comparison", "count")
@@ -41,7 +44,6 @@ class _Failed:
     result: Result
     form: Form | None = None
     is_examined: bool = False
-    is_doubtful: bool = False  # without its form's trigger, it could not have shown its wrong value
     suspects: list[Form] = field(default_factory=list)
 
     @cached_property
@@ -109,7 +111,7 @@ class _Inquiry:
         self._results, self._bench, self._spares, self._failures = results, bench, spares, failures
         self._budget = max(_LEAST_BUDGET, _BUDGET_PER_CASE * len(results))
         self._forms: list[Form] = []
-        self._cured: dict[tuple[object, ...], tuple[bool, bool]] = {}
+        self._cured: dict[tuple[object, ...], bool] = {}
         self._has_history_tried: set[Likeness] = set()
         self._kinds: dict[Likeness, list[_Failed]] = {}
         for failed in sorted(failures, key=lambda x: x.effort):
@@ -202,24 +204,37 @@ class _Inquiry:
         if (key := (failed.twins, *(x.key for x in triggers))) not in self._cured:
             case = without(triggers, failed.specimen, failed.events)
             result = bench.run(case) if case else failed.result
-            is_cured = result.status != "skip" and not same_values(result, failed.result)
-            self._cured[key] = is_cured, bool(case and is_cured and not could_show(failed.specimen, case))
-        is_cured, failed.is_doubtful = self._cured[key]
-        return is_cured
+            self._cured[key] = result.status != "skip" and not same_values(result, failed.result)
+        return self._cured[key]
 
     def _settle_doubts(self) -> None:
         """Taking out every clear, say, cures anything. A cure that could have failed counts for more."""
-        forms = [x for x in {x.form: 0 for x in self._failures} if x and x.trigger.rarest and not x.preface]
-        for failed in (x for x in self._failures if x.is_doubtful and x.form and self._budget > 0):
-            spent = self._bench.spent
-            for form in forms:
-                is_rival = form is not failed.form and form.trigger.is_in(failed.events)
-                if is_rival and not form.trigger.look and form.shows_on(failed.specimen, self._bench):
-                    case = without([form.trigger], failed.specimen, failed.events)
-                    if case and could_show(failed.specimen, case) and self._bench.run(case).status == "pass":
-                        failed.form = form
-                        break
-            self._budget -= self._bench.spent - spent
+        forms = dict.fromkeys(x.form for x in self._failures)
+        forms_with_steps = [x for x in forms if x and x.trigger.rarest and not (x.trigger.look or x.preface)]
+        in_vain: Counter[tuple[Form, Form]] = Counter()
+        for failed in self._failures:
+            if not (own := failed.form) or own not in forms_with_steps or failed.result.fault:
+                continue
+            rivals = (x for x in forms_with_steps if x is not own and in_vain[own, x] < _MOST_VAIN_TRIES)
+            for rival in (x for x in rivals if x.trigger.is_in(failed.events)):
+                in_vain[own, rival] += 1
+                is_doubtful = without(
+                    [own.trigger], failed.specimen, failed.events
+                ) and not self._telling_cure(failed, own)
+                if is_doubtful and self._passes_without(failed, rival):
+                    failed.form, in_vain[own, rival] = rival, 0
+                    break
+
+    def _telling_cure(self, failed: _Failed, form: Form) -> Case | None:
+        """The case less the form's trigger, unless that could not show the wrong value."""
+        case = without([form.trigger], failed.specimen, failed.events)
+        return case if case and could_show(failed.specimen, case) else None
+
+    def _passes_without(self, failed: _Failed, form: Form) -> bool:
+        case = self._telling_cure(failed, form)
+        return bool(
+            case and form.shows_on(failed.specimen, self._bench) and self._bench.run(case).status == "pass"
+        )
 
     def _merge(self) -> None:
         """One fault has several symptoms, as when wrong depth lets the wrong colour through."""

@@ -18,6 +18,7 @@ from gl_depth.conformance.verdicts.symptoms import symptom_of
     "names",
     [
         ["clear_halves_its_value", "blit_ignores_scissor", "true_is_255"],
+        ["glDepthFunc_turns_mask_on", "deferred_clear_takes_later_value"],
         ["glClear_ignores_mask_on_d16", "glClear_ignores_mask_on_multisample"],
         ["glDepthFunc_turns_mask_on", "batch3.Fixed32ScaledToZero", "partial_clear_ignores_mask"],
     ],
