@@ -61,7 +61,12 @@ class Conditions:
 
     def take_in(self, case: Case) -> None:
         """Note a case in which it showed, so that no limit leaves that out."""
-        for traits in _each_framebuffer(case):
+
+        # Of a case's framebuffers, the likeliest to have shown it is the one most like those that did.
+        def strangeness(traits: dict[str, Any]) -> int:
+            return sum(value not in self.shows.get(name, (value,)) for name, value in traits.items())
+
+        for traits in sorted(_each_framebuffer(case), key=strangeness):
             if all(value not in self.hides.get(name, ()) for name, value in traits.items()):
                 for name in self.shows.keys() & traits.keys():
                     self.shows[name] += [traits[name]] * (traits[name] not in self.shows[name])

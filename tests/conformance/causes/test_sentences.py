@@ -166,6 +166,11 @@ def test_a_fault_inside_the_suites_own_read_is_named(fault, pattern, words, caus
 @pytest.mark.parametrize(
     ("fault", "pattern", "untrue"),
     [
+        (
+            "batch8.MultisampleClearLost",
+            "core/clear/writes-the-value/d24s8-4x every-way-in/*layer-4x",
+            "layers and",
+        ),
         ("batch2.UnitsNegated", "core/range/*offset*/*d16", "d32"),
         ("batch4.RenderbufferKeepsItsSize", "core/order/grows-while-attached/d16", "136 x 72"),
         ("batch6.AnySamplesIgnoresDepthTest", "es/test/*quer*", "only on es,"),
@@ -173,7 +178,7 @@ def test_a_fault_inside_the_suites_own_read_is_named(fault, pattern, words, caus
     ],
 )
 def test_a_try_that_could_not_show_the_fault_sets_no_limit(fault, pattern, untrue, causes):
-    found = causes(fault, pattern)
+    found = causes(fault, *pattern.split())
     assert found
     assert not [x.summary for x in found if untrue in x.summary.replace("seen only", "")]
 
