@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ctypes import c_uint
 from dataclasses import dataclass, replace
+from typing import Any
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import FORMATS, DepthBuffer, Size
@@ -42,6 +43,7 @@ class Attachments:
     image: Image
     depth: int = 0
     color: int = 0
+    home: tuple[Any, ...] = ()  # the call that attaches a texture which has taken the place of `depth`
 
     @property
     def is_array(self) -> bool:
@@ -147,7 +149,9 @@ class Framebuffers:
     def attach_depth(self, held: Attachments, one_layer: bool = False) -> None:
         gl, image = self.gl, held.image
         point = GL.DEPTH_STENCIL_ATTACHMENT if image.has_stencil else GL.DEPTH_ATTACHMENT
-        if image.storage == "renderbuffer":
+        if held.home:
+            getattr(gl, held.home[0])(GL.FRAMEBUFFER, point, *held.home[1:])
+        elif image.storage == "renderbuffer":
             self.objects.attach(point, held.depth)
         elif image.storage == "layered" and not one_layer:
             gl.glFramebufferTexture(GL.FRAMEBUFFER, point, held.depth, 0)

@@ -187,3 +187,10 @@ def test_an_attached_texture_is_sampled_after_a_barrier(under):
         "pass",
         "fail",
     ]
+
+
+@pytest.mark.parametrize("case_id", catalog.select(["past/held-by"]))
+def test_probing_finds_the_image_that_took_the_renderbuffers_place(case_id, session):
+    case = catalog.find(case_id)
+    probed = session.attempt(replace(case, steps=(*case.steps, s.ExpectDepthBy(way="test"))))
+    assert probed.status == "pass", probed.message

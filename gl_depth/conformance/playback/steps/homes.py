@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import FORMATS
@@ -14,29 +15,27 @@ from gl_depth.conformance.playback.stage import Stage, send
 _LEVELS = {"face-level": 1, "last-level": 3, "lone-level": 2}
 
 
-def _attach(home: s.Home, editor: Editor) -> None:
+def _build(home: s.Home, editor: Editor) -> tuple[Any, ...]:
+    """Make the texture. Return the function that attaches it, and its arguments from the third on."""
     gl, objects, image = editor.gl, editor.stage.objects, editor.held.image
     assert image.format
-    format, (width, height), place = FORMATS[image.format], image.size, (GL.DRAW_FRAMEBUFFER, editor.point)
+    format, (width, height) = FORMATS[image.format], image.size
     if home == "line":
         texture = objects.texture(GL.TEXTURE_1D)
         gl.glTexImage1D(
             GL.TEXTURE_1D, 0, format.internal, width, 0, format.layout, format.transfer_type, None
         )
-        gl.glFramebufferTexture1D(*place, GL.TEXTURE_1D, texture, 0)
-        return
+        return "glFramebufferTexture1D", GL.TEXTURE_1D, texture, 0
     if home == "line-layer":
         texture = objects.texture(GL.TEXTURE_1D_ARRAY)
         objects.store_texture(GL.TEXTURE_1D_ARRAY, format, (width, 3))
-        gl.glFramebufferTextureLayer(*place, texture, 0, 1)
-        return
+        return "glFramebufferTextureLayer", texture, 0, 1
     if home == "layer-level":
         texture, source = objects.texture(GL.TEXTURE_2D_ARRAY), (format.layout, format.transfer_type, None)
         gl.glTexParameteri(GL.TEXTURE_2D_ARRAY, GL.TEXTURE_MAX_LEVEL, 1)
         for level, size in enumerate([(2 * width, 2 * height), image.size]):
             gl.glTexImage3D(GL.TEXTURE_2D_ARRAY, level, format.internal, *size, 3, 0, *source)
-        gl.glFramebufferTextureLayer(*place, texture, 1, 2)
-        return
+        return "glFramebufferTextureLayer", texture, 1, 2
     binding, own = (GL.TEXTURE_CUBE_MAP, FACES[3]) if "face" in home else (GL.TEXTURE_2D,) * 2
     texture, last = objects.texture(binding), _LEVELS.get(home, 0)
     first = last * (home == "lone-level")
@@ -47,13 +46,15 @@ def _attach(home: s.Home, editor: Editor) -> None:
     for level in range(first, last + 1):
         for target in FACES if home == "face-level" else [own]:
             objects.store_texture(target, format, (width << last - level, height << last - level), level)
-    gl.glFramebufferTexture2D(*place, own, texture, last)
+    return "glFramebufferTexture2D", own, texture, last
 
 
 @send.register
 def rehouse(step: s.Rehouse, stage: Stage) -> None:
     with editing(stage) as editor:
-        _attach(step.home, editor)
+        held = replace(editor.held, home=_build(step.home, editor))
+        stage.framebuffers.attachments[editor.index] = held
+        stage.framebuffers.attach_depth(held)
         # Versions differ on whether part of a cube can be attached, so a refusal there only skips the case.
         image = replace(editor.held.image, sized=editor.held.image.sized and step.home != "lone-face")
         stage.receiver.describe(image)
