@@ -183,7 +183,7 @@ def conditions_of(specimen: Specimen, bench: Bench) -> Conditions:
         result = bench.run(other) if _is_whole(other) else None
         if result and Specimen(other, result).symptom == specimen.symptom:
             found.shows[name].append(traits[name])
-        elif _differs_in_more(specimen, other):
+        elif result and result.status == "pass" and _differs_in_more(specimen, other):
             found.unclear.add(name)
         elif (
             result
