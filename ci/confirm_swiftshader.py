@@ -33,7 +33,11 @@ def has_colorless_samples(case: Case) -> bool:
 
 def has_array(case: Case) -> bool:
     is_loose = any(isinstance(x, s.ExpectLooseTexture) and x.shape == "2DArray" for x in case.steps)
-    return is_loose or "layer" in case.target.storage
+    return is_loose or "layer" in case.target.storage or s.Rehouse("layer-level") in case.steps
+
+
+def has_looping_shader(case: Case) -> bool:
+    return any(isinstance(x, s.RephrasedDraw) and x.phrasing == "loops" for x in case.steps)
 
 
 def has_scissored_blit(case: Case) -> bool:
@@ -52,6 +56,7 @@ FAULTS: dict[str, Callable[[Case, Result], bool]] = {
     "es/read/depth-by-sampler/d16-layer": lambda case, _: has_array(case),
     "es/combined/draw/d16-texture-writes-depth-then-color-off": lambda x, _: has_colorless_shader_depth(x),
     "es/combined/transfer/d24-no-color-resolved": lambda case, _: has_colorless_samples(case),
+    "es/range/shader-depth-in-other-words/loops-d24s8": lambda case, _: has_looping_shader(case),
     "es/random/0-1": lambda case, _: has_scissored_blit(case),
 }
 
