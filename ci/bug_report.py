@@ -161,7 +161,8 @@ def page(fault: known.Fault) -> str:
     # What gl_depth does about a fault is of no use to a driver's maintainer.
     sentences = re.split(r"(?<=\.) (?=[A-Za-z])", fault.reason.removeprefix(fault.headline).strip())
     more = " ".join(x for x in sentences if not re.match("gl_depth|The suite", x))
-    absent = " Absent from Mesa {}.{}.".format(*fault.absent_in) if fault.absent_in else ""
+    confirmed, absent_in, _ = fault.releases
+    absent = " Absent from Mesa {}.{}.".format(*absent_in) if absent_in else ""
     confirmed = _confirmed(SHOWN_ON[component], output)
     return PAGE.format(
         component=component,
@@ -171,7 +172,7 @@ def page(fault: known.Fault) -> str:
         seen=seen,
         citation=_filled(_citation(fault, failing.case.api, source), "  "),
         confirmed=f"{confirmed}, in {sum(x == status for x, _ in runs)} of {_RUNS} runs",
-        releases=f"Seen on {fault.confirmed}.{absent}",
+        releases=f"Seen on {confirmed}.{absent}",
         note=_filled(f"Save the program below as `x.c`. It needs no GPU and no display. {note}"),
         commands=where.commands,
         output=output if status == 1 else f"{output}\n{signal.strsignal(status - 128)}",

@@ -10,7 +10,7 @@ from pathlib import Path
 from bug_report import BUILD, NOT_SHOWN, SHOWN_ON
 
 from gl_depth.conformance.verdicts import known
-from gl_depth.conformance.verdicts.known.withdrawn import Withdrawn
+from gl_depth.conformance.verdicts.known.withdrawn import NO_DRIVER
 
 CI = Path(__file__).parent
 DOCS, ON_DEMAND = CI.parent / "docs/bug-reports", CI.parent / "build/bug-reports"
@@ -75,7 +75,9 @@ drm-shim get no report: for those, `gl-depth repro EXAMPLE --minimal` prints a p
 
 def is_open(fault: known.Fault) -> bool:
     return (
-        fault.name.partition("-")[0] in SHOWN_ON and not fault.fixed_in and not isinstance(fault, Withdrawn)
+        fault.name.partition("-")[0] in SHOWN_ON
+        and not fault.releases.fixed_in
+        and fault.drivers != NO_DRIVER
     )
 
 

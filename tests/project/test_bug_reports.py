@@ -42,7 +42,7 @@ def check_wording(name, text):
 @pytest.mark.parametrize("page", REPORTS, ids=lambda page: page.stem)
 def test_a_stored_report(page):
     fault, text = FAULTS[page.stem], page.read_text()
-    assert not fault.fixed_in
+    assert not fault.releases.fixed_in
     assert fault.headline.rstrip(".") in text.splitlines()[0], "run ci/write_bug_reports.py"
     check_wording(page.stem, text)
     built = run("cc", "-Wall", "-Werror", "-fsyntax-only", "-xc", "-", input=block(text, "c"))
@@ -79,7 +79,7 @@ def test_no_report_comes_from_a_driver_without_the_fault():
     assert (done.returncode, done.stdout) == (3, "")
 
 
-@pytest.mark.parametrize("name", ["no-such-fault", next(x for x in FAULTS if FAULTS[x].fixed_in)])
+@pytest.mark.parametrize("name", ["no-such-fault", next(x for x in FAULTS if FAULTS[x].releases.fixed_in)])
 def test_only_an_open_fault_of_mesa_gets_a_report(name):
     done = run(sys.executable, ROOT / "ci/write_bug_reports.py", name)
     assert done.returncode == 1

@@ -129,7 +129,7 @@ class Model:
         self.errors: tuple[GL, ...] = ()  # since the last glGetError, in order
         self.attribute_stack: list[s.State] = []
         self._symptoms = tolerance.symptoms
-        self.notes: dict[FaultModel, Any] = {}  # what each symptom has to remember
+        self.notes: dict[str, Any] = {}  # what symptoms have to remember, each under a key of its own
         self.display_list: tuple[s.Step, ...] = ()
         self.draws: dict[object, int] = {}
 

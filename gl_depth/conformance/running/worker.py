@@ -357,7 +357,7 @@ class Worker:
 
     def _close_if_corrupted(self, case: Case, result: Result) -> bool:
         """Where such a fault does not crash the case, it may leave any value in its pixels."""
-        if fault := next((x for x in self._corrupting if x.applies_to_case(case)), None):
+        if fault := next((x for x in self._corrupting if x.function(case)), None):
             self.close()
             if result.is_unexcused:
                 result.fault = fault.name

@@ -58,7 +58,7 @@ class Expectations:
     def judge(self, result: Result) -> Result:
         """A listed case must fail as listed; any other must not fail. With no baseline, known faults may."""
         fault = FAULTS.get(result.fault)
-        result.reason = f"{fault.name}: {fault.reason} Confirmed on {fault.confirmed}." if fault else ""
+        result.reason = fault.account if fault else ""
         result.message = f" {result.message}".partition(_NOTE)[0].strip()  # from an earlier judgement
         entry = (self.baseline or {}).get(result.id)
         if entry and entry.is_failure:

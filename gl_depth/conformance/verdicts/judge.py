@@ -25,7 +25,7 @@ class Judge:
 
     def __init__(self, case: Case, driver: Driver, buffers: tuple[DepthBuffer, ...]) -> None:
         self._case, self._buffers = case, buffers
-        self._listed = known.affecting(driver.renderer, driver.version)
+        self._driver = driver
         self.tolerance = Tolerance.of(case, driver)
         self.snapshots = self._allowed = self._reference_result(self.tolerance)
         self.excused: tuple[Snapshot, Mismatch] | None = None
@@ -56,13 +56,13 @@ class Judge:
         raise unexplained  # a pixel that no known fault accounts for
 
     def _wider(self, snapshot: Snapshot) -> Iterator[Tolerance]:
-        now = self.tolerance
+        now, so_far = self.tolerance, self.snapshots[: snapshot.index + 1]
         if now.strict:
             yield replace(now, strict=False)
         suspects = [
             fault
-            for fault in self._listed
-            if fault not in now.symptoms and fault.may_show(self.snapshots[: snapshot.index + 1])
+            for fault in known.affecting(self._driver.renderer, self._driver.version)
+            if isinstance(fault, known.PlayedFault) and fault not in now.symptoms and fault.may_show(so_far)
         ]
         # Faults that replace a result, and do not just widen it, may exclude each other.
         few = (added for count in (1, 2) for added in combinations(suspects, count))

@@ -1,9 +1,9 @@
 """The driver faults that a stand-alone reproducer has confirmed, each with its symptom.
 
-The entries are in drivers/. faults.py, deaths.py and refusals.py define the kinds of entry.
+The entries are in drivers/. faults.py, crashes.py and signatures.py define the kinds of entry.
 """
 
 from . import drivers, withdrawn
-from .faults import FAULTS, Fault, affecting
+from .faults import FAULTS, Fault, PlayedFault, affecting
 
-__all__ = ["FAULTS", "Fault", "affecting", "drivers", "withdrawn"]
+__all__ = ["FAULTS", "Fault", "PlayedFault", "affecting", "drivers", "withdrawn"]

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from typing import ClassVar
+from dataclasses import dataclass
 
 from gl_depth.conformance.language.case import Case
 
-from .faults import UnmodelledFault, affecting
+from .faults import Fault, affecting
 
 
-class CrashFault(UnmodelledFault):
-    status: ClassVar[str] = "crash"
-    corrupts_memory: ClassVar[bool] = False
+@dataclass(frozen=True, eq=False)
+class CrashFault(Fault):
+    """Its function says whether a case makes the calls that set it off."""
 
-    def applies_to_case(self, case: Case) -> bool:
-        raise NotImplementedError
+    status: str = "crash"
+    corrupts_memory: bool = False
 
 
 def fault_behind_crash(case: Case, status: str, renderer: str, version: str) -> str:
     """The name of the listed fault that explains it, if there is one. Corrupted memory may crash or hang."""
     crashes = (x for x in affecting(renderer, version) if isinstance(x, CrashFault))
     fitting = (x for x in crashes if x.status == status or x.corrupts_memory)
-    return next((x.name for x in fitting if x.applies_to_case(case)), "")
+    return next((x.name for x in fitting if x.function(case)), "")
 
 
 def memory_faults(renderer: str, version: str) -> list[CrashFault]:

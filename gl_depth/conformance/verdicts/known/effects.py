@@ -34,6 +34,10 @@ def either_with_counts(model: Model, first: Callable[[], None], second: Callable
     model.count = (min(counts), max(counts)) if counts else None
 
 
+def apply_either(model: Model, first: s.Step, second: s.Step) -> None:
+    either_with_counts(model, lambda: model.apply(first), lambda: model.apply(second))
+
+
 def perhaps_as_if(model: Model, step: s.Step, *calls: s.Call) -> None:
     """Allow the right result of a step, and also the one that it would have after `calls`."""
     either_with_counts(model, lambda: model.apply(step), lambda: model.apply_as_if(step, *calls))

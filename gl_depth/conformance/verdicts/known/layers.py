@@ -4,30 +4,29 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-# Patterns for GL_RENDERER that capture the driver beneath, and whether that is a Vulkan driver.
-# The first that matches is used.
-_LAYERS = (
-    (r"ANGLE \([^,]*, Vulkan [\d.]+ \((?P<renderer>.*)\), (?P<version>[^,]*)\)", True),
-    (r"ANGLE \([^,]*, (?P<renderer>.*), (?P<version>OpenGL .*)\)", False),
-    (r"zink(?: Vulkan [\d.]+)? ?\((?P<renderer>.*)\)", True),
-    (r"virgl \((?P<renderer>.*)\)", False),
+Interface = Literal["gl", "vulkan"]
+
+# Patterns for GL_RENDERER that capture the driver beneath, and how it is called. The first match is used.
+_LAYERS: tuple[tuple[str, Interface], ...] = (
+    (r"ANGLE \([^,]*, Vulkan [\d.]+ \((?P<renderer>.*)\), (?P<version>[^,]*)\)", "vulkan"),
+    (r"ANGLE \([^,]*, (?P<renderer>.*), (?P<version>OpenGL .*)\)", "gl"),
+    (r"zink(?: Vulkan [\d.]+)? ?\((?P<renderer>.*)\)", "vulkan"),
+    (r"virgl \((?P<renderer>.*)\)", "gl"),
 )
 
 
 class Layer(NamedTuple):
     renderer: str
     version: str
-    is_vulkan: bool = False
+    through: Interface | None = None  # how the layer above calls it, if there is one
 
 
 def stack(top: Layer) -> Iterator[Layer]:
     """A driver and each one beneath it. One whose release is not named is given that of the layer above."""
     yield top
-    for pattern, is_vulkan in _LAYERS:
+    for pattern, through in _LAYERS:
         if found := re.fullmatch(pattern, top.renderer, re.IGNORECASE):
-            yield from stack(
-                Layer(found["renderer"], found.groupdict().get("version", top.version), is_vulkan)
-            )
+            yield from stack(Layer(found["renderer"], found.groupdict().get("version", top.version), through))
             return

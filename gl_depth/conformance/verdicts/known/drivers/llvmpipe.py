@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
 
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
@@ -12,195 +11,144 @@ from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle import raster
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.verdicts.known.effects import (
+    apply_either,
     draw_with_error,
     either_with_counts,
     perhaps_as_if,
     spill_over_scissor,
 )
-from gl_depth.conformance.verdicts.known.faults import Fault
-from gl_depth.conformance.verdicts.known.layers import Layer
-
-from .mesa_pixels import IntegerPixelsRound
-from .softpipe import (
-    EmptyOutlineGetsZero,
-    OffsetClampsVertices,
-    ShaderDepthUnclamped,
-    draw_unclamped,
-    leaves_depth_range,
-    perhaps_clamp,
+from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
+from gl_depth.conformance.verdicts.known.releases import (
+    MESA_20_TO_26,
+    MESA_22_AND_26,
+    MESA_22_TO_26,
+    NEW_IN_MESA_25,
+    UNTIL_MESA_20,
+    Releases,
 )
 
-_LLVMPIPE = r"^llvmpipe\b"
+from . import softpipe
+from .mesa_pixels import pixels_round
+
+LLVMPIPE = Drivers(r"^llvmpipe\b")
+LAVAPIPE_TOO = LLVMPIPE._replace(through=("gl", "vulkan"))
+LAVAPIPE_UNDER_ANY = LAVAPIPE_TOO._replace(version="")  # ANGLE does not say that it is Mesa
 
 
-class MultisampleScissor(Fault):
+@PlayedFault(
+    LAVAPIPE_UNDER_ANY,
+    "14.9.2",
+    "es/test/draw-obeys-scissor/d24s8-texture-4x",
+    Releases("Mesa 20.3.5, 22.3.6 and 25.0.7", fixed_in=(26, 2)),
+)
+def llvmpipe_multisample_scissor(model: Model, step: s.Step) -> Play:
     """With multisampling, a scissored draw or blit also writes samples just left of and below the box."""
-
-    name = "llvmpipe-multisample-scissor"
-    section = "14.9.2"
-    example = "es/test/draw-obeys-scissor/d24s8-texture-4x"
-    confirmed = "Mesa 20.3.5, 22.3.6 and 25.0.7"
-    renderer = _LLVMPIPE
-    in_vulkan = True
-    version = ""
-    fixed_in = 26, 2
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        draws = isinstance(step, (s.Draw, s.Blit, s.DrawPixels))
-        return draws and model.grid.samples > 0 and model.is_on(GL.SCISSOR_TEST)
-
-    def play(self, model: Model, step: s.Step) -> None:
+    draws = isinstance(step, (s.Draw, s.Blit, s.DrawPixels))
+    if draws and model.grid.samples > 0 and model.is_on(GL.SCISSOR_TEST):
+        yield APPLIES
         spill_over_scissor(model, step)
 
 
-class LineOffsetMovesFill(Fault):
+@PlayedFault(LLVMPIPE, "14.6.5", "core/combined/draw/d24s8-sloped-line-offset", MESA_20_TO_26)
+def llvmpipe_line_offset_moves_fill(model: Model, step: s.Step) -> Play:
     """GL_POLYGON_OFFSET_LINE and GL_POLYGON_OFFSET_POINT also move filled polygons."""
+    if isinstance(step, s.Draw) and step.is_filled and step.kill != "stipple":
+        yield from other_offset_moves_fill(model, step)
 
-    name = "llvmpipe-line-offset-moves-fill"
-    section = "14.6.5"
-    example = "core/combined/draw/d24s8-sloped-line-offset"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
 
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        others = model.is_on(GL.POLYGON_OFFSET_LINE) or model.is_on(GL.POLYGON_OFFSET_POINT)
-        filled = isinstance(step, s.Draw) and step.is_filled and step.kill != "stipple"
-        return filled and others and not model.is_on(GL.POLYGON_OFFSET_FILL)
-
-    def play(self, model: Model, step: s.Step) -> None:
+def other_offset_moves_fill(model: Model, step: s.Draw) -> Play:
+    others = model.is_on(GL.POLYGON_OFFSET_LINE) or model.is_on(GL.POLYGON_OFFSET_POINT)
+    if others and not model.is_on(GL.POLYGON_OFFSET_FILL):
+        yield APPLIES
         model.apply_as_if(step, s.Enable(GL.POLYGON_OFFSET_FILL))
 
 
-class UnfilledOffsetClampsVertices(OffsetClampsVertices):
+@PlayedFault(
+    LLVMPIPE, "14.6.5", "compat/combined/draw/d24s8-through-planes-stipple-clamp-offset", MESA_20_TO_26
+)
+def llvmpipe_offset_clamps_vertices(model: Model, step: s.Step) -> Play:
     """With polygon offset on, a stippled or unfilled polygon has its depth clamped at the vertices.
     That tilts the whole of a polygon that reaches outside [0, 1]."""
-
-    name = "llvmpipe-offset-clamps-vertices"
-    example = "compat/combined/draw/d24s8-through-planes-stipple-clamp-offset"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        special = isinstance(step, s.Draw) and (step.kill == "stipple" or not step.is_filled)
-        return special and super().applies_to(model, step)
+    if isinstance(step, s.Draw) and (step.kill == "stipple" or not step.is_filled):
+        yield from softpipe.softpipe_offset_clamps_vertices(model, step)
 
 
-class EarlyTestsUncounted(Fault):
+@PlayedFault(
+    LAVAPIPE_UNDER_ANY,
+    "14.9.4",
+    "core/combined/draw/d24s8-tests-early-then-discards-counted",
+    Releases("Mesa 20.3.5 and 22.3.6", fixed_in=(25, 0)),
+)
+def llvmpipe_early_tests_uncounted(model: Model, step: s.Step) -> Play:
     """An occlusion query misses fragments that pass early tests and are then discarded."""
-
-    name = "llvmpipe-early-tests-uncounted"
-    section = "14.9.4"
-    example = "core/combined/draw/d24s8-tests-early-then-discards-counted"
-    confirmed = "Mesa 20.3.5 and 22.3.6"
-    renderer = _LLVMPIPE
-    in_vulkan = True
-    version = ""
-    fixed_in: ClassVar[tuple[int, int] | None] = 25, 0
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        if not (isinstance(step, s.Draw) and step.counted and step.shader.startswith("tests-early")):
-            return False
-        return step.shader.endswith("discards") or step.kill == "discard-stripes"
-
-    def play(self, model: Model, step: s.Step) -> None:
+    if not (isinstance(step, s.Draw) and step.counted and step.shader.startswith("tests-early")):
+        return
+    if step.shader.endswith("discards") or step.kill == "discard-stripes":
+        yield APPLIES
         model.apply(step)
         assert model.count
         model.count = 0, model.count[1]
 
 
-class UntestedEarlyUncounted(EarlyTestsUncounted):
+@PlayedFault(
+    LAVAPIPE_TOO,
+    "14.9.4",
+    "core/combined/draw/d24s8-tests-early-then-discards-counted-then-test-off",
+    NEW_IN_MESA_25,
+)
+def llvmpipe_untested_fragments_uncounted(model: Model, step: s.Step) -> Play:
     """With no depth test, an occlusion query misses fragments that an early-test shader discards."""
-
-    name = "llvmpipe-untested-fragments-uncounted"
-    example = "core/combined/draw/d24s8-tests-early-then-discards-counted-then-test-off"
-    confirmed = "Mesa 25.0.7 and 26.2.6"
-    version = Fault.version
-    absent_in, fixed_in = (22, 3), None  # up to there it is part of the wider fault
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        return super().applies_to(model, step) and not model.is_on(GL.DEPTH_TEST)
+    if not model.is_on(GL.DEPTH_TEST):  # up to Mesa 22.3 it is part of the wider fault
+        yield from llvmpipe_early_tests_uncounted(model, step)
 
 
-class StippleAfterEarlyTests(Fault):
+@PlayedFault(
+    LLVMPIPE, "14.6.2", "compat/combined/draw/d24s8-tests-early-then-discards-stipple", MESA_20_TO_26
+)
+def llvmpipe_stipple_after_early_tests(model: Model, step: s.Step) -> Play:
     """With early fragment tests, the holes of a polygon stipple get depth and stencil too.
     The stipple is done by discarding in the fragment shader."""
-
-    name = "llvmpipe-stipple-after-early-tests"
-    section = "14.6.2"
-    example = "compat/combined/draw/d24s8-tests-early-then-discards-stipple"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) and step.kill == "stipple" and step.shader.startswith("tests-early")
-
-    def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
-        discarding = replace(step, kill="discard-stripes")
-        either_with_counts(model, lambda: model.apply(discarding), lambda: model.apply(step))
+    if isinstance(step, s.Draw) and step.kill == "stipple" and step.shader.startswith("tests-early"):
+        yield APPLIES
+        apply_either(model, replace(step, kill="discard-stripes"), step)
 
 
-class PixelsReachOneSample(Fault):
+@PlayedFault(
+    LAVAPIPE_TOO, "18.1.3", "compat/combined/transfer/d24s8-texture-4x-stencil-pixels", MESA_20_TO_26
+)
+def llvmpipe_pixels_reach_one_sample(model: Model, step: s.Step) -> Play:
     """In a multisampled framebuffer, glDrawPixels and glBitmap write depth to the first sample only."""
-
-    name = "llvmpipe-pixels-reach-one-sample"
-    section = "18.1.3"
-    example = "compat/combined/transfer/d24s8-texture-4x-stencil-pixels"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
-    in_vulkan = True
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        is_bitmap = isinstance(step, s.Draw) and step.primitive == "bitmap"
-        return (is_bitmap or isinstance(step, s.DrawPixels)) and model.grid.samples > 0
-
-    def play(self, model: Model, step: s.Step) -> None:
+    is_bitmap = isinstance(step, s.Draw) and step.primitive == "bitmap"
+    if (is_bitmap or isinstance(step, s.DrawPixels)) and model.grid.samples > 0:
+        yield APPLIES
         model.either(lambda: None, lambda: model.apply(step))
 
 
-class UnsignedPixelsRound(IntegerPixelsRound):
+@PlayedFault(LAVAPIPE_TOO, "18.1.1", "compat/search/51-190-only-1000008800", MESA_22_TO_26)
+def llvmpipe_unsigned_pixels_round(model: Model, step: s.Step) -> Play:
     """glDrawPixels cuts GL_UNSIGNED_INT depth to 23 bits."""
-
-    name = "llvmpipe-unsigned-pixels-round"
-    example = "compat/search/51-190-only-1000008800"
-    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
-    in_vulkan = True
-    kind = GL.UNSIGNED_INT
+    return pixels_round(model, step, GL.UNSIGNED_INT)
 
 
-class SameEmptyOutline(EmptyOutlineGetsZero):
+@PlayedFault(
+    LAVAPIPE_TOO,
+    "14.6.5",
+    "core/search/0-1774-only-500041100000",
+    MESA_22_TO_26,
+    in_vulkan=softpipe.empty_outline,
+)
+def llvmpipe_empty_outline_gets_zero(model: Model, step: s.Step) -> Play:
     """With any kind of polygon offset on, the outline of a polygon that has no area gets depth 0.
     Under zink it happens even with polygon offset off."""
-
-    name = "llvmpipe-empty-outline-gets-zero"
-    confirmed = "Mesa 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
-
-    def beneath(self, layer: Layer) -> Fault | None:
-        return _EmptyOutlineInLavapipe() if layer.is_vulkan else self
+    return softpipe.softpipe_empty_outline_gets_zero(model, step)
 
 
-class _EmptyOutlineInLavapipe(SameEmptyOutline):
-    def has_offset(self, model: Model) -> bool:
-        return True
-
-
-class LinesLostAtTileEdge(Fault):
+@PlayedFault(LAVAPIPE_TOO, "14.5.4", "core/search/31-13-only-400200000000", MESA_20_TO_26)
+def llvmpipe_line_lost_at_tile_edge(model: Model, step: s.Step) -> Play:
     """With multisampling and an upper-left origin, a horizontal line in the last row of a tile is lost."""
-
-    name = "llvmpipe-line-lost-at-tile-edge"
-    section = "14.5.4"
-    example = "core/search/31-13-only-400200000000"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
-    in_vulkan = True
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        is_lines = isinstance(step, s.Draw) and step.primitive in ("lines", "polygon-lines")
-        return is_lines and model.grid.samples > 0 and model.state[GL.CLIP_ORIGIN] == (GL.UPPER_LEFT,)
-
-    def play(self, model: Model, step: s.Step) -> None:
+    is_lines = isinstance(step, s.Draw) and step.primitive in ("lines", "polygon-lines")
+    if is_lines and model.grid.samples > 0 and model.state[GL.CLIP_ORIGIN] == (GL.UPPER_LEFT,):
+        yield APPLIES
         before = model.grid.copy()
         model.apply(step)
         lost = model.grid.copy()
@@ -210,129 +158,64 @@ class LinesLostAtTileEdge(Fault):
         model.grid.union_with(lost)
 
 
-class OldShaderDepthUnclamped(ShaderDepthUnclamped):
+@PlayedFault(LLVMPIPE, "15.2.3", "core/range/shader-depth-is-clamped/d24s8", UNTIL_MESA_20)
+def llvmpipe_shader_depth_unclamped(model: Model, step: s.Step) -> Play:
     """gl_FragDepth outside [0, 1] is not clamped.
     It is stored as it is in a float buffer. In a fixed-point one it wraps, and spills into the stencil."""
-
-    name = "llvmpipe-shader-depth-unclamped"
-    confirmed = "Mesa 20.3.5"
-    renderer = _LLVMPIPE
-    fixed_in = 22, 3
+    return softpipe.softpipe_shader_depth_unclamped(model, step)
 
 
-class LineDepthUnclamped(Fault):
+@PlayedFault(LLVMPIPE, "13.8.1", "compat/search/43-99-only-102818", UNTIL_MESA_20)
+def llvmpipe_line_depth_unclamped(model: Model, step: s.Step) -> Play:
     """Near the end of a sloped line, depth can pass 0 or 1 and is not clamped."""
-
-    name = "llvmpipe-line-depth-unclamped"
-    section = "13.8.1"
-    example = "compat/search/43-99-only-102818"
-    confirmed = "Mesa 20.3.5"
-    renderer = _LLVMPIPE
-    fixed_in = 22, 3
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) and step.primitive.endswith("lines") and step.slope != 0
-
-    def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
-        draw_unclamped(model, step)
+    if isinstance(step, s.Draw) and step.primitive.endswith("lines") and step.slope != 0:
+        yield APPLIES
+        softpipe.draw_unclamped(model, step)
 
 
-class OldOffsetClampsVertices(OffsetClampsVertices):
+@PlayedFault(LLVMPIPE, "14.6.5", "core/combined/draw/d24s8-through-planes-clamp-line-offset", UNTIL_MESA_20)
+def llvmpipe_filled_offset_clamps_vertices(model: Model, step: s.Step) -> Play:
     """With polygon offset on, depth is clamped to [0, 1] at the vertices, which tilts the whole polygon."""
-
-    name = "llvmpipe-filled-offset-clamps-vertices"
-    confirmed = "Mesa 20.3.5"
-    renderer = _LLVMPIPE
-    fixed_in = 22, 3
+    return softpipe.softpipe_offset_clamps_vertices(model, step)
 
 
-class ZeroToOneClampsDepth(Fault):
+@PlayedFault(LLVMPIPE, "17.3.4", "core/combined/draw/d24s8-writes-depth-always-upper-left", UNTIL_MESA_20)
+def llvmpipe_zero_to_one_clamps_depth(model: Model, step: s.Step) -> Play:
     """Under GL_ZERO_TO_ONE, depth is clamped to the depth range, though depth clamp is off."""
-
-    name = "llvmpipe-zero-to-one-clamps-depth"
-    section = "17.3.4"
-    example = "core/combined/draw/d24s8-writes-depth-always-upper-left"
-    confirmed = "Mesa 20.3.5"
-    renderer = _LLVMPIPE
-    fixed_in = 22, 3
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        return model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,) and leaves_depth_range(model, step)
-
-    def play(self, model: Model, step: s.Step) -> None:
-        perhaps_clamp(model, step)
+    if isinstance(step, s.Draw) and model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,):
+        yield from softpipe.clamps_to_range(model, step)
 
 
-class SamplesShareShaderDepth(Fault):
+@PlayedFault(LLVMPIPE, "15.2.3", "es/combined/draw/d16-texture-4x-depth-per-sample-discard", UNTIL_MESA_20)
+def llvmpipe_samples_share_shader_depth(model: Model, step: s.Step) -> Play:
     """When a shader runs for each sample, all samples get the gl_FragDepth of the last."""
-
-    name = "llvmpipe-samples-share-shader-depth"
-    section = "15.2.3"
-    example = "es/combined/draw/d16-texture-4x-depth-per-sample-discard"
-    confirmed = "Mesa 20.3.5"
-    renderer = _LLVMPIPE
-    fixed_in = 22, 3
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) and step.shader == "depth-per-sample" and model.grid.samples > 0
-
-    def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
+    if isinstance(step, s.Draw) and step.shader == "depth-per-sample" and model.grid.samples > 0:
+        yield APPLIES
         model.apply(replace(step, shader="writes-depth", z=step.z / 2))
 
 
-class MultisamplePointsShift(Fault):
+@PlayedFault(LLVMPIPE, "14.4.3", "core/combined/draw/d24s8-4x-points-through-planes-always", UNTIL_MESA_20)
+def llvmpipe_multisample_points_shift(model: Model, step: s.Step) -> Play:
     """With multisampling, a point also covers samples of the pixels to its left and below it."""
-
-    name = "llvmpipe-multisample-points-shift"
-    section = "14.4.3"
-    example = "core/combined/draw/d24s8-4x-points-through-planes-always"
-    confirmed = "Mesa 20.3.5"
-    renderer = _LLVMPIPE
-    fixed_in = 22, 3
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        sloped_points = isinstance(step, s.Draw) and step.primitive.endswith("points") and step.slope != 0
-        return sloped_points and model.grid.samples > 0
-
-    def play(self, model: Model, step: s.Step) -> None:
-        assert isinstance(step, s.Draw)
-        draw_with_error(
-            model, step, abs(step.slope) * (1 + (model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,)))
-        )
+    if isinstance(step, s.Draw) and step.primitive.endswith("points") and step.slope and model.grid.samples:
+        yield APPLIES
+        scale = 2 if model.state[GL.CLIP_DEPTH_MODE] == (GL.ZERO_TO_ONE,) else 1
+        draw_with_error(model, step, abs(step.slope) * scale)
 
 
-class OffsetUnitTooSmall(Fault):
+@PlayedFault(LLVMPIPE, "14.6.5", "core/range/decal-wins-by-one-unit/d24s8", UNTIL_MESA_20)
+def llvmpipe_offset_unit_too_small(model: Model, step: s.Step) -> Play:
     """One unit of polygon offset can be lost in rounding, so that a decal fights its wall."""
-
-    name = "llvmpipe-offset-unit-too-small"
-    section = "14.6.5"
-    example = "core/range/decal-wins-by-one-unit/d24s8"
-    confirmed = "Mesa 20.3.5"
-    renderer = _LLVMPIPE
-    fixed_in = 22, 3
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Draw) and abs(raster.offset_of(model.state, step)[1]) == 1
-
-    def play(self, model: Model, step: s.Step) -> None:
+    if isinstance(step, s.Draw) and abs(raster.offset_of(model.state, step)[1]) == 1:
+        yield APPLIES
         perhaps_as_if(model, step, s.PolygonOffset(model.state[GL.POLYGON_OFFSET_FACTOR][0], 0.0))
 
 
-class OneSampleWithoutMultisampling(Fault):
+@PlayedFault(LLVMPIPE, "14.3.1", "core/order/state-outlasts/no-multisample-d24s8-texture-4x", MESA_20_TO_26)
+def llvmpipe_multisample_off_one_sample(model: Model, step: s.Step) -> Play:
     """With GL_MULTISAMPLE off, a draw writes depth to one sample of each pixel instead of all."""
-
-    name = "llvmpipe-multisample-off-one-sample"
-    section = "14.3.1"
-    example = "core/order/state-outlasts/no-multisample-d24s8-texture-4x"
-    confirmed = "Mesa 20.3.5, 22.3.6, 25.0.7 and 26.2.6"
-    renderer = _LLVMPIPE
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        return isinstance(step, s.Despite) and step.unrelated == "no-multisample" and model.grid.samples > 0
-
-    def play(self, model: Model, step: s.Step) -> None:
+    if isinstance(step, s.Despite) and step.unrelated == "no-multisample" and model.grid.samples > 0:
+        yield APPLIES
         for inner in step.parts()[1:]:
             if isinstance(inner, s.Draw):
                 model.either(partial(model.apply, inner), lambda: None)
@@ -340,23 +223,15 @@ class OneSampleWithoutMultisampling(Fault):
                 model.apply(inner)
 
 
-class ThinScissorIsOffByOne(Fault):
+@PlayedFault(
+    LAVAPIPE_UNDER_ANY, "14.9.2", "core/combined/draw/d24s8-points-scissor-always-upper-left", MESA_22_AND_26
+)
+def llvmpipe_thin_scissor_off_by_one(model: Model, step: s.Step) -> Play:
     """With multisampling or an upper-left origin, the scissor box of points and lines is off by a pixel."""
-
-    name = "llvmpipe-thin-scissor-off-by-one"
-    section = "14.9.2"
-    example = "core/combined/draw/d24s8-points-scissor-always-upper-left"
-    confirmed = "Mesa 22.3.6 and 26.2.6"
-    renderer = _LLVMPIPE
-    in_vulkan = True
-    version = ""
-
-    def applies_to(self, model: Model, step: s.Step) -> bool:
-        is_thin = isinstance(step, s.Draw) and step.primitive.endswith(("points", "lines"))
-        is_turned = model.state[GL.CLIP_ORIGIN] == (GL.UPPER_LEFT,)
-        return is_thin and model.is_on(GL.SCISSOR_TEST) and (model.grid.samples > 0 or is_turned)
-
-    def play(self, model: Model, step: s.Step) -> None:
+    is_thin = isinstance(step, s.Draw) and step.primitive.endswith(("points", "lines"))
+    is_turned = model.state[GL.CLIP_ORIGIN] == (GL.UPPER_LEFT,)
+    if is_thin and model.is_on(GL.SCISSOR_TEST) and (model.grid.samples > 0 or is_turned):
+        yield APPLIES
         x, y, width, height = model.box(GL.SCISSOR_BOX)
         smaller, larger = (Rect(x - d, y - d, max(width + 2 * d, 0), max(height + 2 * d, 0)) for d in (-1, 1))
         either_with_counts(
