@@ -80,7 +80,7 @@ class Objects:
             target, level, format.internal, *size, 0, format.layout, format.transfer_type, None
         )
 
-    def program(self, sources: dict[GL, str], *, binds_output: bool) -> int:
+    def program(self, sources: dict[Any, str], *, binds_output: bool) -> int:
         """Desktop GL may give an unbound output any colour number. ES gives it 0, and cannot bind it."""
         gl = self.gl
         program: int = gl.glCreateProgram()

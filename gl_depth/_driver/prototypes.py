@@ -64,7 +64,7 @@ _GL = """
 (ii)              glTexCoord2i glUniform1i glVertex2i
 (BBB)             glColor3ub
 (HHH)             glColor3us
-(III)             glColor3ui glStencilOp
+(III)             glColor3ui glStencilOp glUniformBlockBinding
 (IIP)             glBindAttribLocation glBindFragDataLocation glDrawElementsIndirect glGetIntegeri_v
 (IIP)             glGetNamedRenderbufferParameteriv glGetProgramiv glGetQueryObjectuiv glGetQueryiv
 (IIP)             glGetRenderbufferParameteriv glGetSamplerParameteriv glGetTexParameteriv
@@ -78,9 +78,9 @@ _GL = """
 (Iff)             glDepthRangeIndexedfNV glDepthRangeIndexedfOES
 (IiI)             glStencilFunc
 (IiP)             glClearBufferfv glClearBufferiv glCreateTextures glDepthRangeArrayfvOES glDepthRangeArrayv
-(IiP)             glDiscardFramebufferEXT glGetUniformfv glGetUniformiv glInvalidateFramebuffer
-(IiP)             glInvalidateNamedFramebufferData glNamedFramebufferDrawBuffers glScissorArrayv
-(IiP)             glScissorArrayvOES glViewportArrayv glViewportArrayvOES
+(IiP)             glDiscardFramebufferEXT glGetUniformfv glGetUniformiv glGetUniformuiv
+(IiP)             glInvalidateFramebuffer glInvalidateNamedFramebufferData glNamedFramebufferDrawBuffers
+(IiP)             glScissorArrayv glScissorArrayvOES glViewportArrayv glViewportArrayvOES
 (Iii)             glDrawArrays
 (bbb)             glColor3b glNormal3b
 (ddd)             glColor3d glNormal3d glTexCoord3d glVertex3d
@@ -88,6 +88,8 @@ _GL = """
 (fff)             glWindowPos3f
 (hhh)             glColor3s glNormal3s glTexCoord3s glVertex3s
 (iIP)             glCallLists
+(iiP)             glUniform1fv glUniform2fv glUniform3fv glUniform4fv glUniform1iv glUniform2iv glUniform3iv
+(iiP)             glUniform4iv glUniform1uiv glUniform2uiv glUniform3uiv glUniform4uiv
 (iii)             glColor3i glNormal3i glTexCoord3i glVertex3i
 (BBBB)            glColor4ub glColorMask
 (HHHH)            glColor4us
@@ -103,7 +105,7 @@ _GL = """
 (IPii)            glMultiDrawArraysIndirect
 (IiIP)            glDrawElements glGetTexLevelParameteriv glGetTextureLevelParameteriv
 (IiIi)            glTexStorage1D glTextureStorage1D
-(IiPP)            glGetProgramInfoLog glGetShaderInfoLog glShaderSource
+(IiPP)            glGetProgramInfoLog glGetShaderInfoLog glShaderSource glGetAttachedShaders glGetShaderSource
 (Iifi)            glClearBufferfi
 (Iiii)            glDrawArraysInstanced glDrawArraysInstancedARB
 (InPI)            glBufferData
@@ -112,6 +114,9 @@ _GL = """
 (dddd)            glColor4d glRectd glVertex4d
 (ffff)            glClearColor glColor4f glRectf glVertex4f
 (hhhh)            glColor4s glVertex4s
+(iiBP)            glUniformMatrix2fv glUniformMatrix3fv glUniformMatrix4fv glUniformMatrix2x3fv
+(iiBP)            glUniformMatrix2x4fv glUniformMatrix3x2fv glUniformMatrix3x4fv glUniformMatrix4x2fv
+(iiBP)            glUniformMatrix4x3fv
 (iiii)            glColor4i glRecti glScissor glVertex4i glViewport
 (IBBBB)           glColorMaski
 (IIIIi)           glFramebufferTexture1D glFramebufferTexture2D glFramebufferTexture2DEXT
@@ -120,6 +125,7 @@ _GL = """
 (IIIii)           glFramebufferTextureLayer glFramebufferTextureLayerEXT glNamedFramebufferTextureLayer
 (IIPii)           glMultiDrawElementsIndirect
 (IIifi)           glClearNamedFramebufferfi
+(IIiPP)           glGetActiveUniformBlockName
 (IPIPi)           glMultiDrawElements
 (IPnii)           glMultiDrawArraysIndirectCount glMultiDrawArraysIndirectCountARB
 (Iffff)           glViewportIndexedf glViewportIndexedfOES
@@ -148,7 +154,7 @@ _GL = """
 (Iiiiii)          glCopyTextureSubImage1D
 (dddddd)          glFrustum glOrtho
 (IIIiIPi)         glDrawRangeElementsBaseVertex
-(IIiPPPP)         glGetActiveUniform
+(IIiPPPP)         glGetActiveAttrib glGetActiveUniform
 (IiIPiiI)         glDrawElementsInstancedBaseVertexBaseInstance
 (IiIiiiB)         glTexImage3DMultisample glTexStorage3DMultisample glTextureStorage3DMultisample
 (IiPiiii)         glInvalidateNamedFramebufferSubData glInvalidateSubFramebuffer
@@ -182,7 +188,8 @@ I()               glCreateProgram glGetError
 I(I)              glCheckFramebufferStatus glCheckFramebufferStatusEXT glCreateShader
 P(I)              glGetString
 P(II)             glGetStringi
-i(IP)             glGetUniformLocation
+I(IP)             glGetUniformBlockIndex
+i(IP)             glGetAttribLocation glGetUniformLocation
 """
 
 # These are not in gl.xml.

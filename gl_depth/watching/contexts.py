@@ -10,7 +10,7 @@ from .._driver.enums import GL
 from .._driver.features import Driver
 from .._driver.loader import already_loaded, export, native
 from .._driver.window_system import SYSTEMS
-from .programs import Program
+from .programs import Program, Sources
 from .records import StateChanges
 from .targets import Key, Target
 
@@ -21,6 +21,7 @@ class Context:
     targets: dict[Key, Target] = field(default_factory=dict)
     by_framebuffer: dict[int, Target] = field(default_factory=dict)  # as last seen
     programs: dict[int, Program] = field(default_factory=dict)
+    sources: Sources = field(default_factory=dict)  # of each program that discards
     changes: StateChanges = field(default_factory=StateChanges)
     repeatable_lists: set[int] = field(default_factory=set)
     refused_planes: tuple[str, str] | None = None

@@ -1,19 +1,24 @@
-"""What the current program holds: its matrices, its samplers, and whether it writes to memory."""
+"""What the app's program holds and does: its matrices, samplers, writes to memory and discards."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from ctypes import byref, c_float, c_int, c_uint, create_string_buffer, sizeof
 from dataclasses import dataclass, field
 
 from .._driver.enums import GL, Factor
+from .._driver.error_flags import take_errors
 from .._driver.features import Driver, Feature
 from .._driver.formats import DEPTH_FORMATS
 from .._driver.loader import native
+from .._driver.objects import Objects
 from .._driver.overrides import Overrides
 from .._driver.queries import floats, integer, parameter
+from ..errors import UnsupportedError
 from .records import IsolatedDraw, Lookup
 
+Sources = dict[int, dict[int, str]]  # by program and stage
 _2D = GL.TEXTURE_2D, GL.TEXTURE_BINDING_2D
 _ARRAY = GL.TEXTURE_2D_ARRAY, GL.TEXTURE_BINDING_2D_ARRAY
 _CUBE = GL.TEXTURE_CUBE_MAP, GL.TEXTURE_BINDING_CUBE_MAP
@@ -26,7 +31,15 @@ _SAMPLERS: dict[int, tuple[str, GL, GL]] = {
     GL.SAMPLER_CUBE_SHADOW: ("samplerCubeShadow", *_CUBE),
 }
 _IMAGE_TYPES = range(GL.IMAGE_1D, GL.UNSIGNED_INT_IMAGE_2D_MULTISAMPLE_ARRAY + 1)
-_LONGEST_NAME = 256
+_DISCARD = re.compile(r"\bdiscard\b")
+_SETTERS = {  # how each type's glUniform function ends. Any other type is set as one integer
+    **dict(enumerate(("2f", "3f", "4f", "2i", "3i", "4i", "1i", "2i", "3i", "4i"), GL.FLOAT_VEC2)),
+    **dict(enumerate(("Matrix2f", "Matrix3f", "Matrix4f"), GL.FLOAT_MAT4 - 2)),
+    **{GL.FLOAT_MAT2x3 + i: f"Matrix{x}f" for i, x in enumerate(("2x3", "2x4", "3x2", "3x4", "4x2", "4x3"))},
+    **dict(enumerate(("2ui", "3ui", "4ui"), GL.UNSIGNED_INT_VEC2)),
+    GL.FLOAT: "1f",
+    GL.UNSIGNED_INT: "1ui",
+}
 
 
 @dataclass
@@ -40,26 +53,33 @@ class Program:
     samplers: list[tuple[str, int, int]] = field(default_factory=list)
 
 
+def _active(program: int, what: GL = GL.ACTIVE_UNIFORMS) -> Iterator[tuple[bytes, int, int]]:
+    """The name, size and type of each uniform or attribute."""
+    getter = native.glGetActiveUniform if what is GL.ACTIVE_UNIFORMS else native.glGetActiveAttrib
+    name, size, kind = create_string_buffer(256), c_int(), c_uint()
+    for index in range(parameter(native.glGetProgramiv, program, what)):
+        getter(program, index, len(name), None, byref(size), byref(kind), name)
+        yield name.value, size.value, kind.value
+
+
 def describe(driver: Driver, name: int) -> Program:
     program = Program(name)
     if not name:
         return program
-    text, size, kind = create_string_buffer(_LONGEST_NAME), c_int(), c_uint()
-    for index in range(parameter(native.glGetProgramiv, name, GL.ACTIVE_UNIFORMS)):
-        native.glGetActiveUniform(name, index, _LONGEST_NAME, None, byref(size), byref(kind), text)
-        uniform = text.value.decode(errors="replace")
-        program.writes_memory |= kind.value in _IMAGE_TYPES
-        if kind.value == GL.FLOAT_MAT4 and (location := native.glGetUniformLocation(name, text)) >= 0:
+    for index, (text, _, kind) in enumerate(_active(name)):
+        uniform = text.decode(errors="replace")
+        program.writes_memory |= kind in _IMAGE_TYPES
+        if kind == GL.FLOAT_MAT4 and (location := native.glGetUniformLocation(name, text)) >= 0:
             program.matrices.append((uniform, location))
-        elif kind.value == GL.FLOAT_MAT4 and driver.api != "es" and driver.number >= (3, 1):
+        elif kind == GL.FLOAT_MAT4 and driver.api != "es" and driver.number >= (3, 1):
             block, offset = (
                 parameter(native.glGetActiveUniformsiv, name, 1, byref(c_uint(index)), question)
                 for question in (GL.UNIFORM_BLOCK_INDEX, GL.UNIFORM_OFFSET)
             )
             if block >= 0:
                 program.block_matrices.append((uniform, block, offset))
-        elif kind.value in _SAMPLERS and (location := native.glGetUniformLocation(name, text)) >= 0:
-            program.samplers.append((uniform, location, kind.value))
+        elif kind in _SAMPLERS and (location := native.glGetUniformLocation(name, text)) >= 0:
+            program.samplers.append((uniform, location, kind))
     is_es_31 = driver.api == "es" and driver.number >= (3, 1)
     if is_es_31 or driver.has_extension("ARB_shader_atomic_counters"):
         counters = parameter(native.glGetProgramiv, name, GL.ACTIVE_ATOMIC_COUNTER_BUFFERS)
@@ -132,3 +152,45 @@ def is_read(driver: Driver, lookup: Lookup, isolate: Callable[[], IsolatedDraw |
             native.glTexParameteri(*swizzle, value)
             results.append(isolate())
     return not all(results) or len({x.color.tobytes() + x.depth.tobytes() for x in results if x}) > 1
+
+
+def discarding_sources(program: int) -> dict[int, str]:
+    """Of its shaders, if they discard and are still attached. A change of program would reset subroutines."""
+    native.glGetAttachedShaders(program, 8, None, shaders := (c_uint * 8)())
+    found = {}
+    for shader in filter(None, shaders):
+        text = create_string_buffer(parameter(native.glGetShaderiv, shader, GL.SHADER_SOURCE_LENGTH) + 1)
+        native.glGetShaderSource(shader, len(text), None, text)
+        found[parameter(native.glGetShaderiv, shader, GL.SHADER_TYPE)] = text.value.decode(errors="replace")
+    return found if _DISCARD.search(whole := " ".join(found.values())) and "subroutine" not in whole else {}
+
+
+def without_discard(objects: Objects, linked: Sources) -> int:
+    """A copy of the current program, or that program itself if none is needed or none can be made."""
+    program, ask = integer(GL.CURRENT_PROGRAM), native.glGetProgramiv
+    if not program or not (texts := linked.get(program) or discarding_sources(program)):
+        return program
+    if parameter(ask, program, GL.DELETE_STATUS) or not parameter(ask, program, GL.LINK_STATUS):
+        return program  # it could not be made current again
+    try:
+        copy = objects.program({k: _DISCARD.sub("", v) for k, v in texts.items()}, binds_output=False)
+    except UnsupportedError:
+        return program
+    for name in (x for x, *_ in _active(program, GL.ACTIVE_ATTRIBUTES) if not x.startswith(b"gl_")):
+        native.glBindAttribLocation(copy, native.glGetAttribLocation(program, name), name)
+    take_errors()
+    native.glLinkProgram(copy)
+    native.glUseProgram(copy)
+    for name, size, kind in _active(copy):
+        ending, value = _SETTERS.get(kind, "1i"), (c_int * 32)()
+        for element in (re.sub(rb"\[0\]$", b"[%d]" % x, name) for x in range(size)):
+            if (place := native.glGetUniformLocation(program, element)) >= 0:
+                getattr(native, f"glGetUniform{re.split('[1-4]', ending)[-1]}v")(program, place, value)
+                place, transpose = native.glGetUniformLocation(copy, element), [0] * ("Matrix" in ending)
+                getattr(native, f"glUniform{ending}v")(place, 1, *transpose, value)
+    for index in range(parameter(ask, copy, GL.ACTIVE_UNIFORM_BLOCKS)):
+        native.glGetActiveUniformBlockName(copy, index, 256, None, text := create_string_buffer(256))
+        block = program, native.glGetUniformBlockIndex(program, text), GL.UNIFORM_BLOCK_BINDING
+        native.glUniformBlockBinding(copy, index, parameter(native.glGetActiveUniformBlockiv, *block))
+    native.glUseProgram(program)
+    return program if take_errors() else copy

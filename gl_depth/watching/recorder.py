@@ -15,7 +15,7 @@ from .._driver.overrides import Overrides
 from .._driver.queries import floats, integer, integers
 from .._lazy_numpy import np
 from ..readback import read_depth
-from . import probes
+from . import probes, programs
 from .call_sites import Site, call_site
 from .history import Event, Frame
 from .records import Box, Draw, Image, Mask
@@ -139,9 +139,9 @@ class Recorder:
                 native.glBlitFramebuffer(*self.whole, *self.whole, Bit.STENCIL_BUFFER_BIT, GL.NEAREST)
             return not take_errors()
 
-    def add_draw(self, call: str, draw: Draw, redraw: probes.Redraw) -> None:
+    def add_draw(self, call: str, draw: Draw, redraw: probes.Redraw, sources: programs.Sources) -> None:
         """Of several fragments at a pixel, the one that came nearest to passing counts."""
-        driver = self.driver
+        driver, keeping = self.driver, programs.without_discard(self.objects, sources)
         alpha_tests = GL.SAMPLE_ALPHA_TO_COVERAGE, *[GL.ALPHA_TEST] * (driver.api == "compat")
 
         def lifting(count: int) -> Overrides:
@@ -149,6 +149,8 @@ class Recorder:
             (overrides := Overrides(driver)).disable(
                 *alpha_tests * (count > 0), *[GL.CULL_FACE] * (count > 2)
             )
+            if count:
+                overrides.set(GL.CURRENT_PROGRAM, keeping, native.glUseProgram)
             if count > 1 and driver.has(Feature.DEPTH_CLAMP):
                 overrides.enable(GL.DEPTH_CLAMP)
             return overrides

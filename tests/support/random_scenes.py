@@ -21,7 +21,8 @@ TESTS = {
     gl.GL_NEVER: lambda *_: False,
 }
 VERTEX = "in vec3 place; uniform mat2 turn; void main() { gl_Position = vec4(turn * place.xy, place.z, 1); }"
-FRAGMENT = "out vec4 color; void main() { color = vec4(1); }"
+FRAGMENT = """uniform float gap[2]; out vec4 color;
+void main() { if (gl_FragCoord.x > gap[0] && gl_FragCoord.x < gap[1]) discard; color = vec4(1); }"""
 
 
 def steps(seed, count=14):
@@ -47,6 +48,7 @@ def steps(seed, count=14):
             write=chance.random() < 0.8,
             cull=chance.random() < 0.5,
             scissor=maybe(0.25, box()),
+            gap=maybe(0.25, (4, 9)) or (0, 0),
             stencil=maybe(0.3, chance.choice([0, 1])),  # the value that passes. A pass sets it to 1
         )
 
@@ -76,6 +78,8 @@ def model(scene, x, y):
         elif not in_range:  # where smaller depth loses, the near plane is at 1
             is_reversed = step.func in (gl.GL_GREATER, gl.GL_GEQUAL)
             outcome = {"near-clipped" if (z < 0) != is_reversed else "far-clipped" for z in fronts}
+        elif step.gap[0] <= x < step.gap[1]:
+            outcome = {"discarded"}
         elif step.stencil not in (None, stencil):
             outcome = {"stencil-failed"}
         else:
@@ -139,6 +143,7 @@ def play(scene, program, source):
         gl.glScissor(*step.scissor or (0, 0, 0, 0))
         gl.glStencilFunc(gl.GL_EQUAL, step.stencil or 0, 255)
         gl.glStencilOp(gl.GL_KEEP, gl.GL_KEEP, gl.GL_KEEP if step.stencil else gl.GL_INCR)
+        gl.glUniform1fv(gl.glGetUniformLocation(program, "gap"), 2, np.float32(step.gap))
         gl.glClearDepthf(0.75)
         gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, source)
         vertices = []

@@ -45,6 +45,7 @@ def test_histories_agree_with_a_model(api, samples):
                     outcomes.add(event["outcome"])
                 assert left[y, x] == pytest.approx(expected[-1][3] if expected else 1, abs=1e-6)
     assert len(outcomes) >= 7
+    assert "discarded" in outcomes
 
 
 def events(app, *, count=1, **options):
@@ -82,6 +83,42 @@ def test_the_alpha_test_discards():
         quad(4, RED)
 
     assert events(app)[1] == [("glBegin", "discarded"), ("glBegin", "passed")]
+
+
+CUT_OUT = """#version 330
+uniform uint key; uniform Block { float edge; }; out vec4 color;
+void main() {
+    if (gl_FragCoord.x < edge) discard;
+    color = vec4(1);
+    gl_FragDepth = edge / 100 + float(key == 4000000000u) / 2;
+}"""
+
+
+@pytest.mark.parametrize("then", ["detached", "deleted", "badly relinked"])
+def test_a_shader_discards_and_the_app_keeps_its_program(then):
+    def app(_):
+        program = gl.glCreateProgram()
+        gl.glShaderSource(shader := gl.glCreateShader(gl.GL_FRAGMENT_SHADER), CUT_OUT)
+        gl.glCompileShader(shader)
+        gl.glAttachShader(program, shader)
+        gl.glLinkProgram(program)
+        gl.glDetachShader(program, shader)
+        gl.glUseProgram(program)
+        gl.glUniform1ui(gl.glGetUniformLocation(program, "key"), 4_000_000_000)
+        gl.glUniformBlockBinding(program, 0, 2)
+        gl.glBindBufferBase(gl.GL_UNIFORM_BUFFER, 2, gl.glGenBuffers(1))
+        gl.glBufferData(gl.GL_UNIFORM_BUFFER, np.float32([40, 0, 0, 0]), gl.GL_STATIC_DRAW)
+        if then == "deleted":
+            gl.glDeleteProgram(program)
+        elif then == "badly relinked":
+            gl.glAttachShader(program, shader)
+            gl.glAttachShader(program, gl.glCreateShader(gl.GL_VERTEX_SHADER))
+            gl.glLinkProgram(program)
+        quad(3, RED)
+        assert (gl.glGetIntegerv(gl.GL_CURRENT_PROGRAM), gl.glGetError()) == (program, 0)
+
+    drawn = [(x["outcome"], x["depth"]) for x in events(app)[0].pixels[0]["events"][1:]]
+    assert drawn == [("discarded", pytest.approx(0.9))] * (then == "detached")
 
 
 def test_a_draw_that_the_app_counts_is_unknown_and_counted_once():

@@ -38,6 +38,7 @@ _TABLE = (
     ("blit", Phase.ALWAYS, "glBlitFramebuffer glBlitFramebufferEXT glBlitNamedFramebuffer"),
     ("read", Phase.ALWAYS, "glReadPixels"),
     ("planes", Phase.ALWAYS, "glFrustum glOrtho gluPerspective"),
+    ("link", Phase.ALWAYS, "glLinkProgram"),
     ("new_list", Phase.ALWAYS, "glNewList"),
     ("end_list", Phase.ALWAYS, "glEndList"),
     ("call_list", Phase.SAMPLING | Phase.IN_LIST, "glCallList glCallLists"),

@@ -171,7 +171,7 @@ class Draws(Base):
             if recorder:
                 stack.callback(recorder.objects.delete)
                 if again and is_prepared:
-                    recorder.add_draw(call.name, draw, again)
+                    recorder.add_draw(call.name, draw, again, context.sources)
                 else:
                     recorder.add(call.name, draw.viewport, "unknown", f"not repeated, as {why}", draw.where)
         self.examined["unrepeated"] += not redraw

@@ -9,7 +9,7 @@ from ..._driver.enums import GL, Bit
 from ..._driver.formats import DEPTH_LAYOUTS
 from ..._driver.overrides import Overrides
 from ..._driver.queries import current_driver, floats, integer, integers
-from .. import probes
+from .. import probes, programs
 from ..call_sites import call_site, is_our_read
 from ..contexts import Context
 from ..hooks.calls import Call, Phase
@@ -58,6 +58,12 @@ class State(Base):
     def swap(self, call: Call, real: Real, arguments: Arguments) -> None:
         self.frames.swapped()
         self.set_hooks()
+
+    def link(self, call: Call, real: Real, arguments: Arguments) -> None:
+        """An app may detach the shaders straight afterwards."""
+        if self.frames.wanted and (context := self._context()):
+            with probes.hiding_errors(context.driver):
+                context.sources[arguments[0]] = programs.discarding_sources(arguments[0])
 
     def clear_named(self, call: Call, real: Real, arguments: Arguments) -> Handler:
         return self.clear(call, real, arguments[1:], arguments[0])
