@@ -8,6 +8,7 @@ from .._driver.bindings import bound
 from .._driver.depth_buffer import attachment_parameter
 from .._driver.enums import GL, Factor
 from .._driver.features import Driver, Feature
+from .._driver.overrides import Overrides
 from .._driver.queries import integer, integers
 from .._lazy_numpy import np
 from ..diagnostics import rejects_all
@@ -74,11 +75,10 @@ class EvidenceCollector:
     ) -> None:
         self.driver, self.record, self.drawn, self.draw = driver, record, drawn, draw
         self.wants_pictures = pictures
-        self.size = draw.viewport[2:]
+        self.box, self.size = draw.viewport, draw.viewport[2:]
         shrink = min(_THUMBNAIL / max(self.size), 1)
         self.thumbnail = tuple(max(round(x * shrink), 1) for x in self.size)
         self.is_tested = draw.state.test and record.buffer.bits > 0
-        self.nearest_wins = GL.GEQUAL if draw.sign < 0 else GL.LEQUAL
         self.behind: Image | None = None
         self.color_before: Image | None = None  # on ES, which cannot count the fragments that lost
 
@@ -100,14 +100,15 @@ class EvidenceCollector:
 
     def count(self, redraw: probes.Redraw) -> None:
         draw, driver = self.draw, self.driver
-        with probes.writing_nothing(driver):
+        with Overrides(driver) as overrides:
+            probes.write_nothing(overrides)
             draw.total = probes.count(driver, redraw, GL.ALWAYS)
             if not draw.total and driver.has(Feature.DEPTH_CLAMP):
                 draw.clipped = probes.count(driver, redraw, GL.ALWAYS, clamp=True)
             if not self.is_tested:
                 draw.passed = draw.total
             elif draw.lost and draw.state.func in (*LESSER, *GREATER):
-                nearly = probes.count(driver, redraw, self.nearest_wins, nudge=-draw.sign)
+                nearly = probes.count(driver, redraw, draw.nearest_wins, nudge=-draw.sign)
                 draw.tied = max(nearly - (draw.passed or 0), 0)
 
     def after(self, redraw: probes.Redraw | None, signature: object) -> None:
@@ -135,10 +136,10 @@ class EvidenceCollector:
             draw.picture = self._picture(isolated.covered if isolated else None)
 
     def _depth(self) -> Image | None:
-        return probes.stored_depth(self.driver, self.draw.viewport)
+        return probes.stored_depth(self.driver, self.box)
 
     def _color(self) -> Image | None:
-        return probes.stored_color(self.driver, self.draw.viewport)
+        return probes.stored_color(self.driver, self.box)
 
     def _differs(self, color: Image, stored: Image) -> Mask:
         """Whether a viewer would see a change if the draw stored this colour."""
@@ -153,16 +154,13 @@ class EvidenceCollector:
         return np.asarray(np.min([x.max(axis=2, initial=0) for x in changes], axis=0) > _VISIBLE)
 
     def _isolate(self, size: Box, func: int, *, clamp: bool = False) -> IsolatedDraw | None:
-        isolated = self.redraw and probes.draw_isolated(self.driver, self.redraw, size, func, clamp=clamp)
+        isolated = self.redraw and probes.draw_isolated(self.driver, self.redraw, size, func, clamp)
         if isolated and integer(GL.SCISSOR_TEST):
-            box, inside = integers(GL.SCISSOR_BOX, 4), np.zeros(self.size[::-1], bool)
-            x, y = (box[i] - self.draw.viewport[i] for i in (0, 1))
-            inside[max(y, 0) : max(y + box[3], 0), max(x, 0) : max(x + box[2], 0)] = True
-            isolated.covered[~resized(inside, size)] = False
+            isolated.covered[~resized(probes.inside(integers(GL.SCISSOR_BOX, 4), self.box), size)] = False
         return isolated
 
     def _front(self) -> IsolatedDraw | None:
-        return self._isolate(self.thumbnail, self.nearest_wins)
+        return self._isolate(self.thumbnail, self.draw.nearest_wins)
 
     def _picture(self, marked: Mask | None) -> Picture | None:
         return Picture(self._color(), self._depth(), marked) if self.wants_pictures else None
@@ -184,7 +182,7 @@ class EvidenceCollector:
             return
         is_undefined = record.is_unset and rejects_all(draw.state, old.min(), old.max())
         is_stale = (record.is_stale or self.drawn.main_view) and draw.state.write
-        if (is_undefined or is_stale) and (isolated := self._isolate(self.size, self.nearest_wins)):
+        if (is_undefined or is_stale) and (isolated := self._isolate(self.size, draw.nearest_wins)):
             ties_lose = is_undefined or (draw.state.func in _STRICT and draw.writes_color)
             margin = -_EPSILON if ties_lose else self._tolerance(isolated)
             lost = isolated.covered & (draw.sign * (isolated.depth - old) > margin)
@@ -204,7 +202,7 @@ class EvidenceCollector:
     def _order(self) -> None:
         """Opaque surfaces that cover nearer ones of another colour."""
         draw, drawn = self.draw, self.drawn
-        last, front = (self._isolate(self.thumbnail, func) for func in (GL.ALWAYS, self.nearest_wins))
+        last, front = (self._isolate(self.thumbnail, func) for func in (GL.ALWAYS, draw.nearest_wins))
         if not last or not front:
             return
         depth = np.where(self._opaque(front), draw.sign * front.depth, np.inf)
@@ -230,7 +228,7 @@ class EvidenceCollector:
         is_some = may_fight and draw.tied >= max(_FEWEST_PIXELS, _FIGHTING_SHARE * total)
         if not is_much and not is_some and before is None:
             return
-        isolated = self._isolate(self.size, GL.ALWAYS if may_fight else self.nearest_wins)
+        isolated = self._isolate(self.size, GL.ALWAYS if may_fight else draw.nearest_wins)
         depth, color = self.drawn.under_lines if draw.primitive_size == 2 else self._depth(), self._color()
         if not isolated or depth is None or color is None:
             return

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -30,6 +31,10 @@ class Event:
     after: Image
     writer: Image  # uint16: 1 + the index of the event that wrote `before`, or 0 if none of this frame did
 
+    def own(self, axis: int, at: Any, shown: int) -> Any:
+        """Its column or row at the same relative place as `at`, of a framebuffer with `shown` of those."""
+        return (2 * at + 1) * self.size[axis] // (2 * shown) - self.corner[axis]
+
 
 @dataclass
 class Frame:
@@ -44,11 +49,13 @@ class Frame:
     events: list[Event] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was left out
     room: int = 50_000_000  # pixels of events
+    lines: Counter[str] = field(default_factory=Counter)  # how many events each has
 
     def has(self, x: int, y: int) -> bool:
         return x < self.size[0] and y < self.size[1]
 
     def add(self, event: Event) -> None:
+        self.lines[event.where] += 1
         self.room -= max(event.fate.size, 1000)
         if self.room >= 0:
             self.events.append(event)
@@ -60,15 +67,12 @@ class Frame:
             self.events.append(replace(event, corner=corner, **images))
 
     def _place(self, event: Event, x: int, y: int) -> Box | None:
-        """In another framebuffer, the pixel is the one at the same relative place."""
-        column = (2 * x + 1) * event.size[0] // (2 * self.size[0]) - event.corner[0]
-        row = (2 * y + 1) * event.size[1] // (2 * self.size[1]) - event.corner[1]
+        column, row = event.own(0, x, self.size[0]), event.own(1, y, self.size[1])
         return (row, column) if 0 <= row < event.fate.shape[0] and 0 <= column < event.fate.shape[1] else None
 
     def name(self, event: Event) -> str:
         """Its line, and its number and caller if other events share that line."""
-        is_shared = any(x.where == event.where and x is not event for x in self.events)
-        return described(event.where) if is_shared else relative(event.where)
+        return described(event.where) if self.lines[event.where] > 1 else relative(event.where)
 
     def history(self, x: int, y: int) -> dict[str, Any]:
         events, rows = [], []
@@ -77,9 +81,8 @@ class Frame:
                 continue
             outcome, sentence = event.fates[fate - 1]
             values = {k: float(getattr(event, k)[place]) for k in ("depth", "before", "after")}
-            writer = (
-                self.name(self.events[i - 1]) if (i := event.writer[place]) else "something before this frame"
-            )
+            by = event.writer[place]
+            writer = self.name(self.events[by - 1]) if by else "something before this frame"
             text = sentence.format(writer=writer, **digits(values))
             entry = {k: getattr(event, k) for k in ("call", "where", "stack", "draw", "framebuffer")}
             entry |= {k: None if math.isnan(v) else v for k, v in values.items()}

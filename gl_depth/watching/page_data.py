@@ -17,7 +17,7 @@ def _packed(data: bytes) -> str:
 
 
 def _span(event: Event, axis: int, kept: Image, shown: int) -> Span:
-    own = (2 * kept + 1) * event.size[axis] // (2 * shown) - event.corner[axis]
+    own = event.own(axis, kept, shown)
     return int((own < 0).sum()), own[(own >= 0) & (own < event.fate.shape[1 - axis])]
 
 

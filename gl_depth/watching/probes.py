@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from ctypes import byref, c_float, c_int, c_uint, c_void_p
 from itertools import product
 
@@ -17,10 +17,11 @@ from .._driver.objects import Objects
 from .._driver.overrides import Overrides
 from .._driver.packing import pack_tightly
 from .._driver.queries import floats, integer, integers, is_query_active
+from .._driver.read_paths import scratch_objects
 from .._lazy_numpy import np
 from ..errors import FramebufferError, GLDepthError
 from ..readback import read_depth
-from .records import Box, Framebuffer, Image, IsolatedDraw
+from .records import Box, Framebuffer, Image, IsolatedDraw, Mask
 
 Redraw = Callable[[], None]
 _UNTOUCHED = (1, 254, 2, 253)
@@ -81,44 +82,36 @@ class OcclusionQuery:
         return samples.value
 
 
-@contextmanager
-def results_to_memory(driver: Driver) -> Iterator[None]:
-    """With a query buffer bound, a result would be written into that."""
-    with Overrides(driver) as overrides:
-        if driver.has_extension("ARB_query_buffer_object", "AMD_query_buffer_object"):
-            overrides.set(GL.QUERY_BUFFER_BINDING, 0, native.glBindBuffer, GL.QUERY_BUFFER)
-        yield
+def write_nothing(overrides: Overrides) -> None:
+    if overrides.driver.api != "es" or overrides.driver.number >= (3, 2):
+        for index in range(integer(GL.MAX_DRAW_BUFFERS)):
+            native.glGetIntegeri_v(GL.COLOR_WRITEMASK, index, mask := (c_int * 4)())
+            overrides.callback(native.glColorMaski, index, *mask)
+    else:
+        overrides.callback(native.glColorMask, *integers(GL.COLOR_WRITEMASK, 4))
+    native.glColorMask(0, 0, 0, 0)
+    overrides.disable(GL.STENCIL_TEST)
+    _test_depth(overrides, GL.ALWAYS, writes=False)
 
 
-@contextmanager
-def writing_nothing(driver: Driver) -> Iterator[None]:
-    with Overrides(driver) as overrides:
-        if driver.api != "es" or driver.number >= (3, 2):
-            for index in range(integer(GL.MAX_DRAW_BUFFERS)):
-                native.glGetIntegeri_v(GL.COLOR_WRITEMASK, index, mask := (c_int * 4)())
-                overrides.callback(native.glColorMaski, index, *mask)
-        else:
-            overrides.callback(native.glColorMask, *integers(GL.COLOR_WRITEMASK, 4))
-        native.glColorMask(0, 0, 0, 0)
-        overrides.set(GL.DEPTH_WRITEMASK, 0, native.glDepthMask)
-        overrides.keep(GL.DEPTH_FUNC, native.glDepthFunc)
-        overrides.enable(GL.DEPTH_TEST)
-        overrides.disable(GL.STENCIL_TEST)
-        yield
+def _test_depth(overrides: Overrides, func: int, *, writes: bool) -> None:
+    overrides.enable(GL.DEPTH_TEST)
+    overrides.set(GL.DEPTH_WRITEMASK, writes, native.glDepthMask)
+    overrides.set(GL.DEPTH_FUNC, func, native.glDepthFunc)
 
 
 def count(driver: Driver, redraw: Redraw, func: int, *, clamp: bool = False, nudge: int = 0) -> int:
-    """Inside writing_nothing(). `nudge` moves polygons a little towards larger or smaller depth."""
+    """After write_nothing(). `nudge` moves polygons a little towards larger or smaller depth."""
     with Overrides(driver) as overrides:
         if clamp:
             overrides.enable(GL.DEPTH_CLAMP)
-        has_clamp = driver.has(Feature.OFFSET_CLAMP) and floats(GL.POLYGON_OFFSET_CLAMP, 1)[0]
+        has_clamp = nudge and driver.has(Feature.OFFSET_CLAMP) and floats(GL.POLYGON_OFFSET_CLAMP, 1)[0]
         if nudge and not integer(GL.POLYGON_OFFSET_FILL) and not has_clamp:
             before = (floats(x, 1)[0] for x in (GL.POLYGON_OFFSET_FACTOR, GL.POLYGON_OFFSET_UNITS))
             overrides.callback(native.glPolygonOffset, *before)
             native.glPolygonOffset(nudge * SNAP, nudge * _TIE_STEPS)
             overrides.enable(GL.POLYGON_OFFSET_FILL)
-        native.glDepthFunc(func)
+        overrides.set(GL.DEPTH_FUNC, func, native.glDepthFunc)
         query = OcclusionQuery(driver)
         try:
             redraw()
@@ -128,59 +121,63 @@ def count(driver: Driver, redraw: Redraw, func: int, *, clamp: bool = False, nud
 
 
 def reach(overrides: Overrides, redraw: Redraw, size: Box) -> Box:
-    """Inside writing_nothing(): a box around the draw. Cutting off empty strips costs less than a read."""
+    """A box around the draw. Cutting off empty strips costs less than a read."""
+    write_nothing(overrides)
     edges = [0, 0, *size]
-    native.glDepthFunc(GL.ALWAYS)
     for share, side in product((2, 4, 8), range(4)):
         strip, width = edges.copy(), size[side % 2] // share
         strip[side ^ 2] = edges[side] + (width if side < 2 else -width)
         if 64 <= width < edges[side | 2] - edges[side & 1] - 4:
             overrides.scissor((*strip[:2], strip[2] - strip[0], strip[3] - strip[1]))
-            query = OcclusionQuery(overrides.driver)
-            redraw()
-            edges[side] = edges[side] if query.finish() else strip[side ^ 2]
+            edges[side] = edges[side] if count(overrides.driver, redraw, GL.ALWAYS) else strip[side ^ 2]
     return *edges[:2], edges[2] - edges[0], edges[3] - edges[1]
 
 
-def _scratch(overrides: Overrides, size: Box, *formats: tuple[GL, GL]) -> int:
-    """Bind a new framebuffer for drawing. No object of ours outlives the app's call."""
+def inside(area: Sequence[int], box: Box) -> Mask:
+    """The pixels of `box` that lie in `area`."""
+    columns, rows = (np.arange(box[i + 2]) + box[i] - area[i] for i in (0, 1))
+    return np.outer((rows >= 0) & (rows < area[3]), (columns >= 0) & (columns < area[2]))
+
+
+def scratch(overrides: Overrides, objects: Objects, size: Box, images: dict[GL, GL], samples: int = 0) -> int:
+    """Bind a new framebuffer for drawing. No object of ours may outlive the app's call."""
     overrides.keep(GL.RENDERBUFFER_BINDING, native.glBindRenderbuffer, GL.RENDERBUFFER)
-    overrides.callback((objects := Objects(native)).delete)
     bind(overrides, GL.DRAW_FRAMEBUFFER, framebuffer := objects.generate("Framebuffer"))
-    for attachment, format in formats:
-        objects.attach(attachment, objects.renderbuffer(format, (size[0], size[1])))
+    for attachment, format in images.items():
+        objects.attach(attachment, objects.renderbuffer(format, (size[0], size[1]), samples))
     overrides.disable(GL.SCISSOR_TEST)
     return framebuffer
 
 
-def _read_color(driver: Driver, box: Box) -> Image | None:
+def draw_alone(overrides: Overrides, redraw: Redraw, func: int, start: float) -> None:
+    """In a scratch framebuffer, over the depth `start`."""
+    _test_depth(overrides, func, writes=True)
+    native.glClearBufferfv(GL.DEPTH, 0, byref(c_float(start)))
+    redraw()
+
+
+def _read_color(overrides: Overrides, box: Box) -> Image | None:
     pixels = np.zeros((box[3], box[2], 4), np.uint8)
-    with Overrides(driver) as overrides:
-        pack_tightly(overrides)
-        take_errors()
-        native.glReadPixels(*box, GL.RGBA, GL.UNSIGNED_BYTE, c_void_p(pixels.ctypes.data))
-        return None if take_errors() else pixels
+    pack_tightly(overrides)
+    take_errors()
+    native.glReadPixels(*box, GL.RGBA, GL.UNSIGNED_BYTE, c_void_p(pixels.ctypes.data))
+    return None if take_errors() else pixels
 
 
-def draw_isolated(
-    driver: Driver, redraw: Redraw, size: Box, func: int, *, clamp: bool = False
-) -> IsolatedDraw | None:
+def draw_isolated(driver: Driver, redraw: Redraw, size: Box, func: int, clamp: bool) -> IsolatedDraw | None:
     """The draw by itself, unblended, with the viewport scaled to `size`."""
     start = 0.0 if func in (GL.GREATER, GL.GEQUAL) else 1.0
     with Overrides(driver) as overrides:
-        formats = (GL.COLOR_ATTACHMENT0, GL.RGBA8), (GL.DEPTH_ATTACHMENT, GL.DEPTH_COMPONENT32F)
-        bind(overrides, GL.READ_FRAMEBUFFER, _scratch(overrides, size, *formats))
+        images = {GL.COLOR_ATTACHMENT0: GL.RGBA8, GL.DEPTH_ATTACHMENT: GL.DEPTH_COMPONENT32F}
+        bind(overrides, GL.READ_FRAMEBUFFER, scratch(overrides, scratch_objects(overrides), size, images))
         overrides.viewport(*size)
         overrides.disable(GL.BLEND)
         overrides.write_every_channel()
-        overrides.set(GL.DEPTH_WRITEMASK, 1, native.glDepthMask)
-        overrides.set(GL.DEPTH_FUNC, func, native.glDepthFunc)
-        for capability in (GL.DEPTH_TEST, *[GL.DEPTH_CLAMP] * clamp):
-            overrides.enable(capability)
+        if clamp:
+            overrides.enable(GL.DEPTH_CLAMP)
         native.glClearBufferfv(GL.COLOR, 0, (c_float * 4)(*(x / 255 for x in _UNTOUCHED)))
-        native.glClearBufferfv(GL.DEPTH, 0, byref(c_float(start)))
-        redraw()
-        color, depth = _read_color(driver, (0, 0, *size)), stored_depth(driver, (0, 0, *size))
+        draw_alone(overrides, redraw, func, start)
+        color, depth = _read_color(overrides, (0, 0, *size)), stored_depth(driver, (0, 0, *size))
     if color is None or depth is None:
         return None
     untouched = np.array(_UNTOUCHED, np.uint8).view(np.uint32)
@@ -206,13 +203,15 @@ def stored_color(driver: Driver, box: Box) -> Image | None:
         bind(overrides, GL.READ_FRAMEBUFFER, name := bound(driver, GL.DRAW_FRAMEBUFFER))
         overrides.set(GL.READ_BUFFER, buffer, native.glReadBuffer)
         if not name or not integer(GL.SAMPLE_BUFFERS):
-            return _read_color(driver, box)
+            return _read_color(overrides, box)
         corners = box[0], box[1], box[0] + box[2], box[1] + box[3]
-        resolved = _scratch(overrides, corners[2:], (GL.COLOR_ATTACHMENT0, GL.RGBA8))
+        resolved = scratch(
+            overrides, scratch_objects(overrides), corners[2:], {GL.COLOR_ATTACHMENT0: GL.RGBA8}
+        )
         take_errors()
         native.glBlitFramebuffer(*corners, *corners, Bit.COLOR_BUFFER_BIT, GL.NEAREST)
         bind(overrides, GL.READ_FRAMEBUFFER, resolved)
-        return None if take_errors() else _read_color(driver, box)
+        return None if take_errors() else _read_color(overrides, box)
 
 
 def describe_framebuffer(driver: Driver, name: int) -> Framebuffer:

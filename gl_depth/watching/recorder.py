@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from ctypes import byref, c_float
-
 from .._driver.bindings import bind
 from .._driver.enums import GL, Bit
 from .._driver.error_flags import take_errors
@@ -12,7 +10,7 @@ from .._driver.formats import DepthBuffer, Size, copy_formats
 from .._driver.loader import native
 from .._driver.objects import Objects
 from .._driver.overrides import Overrides
-from .._driver.queries import floats, integer, integers
+from .._driver.queries import integer, integers
 from .._lazy_numpy import np
 from ..readback import read_depth
 from . import probes, programs
@@ -21,6 +19,7 @@ from .history import Event, Frame
 from .records import Box, Draw, Image, Mask
 
 Fate = tuple[Mask, str, str]  # where, the outcome and its sentence. The first that holds at a pixel counts
+Fragments = tuple[Image, Mask]  # their depth, and where they are
 _MARK = 20861 / 65535  # stands for no fragment. A 16-bit buffer holds it exactly
 _TESTS: dict[int, str] = {
     GL.NEVER: "able to pass GL_NEVER over",
@@ -48,11 +47,6 @@ def _bounds(mask: Mask) -> Box:
 
 def _crop(image: Image, box: Box) -> Image:
     return image[box[1] : box[1] + box[3], box[0] : box[0] + box[2]]
-
-
-def _inside(area: Box, box: Box) -> Mask:
-    columns, rows = (np.arange(box[i + 2]) + box[i] - area[i] for i in (0, 1))
-    return np.outer((rows >= 0) & (rows < area[3]), (columns >= 0) & (columns < area[2]))
 
 
 def _passes(func: int, new: Image, old: Image) -> Mask:
@@ -83,7 +77,7 @@ class Recorder:
             if self.buffer.bits and np.isnan(after[0, 0]):  # ES cannot read during the app's query
                 self.upload = call, site
             text = text if self.buffer.bits or outcome == "unknown" else "there is no depth buffer"
-            aimed = _inside(area, self.whole) | _passes(GL.NOTEQUAL, after, self.depth)
+            aimed = probes.inside(area, self.whole) | _passes(GL.NOTEQUAL, after, self.depth)
             if (box := _bounds(aimed))[2]:
                 after, fates = _crop(after, box), [(_crop(aimed, box), outcome, text)]
                 self._store(call, site, box, fates, after * np.nan, after, writes=writes)
@@ -95,7 +89,7 @@ class Recorder:
         changed = _passes(GL.NOTEQUAL, after, before)
         self._show(box)
         if integer(GL.SCISSOR_TEST):
-            missed = np.any([x[0] for x in fates], axis=0) & ~_inside(tuple(integers(GL.SCISSOR_BOX, 4)), box)
+            missed = np.any([x[0] for x in fates], axis=0) & ~probes.inside(integers(GL.SCISSOR_BOX, 4), box)
             fates = [(missed & ~changed, "scissored", "it is outside the scissor box"), *fates]
         fate = np.select([x[0] for x in fates], list(np.arange(1, len(fates) + 1)), 0).astype(np.uint8)
         images = (x[::-1].copy() for x in (fate, depth, before, after, writer))
@@ -111,83 +105,71 @@ class Recorder:
             if (color := probes.stored_color(self.driver, box)) is not None:
                 _crop(frame.color[::-1], box)[:] = color
         elif frame.color is None or not self.name or (frame.framebuffer and integer(GL.DRAW_BUFFER0)):
+            color = probes.stored_color(self.driver, self.whole)
             frame.framebuffer, frame.size = self.name, self.size
-            frame.color = (
-                None if (color := probes.stored_color(self.driver, self.whole)) is None else color[::-1]
-            )
+            frame.color = None if color is None else color[::-1]
             frame.depth = self.depth[::-1] if self.buffer.bits else None
 
     def prepare(self) -> bool:
         """Make a buffer like the app's for repeating a draw. Do so before the draw changes the stencil."""
-        driver, size = self.driver, self.size
+        driver, objects, size = self.driver, self.objects, self.size
         self._is_stenciled = bool(self.buffer.stencil_bits and integer(GL.STENCIL_TEST))
         samples = 0 if self._is_stenciled and driver.api == "es" else integer(GL.SAMPLES)  # ES copies none
-        format = copy_formats(driver, self.buffer if self.buffer.bits else DepthBuffer(24, False, 8), None)[0]
+        like = copy_formats(driver, self.buffer if self.buffer.bits else DepthBuffer(24, False, 8), None)[0]
         with Overrides(driver) as overrides:
             take_errors()
-            overrides.keep(GL.RENDERBUFFER_BINDING, native.glBindRenderbuffer, GL.RENDERBUFFER)
-            self._scratch = self.objects.generate("Framebuffer")
-            bind(overrides, GL.DRAW_FRAMEBUFFER, self._scratch)
+            self._own = probes.scratch(overrides, objects, size, {like.attachment: like.internal}, samples)
             bind(overrides, GL.READ_FRAMEBUFFER, self.name)
-            self.objects.attach(format.attachment, self.objects.renderbuffer(format.internal, size, samples))
             if driver.api != "es":
-                self.objects.drop_color(self._scratch, self.name)
+                objects.drop_color(self._own, self.name)
             if not self.name and driver.has_extension("MESA_framebuffer_flip_y"):  # to round as a window does
                 native.glFramebufferParameteri(GL.DRAW_FRAMEBUFFER, GL.FRAMEBUFFER_FLIP_Y_MESA, 1)
             if self._is_stenciled:
-                overrides.disable(GL.SCISSOR_TEST)
                 native.glBlitFramebuffer(*self.whole, *self.whole, Bit.STENCIL_BUFFER_BIT, GL.NEAREST)
             return not take_errors()
 
+    def _lifting(self, count: int) -> Overrides:
+        """Turns off the first so many of the causes in _STOPPED."""
+        overrides = Overrides(driver := self.driver)
+        if count > 0:
+            overrides.disable(GL.SAMPLE_ALPHA_TO_COVERAGE, *[GL.ALPHA_TEST] * (driver.api == "compat"))
+            overrides.set(GL.CURRENT_PROGRAM, self._without_discard, native.glUseProgram)
+        if count > 1 and driver.has(Feature.DEPTH_CLAMP):
+            overrides.enable(GL.DEPTH_CLAMP)
+        overrides.disable(*[GL.CULL_FACE] * (count > 2))
+        return overrides
+
+    def _repeat(self, box: Box, keep: int = GL.ALWAYS, *, lift: int = 0, stencil: bool = False) -> Fragments:
+        start = 1.0 if keep == GL.LEQUAL else 0.0 if keep == GL.GEQUAL else _MARK
+        with self._lifting(lift) as overrides:
+            bind(overrides, GL.DRAW_FRAMEBUFFER, self._own)
+            overrides.scissor(box)
+            overrides.disable(*[GL.STENCIL_TEST] * (not stencil))
+            probes.draw_alone(overrides, self._redraw, keep, start)
+            depth, slack = read_depth(box, framebuffer=self._own), 1e-7 * (keep == GL.ALWAYS)
+        return depth, (depth < start - slack) | (depth > start + slack)
+
     def add_draw(self, call: str, draw: Draw, redraw: probes.Redraw, sources: programs.Sources) -> None:
         """Of several fragments at a pixel, the one that came nearest to passing counts."""
-        driver, keeping = self.driver, programs.without_discard(self.objects, sources)
-        alpha_tests = GL.SAMPLE_ALPHA_TO_COVERAGE, *[GL.ALPHA_TEST] * (driver.api == "compat")
-
-        def lifting(count: int) -> Overrides:
-            """Turns off the first so many of the causes in _STOPPED."""
-            (overrides := Overrides(driver)).disable(
-                *alpha_tests * (count > 0), *[GL.CULL_FACE] * (count > 2)
-            )
-            if count:
-                overrides.set(GL.CURRENT_PROGRAM, keeping, native.glUseProgram)
-            if count > 1 and driver.has(Feature.DEPTH_CLAMP):
-                overrides.enable(GL.DEPTH_CLAMP)
-            return overrides
-
-        def repeat(keep: int = GL.ALWAYS, *, lift: int = 0, stencil: bool = False) -> tuple[Image, Mask]:
-            """The depth of the fragments in `box`, and where they are."""
-            start = 1.0 if keep == GL.LEQUAL else 0.0 if keep == GL.GEQUAL else _MARK
-            with lifting(lift) as overrides:
-                bind(overrides, GL.DRAW_FRAMEBUFFER, self._scratch)
-                overrides.scissor(box)
-                overrides.disable(*[GL.STENCIL_TEST] * (not stencil))
-                overrides.enable(GL.DEPTH_TEST)
-                overrides.set(GL.DEPTH_WRITEMASK, 1, native.glDepthMask)
-                overrides.set(GL.DEPTH_FUNC, keep, native.glDepthFunc)
-                native.glClearBufferfv(GL.DEPTH, 0, byref(c_float(start)))
-                redraw()
-                depth, slack = read_depth(box, framebuffer=self._scratch), 1e-7 * (keep == GL.ALWAYS)
-            return depth, (depth < start - slack) | (depth > start + slack)
-
-        with lifting(3) as lifted, probes.writing_nothing(driver):
-            box = probes.reach(lifted, redraw, self.size)
-        if not (within := _bounds(aimed := repeat(lift=3)[1]))[2]:
+        self._redraw, self._without_discard = redraw, programs.without_discard(self.objects, sources)
+        with self._lifting(3) as overrides:
+            box = probes.reach(overrides, redraw, self.size)
+        if not (within := _bounds(aimed := self._repeat(box, lift=3)[1]))[2]:
             return
         box = box[0] + within[0], box[1] + within[1], *within[2:]
         aimed, before, after = _crop(aimed, within), _crop(self.depth, box), self.read(box)
         func = draw.state.func if (is_tested := draw.state.test and self.buffer.bits) else GL.ALWAYS
-        depth, covered = repeat(func if func == GL.ALWAYS else GL.LEQUAL if draw.sign > 0 else GL.GEQUAL)
+        depth, covered = self._repeat(box, func if func == GL.ALWAYS else draw.nearest_wins)
         if func in (GL.EQUAL, GL.NOTEQUAL):
-            depth = np.where(_passes(func, farthest := repeat(GL.GEQUAL)[0], before), farthest, depth)
+            depth = np.where(_passes(func, far := self._repeat(box, GL.GEQUAL)[0], before), far, depth)
         if (aimed & ~covered).any():  # a sky may lie on the far plane itself
-            covered |= repeat()[1]
+            covered |= self._repeat(box)[1]
         # What the app's own draw did outranks the repeat, which may round differently.
         changed = _passes(GL.NOTEQUAL, after, before)
-        all_pass = func == GL.ALWAYS or (driver.api != "es" and draw.passed == draw.total)
+        all_pass = func == GL.ALWAYS or (self.driver.api != "es" and draw.passed == draw.total)
         passed = changed | covered & (_passes(func, depth, before) | all_pass) & (draw.passed != 0)
         depth, test = np.where(changed, after, np.where(covered, depth, np.nan)), _TESTS[func]
-        stopped = covered & ~changed & (self._is_stenciled and ~repeat(stencil=True)[1])
+        stopped = covered & ~changed & (self._is_stenciled and ~self._repeat(box, stencil=True)[1])
         written = "and is written" if draw.state.write else "but the depth mask is off"
         untested = "the depth test off" if self.buffer.bits else "no depth buffer"
         text = f"{{depth}} is {test} {{before}}, {written}" if is_tested else f"{{depth}}, with {untested}"
@@ -197,11 +179,10 @@ class Recorder:
             (covered, "depth-failed", f"{{depth}} is not {test} {{before}}, which {{writer}} wrote"),
         ]
         for lift in (x for x in (1, 2, 3) if (aimed & ~covered).any()):
-            lost, where = repeat(lift=lift)
+            lost, where = self._repeat(box, lift=lift)
             where, covered = where & ~covered, where | covered
             depth = depth if lift == 2 else np.where(where, lost, depth)
             if lift == 2:
-                is_near = draw.sign * lost < draw.sign * sum(floats(GL.DEPTH_RANGE, 2)) / 2
-                fates.append((where & is_near, "near-clipped", "it is nearer than the near plane"))
+                fates.append((where & draw.is_near(lost), "near-clipped", "it is nearer than the near plane"))
             fates.append((where, *_STOPPED[lift - 1]))
         self._store(call, draw.where, box, fates, depth, after, writes=draw.state.test and draw.state.write)

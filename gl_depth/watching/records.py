@@ -91,6 +91,14 @@ class Draw:
         """1 if the smaller depth wins the test, and -1 if the greater does."""
         return -1 if self.state.func in GREATER else 1
 
+    @property
+    def nearest_wins(self) -> int:
+        return DepthFunc.GEQUAL if self.sign < 0 else DepthFunc.LEQUAL
+
+    def is_near(self, clamped: Image) -> Mask:
+        """Whether depth clamp has put each fragment on the near plane."""
+        return self.sign * clamped < self.sign * sum(self.state.range) / 2
+
 
 @dataclass(frozen=True)
 class Evidence:

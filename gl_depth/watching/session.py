@@ -174,7 +174,7 @@ class Session:
                 if thread.open_list is not None:
                     observer.note_in_list(call, arguments)
                 if handler := getattr(observer, call.kind)(call, real, arguments):
-                    next(handler)
+                    next(handler, None)
             except Exception as error:
                 _fail(error)
             finally:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from contextlib import ExitStack
 from dataclasses import replace
 from math import prod
 
@@ -72,10 +71,9 @@ class Draws(Base):
             if target := context.by_framebuffer.get(bound(context.driver, GL.DRAW_FRAMEBUFFER)):
                 target.record.is_ordered = True
 
-    def begin(self, call: Call, real: Real, arguments: Arguments) -> Handler:
+    def begin(self, call: Call, real: Real, arguments: Arguments) -> None:
         thread = self.thread
         if thread.primitive or thread.open_list is not None:
-            yield
             return
         vertices: list[tuple[Real, Arguments]] = []
 
@@ -94,10 +92,9 @@ class Draws(Base):
 
         if arguments[0] <= Mode.PATCHES and (context := self._context()) and context.driver.api == "compat":
             handler = self._draw(call, arguments[0], lambda: redraw if thread.vertices else None, signature)
-            next(handler)
+            next(handler, None)
             thread.primitive, thread.vertices = handler, vertices
             self._open.add((threading.get_ident(), Phase.SAMPLING))
-        yield
 
     def vertex(self, call: Call, real: Real, arguments: Arguments) -> None:
         """Not a generator, since it is called so often."""
@@ -124,7 +121,6 @@ class Draws(Base):
     ) -> Handler:
         """`make_redraw` is called after the draw, and gives a function that repeats it, if one can."""
         if not self.schedule.is_sampling or is_our_read() or not (context := self._context()):
-            yield
             return
         self.frames.draws += 1
         driver = context.driver
@@ -133,7 +129,6 @@ class Draws(Base):
         if not self.schedule.examines(*place) and target and not self.frames.frame:
             target.record.count += 1
             target.record.is_ordered |= bool(target.record.buffer.bits and integer(GL.DEPTH_TEST))
-            yield
             return
         with probes.hiding_errors(driver):
             target = self._target(context, framebuffer)
@@ -142,9 +137,8 @@ class Draws(Base):
                 self.report(WatchFinding.of(WORDING["framebuffer-incomplete"], call_site()))
             if started or not target:
                 self.examined.update(draws=1, frames=int(self._examined_in != self.frames.number))
-                self._examined_in, self.gaps = self.frames.number, self.gaps | _gaps(driver)
+                self._examined_in = self.frames.number
         if not target or not started:
-            yield
             return
         collector, matrices, is_safe = started
         draw = collector.draw
@@ -155,12 +149,14 @@ class Draws(Base):
             collector.before(in_detail=is_safe)
             is_prepared = (recorder := self._recorder(framebuffer)) and is_safe and recorder.prepare()
             query = probes.OcclusionQuery(driver) if is_safe else None
-        with ExitStack() as stack:
+        with Overrides(driver) as stack:
             try:
                 yield
             finally:
                 stack.enter_context(probes.hiding_errors(driver))
-                stack.enter_context(probes.results_to_memory(driver))
+                # With a query buffer bound, a result would be written into that.
+                if driver.has_extension("ARB_query_buffer_object", "AMD_query_buffer_object"):
+                    stack.set(GL.QUERY_BUFFER_BINDING, 0, native.glBindBuffer, GL.QUERY_BUFFER)
                 collector.draw.passed = query.finish() if query else None
             # The stencil buffer may have changed, and ours has none.
             is_stenciled = target.record.buffer.stencil_bits and integer(GL.STENCIL_TEST)
@@ -213,20 +209,21 @@ class Draws(Base):
         )
         if driver.has(Feature.CLIP_CONTROL) and integer(GL.CLIP_DEPTH_MODE) == GL.ZERO_TO_ONE:
             draw.projections = [replace(x, low=0) for x in draw.projections]
-        is_next_frame = (
-            record.draws and record.frame != draw.where.frame and record.draws[0].where == draw.where
-        )
-        if is_next_frame and not any(x.writes_color for x in (draw, *record.draws)):
+        is_next = record.draws and record.frame != draw.where.frame and record.draws[0].where == draw.where
+        if is_next and not any(x.writes_color for x in (draw, *record.draws)):
             target.end_pass()  # a shadow map has no colour clear to mark the end of its pass
             record = target.record
             record.is_stale = True
         if not record.draws:
-            record.changes = replace(context.changes)
+            record.changes, self.gaps = replace(context.changes), self.gaps | _gaps(driver)
             record.test_enabled = self._enabled_at if self._enabled_in != self._handle() else ""
             if not name and context.refused_planes and not draw.projections:
                 record.refused_planes = context.refused_planes
             if draw.state.test and framebuffer and record.buffer.bits:
-                self._check_size(driver, framebuffer, draw.where)
+                with Overrides(driver) as overrides:
+                    bind(overrides, GL.READ_FRAMEBUFFER, framebuffer)
+                    for finding in too_small(driver):
+                        self.report(WatchFinding.of(finding, draw.where))
         record.count, record.frame = record.count + 1, self.frames.number
         record.draws.append(draw)
         self.last_draw = draw.where
@@ -242,14 +239,4 @@ class Draws(Base):
         if not (drawn := target.viewports.get(viewport)):
             drawn = target.viewports[viewport] = ViewportRecord(main_view=target.main_view(viewport))
         collector = EvidenceCollector(driver, record, drawn, draw, pictures=self.pictures)
-        return (
-            collector,
-            (name, *matrices.values()),
-            not program.writes_memory and not context.is_conditional,
-        )
-
-    def _check_size(self, driver: Driver, framebuffer: int, where: str) -> None:
-        with Overrides(driver) as overrides:
-            bind(overrides, GL.READ_FRAMEBUFFER, framebuffer)
-            for finding in too_small(driver):
-                self.report(WatchFinding.of(finding, where))
+        return collector, (name, *matrices.values()), not (program.writes_memory or context.is_conditional)

@@ -39,13 +39,9 @@ class State(Base):
             with probes.hiding_errors(context.driver), Overrides(context.driver) as overrides:
                 if framebuffer is not None:
                     bind(overrides, GL.DRAW_FRAMEBUFFER, framebuffer)
-                value = None
-                if depth and call.name == "glClear":
-                    value = floats(GL.DEPTH_CLEAR_VALUE, 1)[0]
-                elif depth:
-                    value = (
-                        arguments[2] if call.name.endswith("fi") else c_float.from_address(arguments[2]).value
-                    )
+                value = floats(GL.DEPTH_CLEAR_VALUE, 1)[0] if depth else None
+                if depth and call.name != "glClear":
+                    value = c_float.from_address(arguments[2]).value if call.name[-1] == "v" else arguments[2]
                 self._cleared(context, bool(color), value)
         recorder = self._recorder(framebuffer)
         yield
@@ -94,7 +90,7 @@ class State(Base):
             record.blocked_clear = record.clear
             record.blocking_mask = context.changes.mask_off
 
-    def switch(self, call: Call, real: Real, arguments: Arguments) -> Handler:
+    def switch(self, call: Call, real: Real, arguments: Arguments) -> None:
         if arguments[0] == GL.DEPTH_TEST:
             context = self._context()
             if call.name == "glEnable":
@@ -103,22 +99,19 @@ class State(Base):
                     context.changes.test_off = ""
             elif context and integer(GL.DEPTH_TEST):
                 context.changes.test_off = call_site()
-        yield
 
-    def setting(self, call: Call, real: Real, arguments: Arguments) -> Handler:
+    def setting(self, call: Call, real: Real, arguments: Arguments) -> None:
         if not is_our_read() and (context := self._context()):
             if call.name == "glDepthFunc":
                 context.changes.func = call_site()
             elif not arguments[0] and integer(GL.DEPTH_WRITEMASK):
                 context.changes.mask_off = call_site()
-        yield
 
-    def condition(self, call: Call, real: Real, arguments: Arguments) -> Handler:
+    def condition(self, call: Call, real: Real, arguments: Arguments) -> None:
         if context := self._context():
             context.is_conditional = bool(arguments)
-        yield
 
-    def planes(self, call: Call, real: Real, arguments: Arguments) -> Handler:
+    def planes(self, call: Call, real: Real, arguments: Arguments) -> None:
         near, far = arguments[-2:]
         is_refused = near == far or (call.name == "glFrustum" and min(near, far) <= 0)
         if context := self._context():
@@ -128,15 +121,13 @@ class State(Base):
                 context.refused_planes, context.changes.planes = None, call_site()
             elif context.refused_planes and context.refused_planes[0] == call_site():
                 context.refused_planes = None
-        yield
 
-    def upload(self, call: Call, real: Real, arguments: Arguments) -> Handler:
+    def upload(self, call: Call, real: Real, arguments: Arguments) -> Handler | None:
         context = self._context() if arguments[-3] in DEPTH_LAYOUTS else None
         has_buffer = context and context.driver.number >= (2, 1) and integer(GL.PIXEL_UNPACK_BUFFER_BINDING)
         if context and (arguments[-1] or has_buffer or call.name.startswith("glClear")):
-            yield from self.copy(call, real, arguments)
-        else:
-            yield
+            return self.copy(call, real, arguments)
+        return None
 
     def copy(self, call: Call, real: Real, arguments: Arguments) -> Handler:
         """Any texture may have been given its depth in this way."""

@@ -55,7 +55,6 @@ class Transfers(Base):
 
     def read(self, call: Call, real: Real, arguments: Arguments) -> Handler:
         if arguments[4] not in _DEPTH_NAMES or not (context := self._reporting_context()):
-            yield
             return
         driver, errors = context.driver, list[int]()
         yield from _noting_errors(driver, errors)
