@@ -34,6 +34,7 @@ class Frames:
         if self.last and self.number + 1 == self.wanted.stop:
             self.show(self.last)
         self.number, self.draws = self.number + 1, 0
+        self.is_counted = True  # none of its draws has gone straight to the driver
         self.frame = Frame(self.number, self.pixels) if self.number in self.wanted else None
         self.recorders: dict[object, Recorder] = {}
         self._clears: dict[object, dict[str, int]] = {}

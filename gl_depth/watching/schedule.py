@@ -57,11 +57,10 @@ class Schedule:
             self._wake_at = perf_counter() + _IDLE_FACTOR * max(self.spent - self._free, self._free / 6)
             self._free = 0.0
 
-    def wakes(self) -> bool:
-        """Called for each clear. Return whether the hooks must change."""
+    def wake(self) -> None:
+        """Called for each clear."""
         if not self.is_sampling and perf_counter() >= self._wake_at:
-            self.is_sampling = self.is_resting = True
+            self.is_sampling = True
             self.spent, self._extra, self._draws = 0.0, 0.0, 0
             self.passes.clear()
-        was_resting, self.is_resting = self.is_resting, False
-        return was_resting
+        self.is_resting = False

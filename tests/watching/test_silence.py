@@ -96,6 +96,19 @@ def test_two_ties_from_one_helper_are_told_apart():
     assert [line_of(x.stack[2]).split()[-1] for x in (left, right)] == ["left", "right"]
 
 
+def test_a_draws_number_is_right_or_absent(request):
+    def app(frame):
+        gl.glClear(apps.BOTH)
+        for _ in range(3):
+            apps.scene()
+        gl.glClear(gl.GL_DEPTH_BUFFER_BIT)
+        tie(0)
+
+    assert [(x.code, x.draw) for x in play(app, frames=1)[0]] == [("depth-tie", 8)]
+    request.getfixturevalue("little_time")
+    assert [(x.code, x.draw) for x in play(app, frames=1, sample=True)[0]] == [("depth-tie", None)]
+
+
 def test_a_message_gives_the_draws_number_and_caller():
     [finding] = play(apps.sprite_hides_a_box, True)[0]
     number, caller = re.search(r"\(draw (\d+), from (.+?)\)", finding.message).groups()

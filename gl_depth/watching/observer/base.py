@@ -59,6 +59,7 @@ class Base:
             self.schedule.is_sampling, self.schedule.is_resting = True, False
         awake = Phase.RESTING if self.schedule.is_resting else Phase.SAMPLING
         phases = awake if self.schedule.is_sampling else Phase.IDLE
+        self.frames.is_counted &= phases is Phase.SAMPLING
         for _, needed in list(self._open):
             phases |= needed
         if hook_table.listener:
@@ -92,7 +93,7 @@ class Base:
             self.set_hooks()
 
     def look_away(self, *, forget: bool) -> None:
-        self._has_idled = True
+        self._has_idled, self.frames.is_counted = True, False
         for target in self._targets():
             target.record.is_cut = True
             if forget:

@@ -196,7 +196,7 @@ class Draws(Base):
         factor = GL.BLEND_DST_RGB if driver.number >= (1, 4) else GL.BLEND_DST
         fill = GL.FILL if driver.api == "es" else integers(GL.POLYGON_MODE, 2)[0]
         draw = Draw(
-            call_site(self.frames.number, self.frames.draws),
+            call_site(self.frames.number, self.frames.draws if self.frames.is_counted else None),
             DepthState.current(),
             viewport,
             writes_color=bool(has_color) and any(integers(GL.COLOR_WRITEMASK, 4)[:3]),

@@ -32,8 +32,8 @@ class State(Base):
             images = id(context), framebuffer, image_key(driver, name), color_key(driver, name)
             box = integer(GL.SCISSOR_TEST) and tuple(integers(GL.SCISSOR_BOX, 4))
             self.frames.clearing((images, box, color, depth), call_site(), is_whole=bool(color and depth))
-        if self.schedule.wakes() or self.frames.frame:
-            self.set_hooks()
+        self.schedule.wake()
+        self.set_hooks()
         if context and self.schedule.is_sampling:
             context.programs.clear()
             with probes.hiding_errors(context.driver), Overrides(context.driver) as overrides:
