@@ -26,6 +26,7 @@ class Context:
     repeatable_lists: set[int] = field(default_factory=set)
     refused_planes: tuple[str, str] | None = None
     is_conditional: bool = False
+    has_drawn: bool = False
 
     def finish(self) -> None:
         for target in list(self.targets.values()):

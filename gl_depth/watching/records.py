@@ -142,7 +142,7 @@ class Pass:
     frame: int | None = None  # that of its last examined draw
     draws: list[Draw] = field(default_factory=list)
     changes: StateChanges = field(default_factory=StateChanges)  # as of its first draw
-    test_enabled: str = ""  # the line of the last glEnable(GL_DEPTH_TEST), if it missed this context
+    test_enabled: str = ""  # the line of the last glEnable(GL_DEPTH_TEST), if no context had a use for it
     refused_planes: tuple[str, str] | None = None  # where, and the call
     scene_is_elsewhere: bool = False  # the app draws a scene, ordered by depth, in another framebuffer
     # The first evidence of each kind, from evidence.py.

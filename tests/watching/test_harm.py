@@ -322,12 +322,14 @@ def test_depth_from_the_start_of_a_pixel_buffer(name, uploads):
     assert codes(stage, app, 4) == ["not-cleared"] * (not uploads)
 
 
-@pytest.mark.parametrize("how", ["popped", "compiled", "in another context"])
+@pytest.mark.parametrize("how", ["popped", "compiled", "in another context", "for another context"])
 def test_why_an_enable_had_no_effect(how):
     def app(frame):
-        if how == "in another context":
+        if how.endswith("another context"):
             with gl_depth.headless_context("compat"):
                 gl.glEnable(gl.GL_DEPTH_TEST)
+                if how.startswith("for"):  # as in an earlier test
+                    gl.glRectf(0, 0, 0, 0)
         elif how == "compiled":
             gl.glNewList(1, gl.GL_COMPILE)
             gl.glEnable(gl.GL_DEPTH_TEST)

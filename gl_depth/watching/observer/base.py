@@ -50,7 +50,7 @@ class Base:
         self._contexts: dict[int, Context] = {}
         self._handle = CurrentHandle()
         self._enabled_at = self.last_draw = ""
-        self._enabled_in: int | None = None
+        self._enabled_in: Context | None = None
         self._open: set[tuple[int, Phase]] = set()  # threads that are in a primitive or a list
         self._has_idled, self._examined_in = False, 0
 

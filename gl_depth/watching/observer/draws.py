@@ -123,7 +123,7 @@ class Draws(Base):
         if not self.schedule.is_sampling or is_our_read() or not (context := self._context()):
             return
         self.frames.draws += 1
-        driver = context.driver
+        driver, context.has_drawn = context.driver, True
         target = context.by_framebuffer.get(framebuffer := bound(driver, GL.DRAW_FRAMEBUFFER))
         place = (target.record.count, target.pass_number, target.previous_count) if target else (0, 0, 0)
         if not self.schedule.examines(*place) and target and not self.frames.frame:
@@ -216,7 +216,7 @@ class Draws(Base):
             record.is_stale = True
         if not record.draws:
             record.changes, self.gaps = replace(context.changes), self.gaps | _gaps(driver)
-            record.test_enabled = self._enabled_at if self._enabled_in != self._handle() else ""
+            record.test_enabled = "" if self._enabled_in and self._enabled_in.has_drawn else self._enabled_at
             if not name and context.refused_planes and not draw.projections:
                 record.refused_planes = context.refused_planes
             if draw.state.test and framebuffer and record.buffer.bits:

@@ -94,7 +94,8 @@ class State(Base):
         if arguments[0] == GL.DEPTH_TEST:
             context = self._context()
             if call.name == "glEnable":
-                self._enabled_at, self._enabled_in = call_site(), self._handle()
+                self._enabled_at = call_site() if context or not self._handle() else ""
+                self._enabled_in = context
                 if context:
                     context.changes.test_off = ""
             elif context and integer(GL.DEPTH_TEST):
