@@ -21,6 +21,7 @@ from .records import GREATER, LESSER, Draw, Evidence, Pass, WatchFinding
 Function = Callable[..., WatchFinding | None]
 Items = Callable[[Pass], Iterable[object]] | None
 _VALID_PLANES = "Use 0 < near < far, such as 0.1 and 100, with near as large as the scene allows."
+_SIDES: dict[object, str] = {(True,): "nearer than the near", (False,): "beyond the far"}
 
 
 class Need(Flag):
@@ -183,9 +184,11 @@ def all_clipped(record: Pass) -> WatchFinding | None:
     if not draws or record.count > len(record.draws) or any(x.total != 0 for x in record.draws):
         return None
     planes = [x.planes for x in draws[0].projections]
-    span = ", which are at {:.3g} and {:.3g}".format(*sorted(planes[0])) if planes else ""
-    framebuffer = title(record.framebuffer)
-    message = f"Nothing shows in {framebuffer}: all that is drawn lies beyond the near or far plane{span}."
+    span = " The planes are at {:.3g} and {:.3g}.".format(*sorted(planes[0])) if planes else ""
+    slopes = (x.sign * y.scale * (x.state.range[1] - x.state.range[0]) for x in draws for y in x.projections)
+    sides = {y for x in draws for y in x.sides or (False, True)} if all(x < 0 for x in slopes) else ()
+    side = _SIDES.get(tuple(sides), "beyond the near or far")
+    message = f"Nothing shows in {title(record.framebuffer)}: all that is drawn lies {side} plane.{span}"
     fix = "Move the planes so that they enclose the scene, or move the scene between them."
     return WatchFinding("all-clipped", message, fix, draws[0].where, record.draws[0].picture)
 

@@ -129,6 +129,9 @@ class EvidenceCollector:
             self.drawn.signatures.add(signature)
         if redraw and self.driver.has(Feature.SHADER_BITS):
             draw.lookups = [x for x in draw.lookups if is_read(self.driver, x, self._front)]
+        if draw.clipped and record.draws[0].total == 0:
+            ends = [self._isolate(self.thumbnail, x, clamp=True) for x in (GL.LEQUAL, GL.GEQUAL)]
+            draw.sides = frozenset(y for x in ends if x for y in np.unique(draw.is_near(x.depth[x.covered])))
         if draw.lookups and draw.total != 0:
             record.misreads.setdefault(draw.where, draw)
         if self.wants_pictures and (draw.lookups or len(record.draws) == 1):

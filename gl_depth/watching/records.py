@@ -80,6 +80,7 @@ class Draw:
     total: int | None = None
     tied: int = 0  # those that lost, but would pass if they were slightly nearer
     clipped: int = 0  # if there were none: how many there are with depth clamp on
+    sides: frozenset[bool] = frozenset()  # is_near() of those, or empty if that is not known
     picture: Picture | None = None
 
     @property

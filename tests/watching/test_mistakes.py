@@ -73,6 +73,27 @@ def test_a_blocked_clear_names_both_lines():
     assert "# for glass" in line_of(finding.message.rstrip(".").split("since ")[1])
 
 
+@pytest.mark.parametrize(
+    ("distances", "func", "says"),
+    [
+        ([9, 8], gl.GL_LESS, "beyond the far plane"),
+        ([1], gl.GL_LESS, "nearer than the near plane"),
+        ([1, 9], gl.GL_LESS, "beyond the near or far plane"),
+        ([9], gl.GL_GREATER, "beyond the near or far plane"),  # which takes the far plane for the near one
+    ],
+)
+def test_all_clipped_says_by_which_plane(distances, func, says):
+    def app(frame):
+        apps.lens(2, 4)
+        gl.glDepthFunc(func)
+        gl.glClear(apps.BOTH)
+        for distance in distances:
+            apps.quad(distance, apps.RED)
+
+    [finding] = play(app, frames=1)[0]
+    assert finding.message.endswith(f"{says}. The planes are at 2 and 4.")
+
+
 def test_a_tie_says_which_kind_it_is():
     assert "coincide" in play(apps.text_on_its_background, True)[0][0].message
     assert "too coarse" in play(apps.near_is_tiny, True)[0][0].message
