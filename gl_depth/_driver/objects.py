@@ -75,10 +75,16 @@ class Objects:
             self.gl.glTexParameteri(target, GL.TEXTURE_MAG_FILTER, GL.NEAREST)
         return name
 
-    def store_texture(self, target: GL, format: Format, size: Size, level: int = 0) -> None:
-        self.gl.glTexImage2D(
-            target, level, format.internal, *size, 0, format.layout, format.transfer_type, None
-        )
+    def store_texture(
+        self, target: GL, format: Format, size: tuple[int, ...], level: int = 0, data: Any = None
+    ) -> None:
+        store = getattr(self.gl, f"glTexImage{len(size)}D")
+        store(target, level, format.internal, *size, 0, format.layout, format.transfer_type, data)
+
+    def buffer(self, target: GL, size: int, data: Any = None) -> None:
+        """One with no `data` is for GL to fill."""
+        self.gl.glBindBuffer(target, self.generate("Buffer"))
+        self.gl.glBufferData(target, size, data, GL.STREAM_READ if data is None else GL.STREAM_DRAW)
 
     def program(self, sources: dict[Any, str], *, binds_output: bool) -> int:
         """Desktop GL may give an unbound output any colour number. ES gives it 0, and cannot bind it."""

@@ -165,6 +165,11 @@ class Target:
         return Rect(0, 0, *self.size)
 
     @property
+    def layers(self) -> int:
+        """How many its array has, or 6 for a cube map."""
+        return max(x.layer for x in self.images) + 1
+
+    @property
     def is_large(self) -> bool:
         """Whether its pixels, and not its calls, take most of a case's time."""
         return any(x.size[0] * x.size[1] > 20_000 for x in self.images)

@@ -7,20 +7,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FORMATS, DepthBuffer, Size
+from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, Size
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.target import Image, Target
 
 from .receiver import Receiver
 
-FACES = (
-    GL.TEXTURE_CUBE_MAP_POSITIVE_X,
-    GL.TEXTURE_CUBE_MAP_NEGATIVE_X,
-    GL.TEXTURE_CUBE_MAP_POSITIVE_Y,
-    GL.TEXTURE_CUBE_MAP_NEGATIVE_Y,
-    GL.TEXTURE_CUBE_MAP_POSITIVE_Z,
-    GL.TEXTURE_CUBE_MAP_NEGATIVE_Z,
-)
+FACES = tuple(GL[f"TEXTURE_CUBE_MAP_{sign}_{axis}"] for axis in "XYZ" for sign in ("POSITIVE", "NEGATIVE"))
 _ARRAYS = ("layer", "layered", "mip-layer", "last-layer", "cube-array")
 _COLOR_FORMATS = {"srgb-color": GL.SRGB8_ALPHA8, "float-color": GL.RGBA16F}
 _BINDINGS = {
@@ -46,6 +39,15 @@ class Attachments:
     attaching: tuple[Any, ...] = ()  # the call that attaches a texture which has taken the place of `depth`
 
     @property
+    def format(self) -> Format:
+        assert self.image.format
+        return FORMATS[self.image.format]
+
+    @property
+    def point(self) -> GL:
+        return GL.DEPTH_STENCIL_ATTACHMENT if self.image.has_stencil else GL.DEPTH_ATTACHMENT
+
+    @property
     def is_array(self) -> bool:
         return self.image.storage in _ARRAYS
 
@@ -61,6 +63,19 @@ class Attachments:
     @property
     def image_target(self) -> GL:
         return FACES[self.image.layer] if self.image.storage == "face" else self.binding
+
+    def attach_depth(self, gl: Any, target: GL, point: GL | None = None, one_layer: bool = False) -> None:
+        image, point = self.image, point or self.point
+        if self.attaching:
+            getattr(gl, self.attaching[0])(target, point, *self.attaching[1:])
+        elif image.storage == "renderbuffer":
+            gl.glFramebufferRenderbuffer(GL.DRAW_FRAMEBUFFER, point, GL.RENDERBUFFER, self.depth)
+        elif image.storage == "layered" and not one_layer:
+            gl.glFramebufferTexture(target, point, self.depth, 0)
+        elif self.is_array:
+            gl.glFramebufferTextureLayer(target, point, self.depth, image.level, image.layer)
+        else:
+            gl.glFramebufferTexture2D(target, point, self.image_target, self.depth, image.level)
 
 
 class Framebuffers:
@@ -91,54 +106,46 @@ class Framebuffers:
     def _depth_object(self, image: Image) -> int:
         if image.format is None:
             return 0
-        format, images = FORMATS[image.format], self.target.images
         if image.storage == "renderbuffer":
-            return self.objects.renderbuffer(format.internal, image.size, image.samples)
+            return self.objects.renderbuffer(FORMATS[image.format].internal, image.size, image.samples)
         if self.attachments and image.storage != "texture":  # another part of the first one's texture
             return self.attachments[0].depth
         attached = Attachments(image)
-        texture, largest = self.objects.texture(attached.binding), max(x.size for x in images)
-        layers = max(x.layer for x in images) + 1
-        if image.storage == "mip":
-            self.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_MAX_LEVEL, len(images) - 1)
-            for level in sorted(images, key=lambda x: x.level):
-                self.objects.store_texture(GL.TEXTURE_2D, format, level.size, level.level)
-        elif image.storage == "face":
-            for face in FACES:
-                self.objects.store_texture(face, format, image.size)
-        elif image.storage == "immutable":
-            self.gl.glTexStorage2D(GL.TEXTURE_2D, 1, format.internal, *image.size)
-        elif attached.is_array and image.samples:
-            self.gl.glTexImage3DMultisample(
-                attached.binding, image.samples, format.internal, *largest, layers, 1
-            )
-        elif attached.is_array:
-            levels = sorted({(x.level, x.size) for x in images if x.storage in _ARRAYS})
-            self.gl.glTexParameteri(attached.binding, GL.TEXTURE_MAX_LEVEL, len(levels) - 1)
-            for number, size in levels:
-                self.gl.glTexImage3D(
-                    attached.binding,
-                    number,
-                    format.internal,
-                    *size,
-                    layers,
-                    0,
-                    format.layout,
-                    format.transfer_type,
-                    None,
-                )
-        else:
-            self._store_texture(attached)
+        texture = self.objects.texture(attached.binding)
+        # One call gives storage to a face, or to all the layers of a level.
+        parts = [x for x in self.target.images if x is image or x.storage == image.storage != "texture"]
+        calls = {(x.level, x.layer * (x.storage == "face")): x for x in parts}
+        if image.storage == "mip" or (attached.is_array and not image.samples):
+            self.gl.glTexParameteri(attached.binding, GL.TEXTURE_MAX_LEVEL, len(calls) - 1)
+        for place in sorted(calls):
+            self._store_texture(Attachments(calls[place]), self.target.layers)
         return texture
 
-    def _store_texture(self, attached: Attachments) -> None:
-        image = attached.image
-        assert image.format
-        if image.samples:
-            store = self.gl.glTexStorage2DMultisample if self.is_es else self.gl.glTexImage2DMultisample
-            store(attached.binding, image.samples, FORMATS[image.format].internal, *image.size, 1)
+    def _store_texture(self, attached: Attachments, layers: int) -> None:
+        image, format = attached.image, attached.format
+        size = (*image.size, layers) if attached.is_array else image.size
+        if image.storage == "immutable":
+            self.gl.glTexStorage2D(GL.TEXTURE_2D, 1, format.internal, *size)
+        elif image.samples:
+            store = getattr(self.gl, f"glTex{'Storage' if self.is_es else 'Image'}{len(size)}DMultisample")
+            store(attached.binding, image.samples, format.internal, *size, 1)
         else:
-            self.objects.store_texture(attached.binding, FORMATS[image.format], image.size)
+            self.objects.store_texture(attached.image_target, format, size, image.level)
+
+    def store(self, index: int, image: Image, one_layer: bool = False) -> None:
+        """Give a framebuffer's depth object storage for `image`, and in an array for the layers beside it."""
+        attached = replace(self.attachments[index], image=image)
+        if image.is_texture:
+            self.gl.glBindTexture(attached.binding, attached.depth)
+            self._store_texture(attached, 1 if one_layer else self.target.layers)
+        else:
+            self.objects.store_renderbuffer(
+                attached.depth, attached.format.internal, image.size, image.samples
+            )
+
+    def store_color(self, index: int, image: Image) -> None:
+        if color := self.attachments[index].color:
+            self.objects.store_renderbuffer(color, self.color_format, image.size, image.samples)
 
     def _attach(self, name: int, attached: Attachments) -> None:
         if self.target.color:
@@ -146,23 +153,7 @@ class Framebuffers:
         elif not self.is_es:
             self.objects.drop_color(name, name)
         if attached.image.format:
-            self.attach_depth(attached)
-
-    def attach_depth(self, attached: Attachments, one_layer: bool = False) -> None:
-        gl, image = self.gl, attached.image
-        point = GL.DEPTH_STENCIL_ATTACHMENT if image.has_stencil else GL.DEPTH_ATTACHMENT
-        if attached.attaching:
-            getattr(gl, attached.attaching[0])(GL.FRAMEBUFFER, point, *attached.attaching[1:])
-        elif image.storage == "renderbuffer":
-            self.objects.attach(point, attached.depth)
-        elif image.storage == "layered" and not one_layer:
-            gl.glFramebufferTexture(GL.FRAMEBUFFER, point, attached.depth, 0)
-        elif attached.is_array:
-            gl.glFramebufferTextureLayer(GL.FRAMEBUFFER, point, attached.depth, image.level, image.layer)
-        else:
-            gl.glFramebufferTexture2D(
-                GL.FRAMEBUFFER, point, attached.image_target, attached.depth, image.level
-            )
+            attached.attach_depth(self.gl, GL.FRAMEBUFFER)
 
     def swap(self) -> None:
         self.attachments[:2] = self.attachments[1], self.attachments[0]
@@ -172,14 +163,6 @@ class Framebuffers:
 
     def resize(self, index: int, size: Size) -> None:
         image = replace(self.attachments[index].image, size=size)
-        attached = self.attachments[index] = replace(self.attachments[index], image=image)
-        if self.target.color:
-            self.objects.store_renderbuffer(attached.color, self.color_format, size, image.samples)
-        assert image.format
-        if image.storage == "renderbuffer":
-            self.objects.store_renderbuffer(
-                attached.depth, FORMATS[image.format].internal, size, image.samples
-            )
-        else:
-            self.gl.glBindTexture(attached.binding, attached.depth)
-            self._store_texture(attached)
+        self.attachments[index] = replace(self.attachments[index], image=image)
+        self.store_color(index, image)
+        self.store(index, image)

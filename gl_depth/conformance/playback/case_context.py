@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, singledispatch
+from functools import singledispatch
 from typing import Any
 
 from gl_depth._driver.enums import GL
@@ -16,7 +16,7 @@ from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.oracle.model import DEFAULTS, INITIAL_STATE, Model
 from gl_depth.conformance.oracle.reference import Snapshot
 
-from .attachments import Framebuffers
+from .attachments import Attachments, Framebuffers
 from .entry_points import CallRewriter, Extent, rewritten
 from .painter import Painter
 from .pixel_data import Memory
@@ -29,12 +29,6 @@ _ES_NAMES = {
     "glClipControl": "glClipControlEXT",
 }
 _RESETS = [(call, frozenset(call.sets()), call.needs()) for call in DEFAULTS]
-
-
-@cache
-def _function_name(call: str, api: str) -> str:
-    name = f"gl{call}"
-    return _ES_NAMES.get(name, name) if api == "es" else name
 
 
 def _as_in(state: s.State, call: s.Call) -> s.Call:
@@ -55,13 +49,21 @@ class CaseContext:
 
     def __init__(self, receiver: Receiver, target: Target) -> None:
         self.receiver, self.objects, self.target = receiver, receiver.objects(), target
+        self.is_es = receiver.driver.api == "es"
         self.gl = self.objects.gl = rewritten(receiver.gl, target.entry_points, self.objects)
-        self.just_read: set[tuple[int, str]] = (
-            set()
-        )  # whole planes, since the last step that was no expectation
+        self.just_read: set[tuple[int, str]] = set()  # whole planes, since the last step but an expectation
         self._imposed: s.State = {}
         self._data: dict[bytes, Any] = {}
         self.painter = Painter(receiver, self.objects, prefer_fixed_function=target.storage == "window")
+
+    @property
+    def attached(self) -> Attachments:
+        return self.framebuffers.attachments[self.model.bound]
+
+    @property
+    def source(self) -> Attachments:
+        """What copies come from."""
+        return self.framebuffers.attachments[self.model.source]
 
     def new_objects(self) -> Objects:
         """For those that are deleted before the case ends."""
@@ -81,10 +83,9 @@ class CaseContext:
 
     def close(self, trust_model: bool) -> None:
         """Return the context to the state of a new one. After a failure, any of it may have changed."""
-        trust_model = trust_model and hasattr(self, "model")
-        if hasattr(self, "model"):
-            for _ in self.model.attribute_stack:
-                self.gl.glPopAttrib()
+        model: Model | None = getattr(self, "model", None)  # a failed set-up has none
+        for _ in model.attribute_stack if model else ():
+            self.gl.glPopAttrib()
         if self.receiver.driver.api == "compat":
             self.gl.glDeleteLists(DISPLAY_LIST, 1)
             # Mesa would carry a fixed-function shader that was built for no colour buffer into the next case.
@@ -94,18 +95,20 @@ class CaseContext:
         self.objects.delete()
         if self.receiver.driver.has(Feature.FRAMEBUFFERS):  # a driver may leave a deleted one bound
             self.receiver.gl.glBindFramebuffer(GL.FRAMEBUFFER, 0)
-        changed = (
-            self.model.state.items() - INITIAL_STATE.items()
-            if trust_model and not self.model.attribute_stack
-            else None
-        )
-        names = INITIAL_STATE.keys() if changed is None else {name for name, _ in changed}
+        names = set(INITIAL_STATE)
+        if trust_model and model and not model.attribute_stack:
+            names = {name for name, _ in model.state.items() - INITIAL_STATE.items()}
         for call, sets, needs in _RESETS:
             if not sets.isdisjoint(names) and needs <= self.receiver.driver.features:
                 self.call(call)
 
     def call(self, call: s.Call) -> None:
-        getattr(self.gl, _function_name(type(call).__name__, self.receiver.driver.api))(*call.arguments())
+        name = call.function
+        getattr(self.gl, _ES_NAMES.get(name, name) if self.is_es else name)(*call.arguments())
+
+    def send_inner(self, group: s.Group) -> None:
+        for step in group.steps:
+            send(step, self)
 
     @contextmanager
     def override_state(self, *calls: s.Call) -> Iterator[None]:
@@ -135,5 +138,7 @@ class CaseContext:
 
 @singledispatch
 def send(step: s.Step, ctx: CaseContext) -> None:
-    """Make a step's GL calls. The modules in `steps` register each kind of step."""
-    raise TypeError(f"There is no playback for {step}")
+    """Make a step's GL calls. The modules in `steps` register each kind that is more than one call."""
+    if not isinstance(step, s.Call):
+        raise TypeError(f"There is no playback for {step}")
+    ctx.call(step)

@@ -45,7 +45,7 @@ class DepthTestReader:
             for bit in reversed(range(_BITS_OF_ONE.bit_length())):
                 if (
                     self.attached.image.samples
-                ):  # so that samples which fail differ from the rest in one bit only
+                ):  # so that failing samples differ from the rest in one bit only
                     with self.ctx.override_state(s.Disable(GL.DEPTH_TEST)):
                         self._cover(_REPEAT)
                 self._cover(_TRY_BIT, index=bit)
@@ -71,7 +71,7 @@ class DepthTestReader:
         else:
             self._drawn = objects.framebuffer()
             objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, image.size, image.samples))
-            self.ctx.framebuffers.attach_depth(self.attached, one_layer=True)
+            self.attached.attach_depth(gl, GL.FRAMEBUFFER, one_layer=True)
         self._new_copy()
         gl.glDisable(GL.DITHER)
         with self.ctx.override_state(s.ClearColor((0, 0, 0, 0)), *calls, s.DepthMask(False)):

@@ -46,7 +46,7 @@ def upload(objects: Objects, step: s.ExpectMarkedTexels) -> None:
         gl.glTexParameteri(binding, GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
     if side := _FIRST_SIDES.get(step.levels):
         earlier = np.zeros((layers, 1 if is_line else side, side))
-        unattached_textures.store(gl, step, 0, earlier, as_color=step.levels.endswith("color"))
+        unattached_textures.store(objects, step, 0, earlier, as_color=step.levels.endswith("color"))
     if base or step.levels == "base-moved-back":
         gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, 1)
     for level in range(levels)[:: -1 if step.levels == "smallest-first" else 1]:
@@ -54,11 +54,13 @@ def upload(objects: Objects, step: s.ExpectMarkedTexels) -> None:
         depths = np.full((layers, 1 if is_line else side, side), step.depth / 8)
         for x, y in _MARKS[level : level + 1]:
             depths[marked, slice(None) if is_line else slice(y - 1, y + 1), x - 1 : x + 1] = step.depth
-        unattached_textures.store(gl, step, base + level, depths)
+        unattached_textures.store(objects, step, base + level, depths)
     if step.levels == "base-moved-back":
         gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, 0)
     elif step.levels == "above-later":
-        unattached_textures.store(gl, step, 0, np.zeros((layers, 1 if is_line else 2 * _SIDE, 2 * _SIDE)))
+        unattached_textures.store(
+            objects, step, 0, np.zeros((layers, 1 if is_line else 2 * _SIDE, 2 * _SIDE))
+        )
     elif step.levels == "grown-chain":
         gl.glTexParameteri(binding, GL.TEXTURE_MAX_LEVEL, levels - 1)
 

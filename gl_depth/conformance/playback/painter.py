@@ -134,10 +134,10 @@ class Painter:
         gl, count = self.gl, len(vertices) // 4
         self._upload(vertices)
         if draw.primitive == "indexed":
-            self._fill_buffer(GL.ELEMENT_ARRAY_BUFFER, (c_ubyte * 6)(0, 1, 2, 0, 2, 3))
+            self.objects.buffer(GL.ELEMENT_ARRAY_BUFFER, 6, (c_ubyte * 6)(0, 1, 2, 0, 2, 3))
             gl.glDrawElements(Mode.TRIANGLES, 6, GL.UNSIGNED_BYTE, None)
         elif draw.primitive == "indirect":
-            self._fill_buffer(GL.DRAW_INDIRECT_BUFFER, (c_uint * 4)(count, 1, 0, 0))
+            self.objects.buffer(GL.DRAW_INDIRECT_BUFFER, 16, (c_uint * 4)(count, 1, 0, 0))
             gl.glDrawArraysIndirect(mode, None)
         elif draw.primitive == "instanced":
             gl.glDrawArraysInstanced(mode, 0, count, 1)
@@ -147,10 +147,6 @@ class Painter:
     def cover_viewport(self) -> None:
         self._upload(_COVER)
         self.receiver.gl.glDrawArrays(Mode.TRIANGLES, 0, 3)  # a read must not depend on the draw under test
-
-    def _fill_buffer(self, binding: GL, data: Any) -> None:
-        self.gl.glBindBuffer(binding, self.objects.generate("Buffer"))
-        self.gl.glBufferData(binding, sizeof(data), data, GL.STREAM_DRAW)
 
     def _upload(self, vertices: Array[c_float]) -> None:
         gl = self.gl

@@ -59,13 +59,9 @@ class Reader:
 
     def __init__(self, ctx: CaseContext, index: int) -> None:
         self.ctx, self.receiver, self.gl, self.model = ctx, ctx.receiver, ctx.gl, ctx.model
-        self.index, self.grid, self.attached = (
-            index,
-            ctx.model.grids[index],
-            ctx.framebuffers.attachments[index],
-        )
+        self.index, self.grid = index, ctx.model.grids[index]
+        self.attached = ctx.framebuffers.attachments[index]
         self.objects = ctx.new_objects()  # copies, which last for one read
-        self.is_es = self.receiver.driver.api == "es"
 
     def expect(self, planes: list[Plane], rect: Rect | None = None, path: s.ReadPath | None = None) -> None:
         """Read each plane by the first path that works, unless a `path` is named."""
@@ -102,13 +98,15 @@ class Reader:
         with self._reading(_FOR_COPIES):
             self._copy(planes)
             for plane in sorted(planes):  # colour first: sampling leaves another framebuffer bound
-                if self.is_es and plane != "color":
+                if self.ctx.is_es and plane != "color":
                     if plane == "stencil":
                         self.gl.glTexParameteri(
                             GL.TEXTURE_2D, GL.DEPTH_STENCIL_TEXTURE_MODE, GL.STENCIL_INDEX
                         )
                     self._sample(glsl.looking_up(GL.TEXTURE_2D, "fetch" if plane == "depth" else "stencil"))
-                self._read_pixels(self._read(plane, rect, after_blit=True), "color" if self.is_es else plane)
+                self._read_pixels(
+                    self._read(plane, rect, after_blit=True), "color" if self.ctx.is_es else plane
+                )
 
     def _expect_tested(self, plane: Plane, rect: Rect | None) -> None:
         self.receiver.require_bytes_of_color(self.attached.image)
@@ -197,25 +195,17 @@ class Reader:
         gl, image, transfer = self.gl, self.attached.image, (layout_of(step.kind), step.kind)
         rect = None if step.whole_texture else step.rect
         read = self._read("depth", rect, full_scale=s.FULL_SCALE[step.kind], scaled=step.mode == "scaled")
-        layers = (
-            max(x.layer for x in self.model.images) + 1
-            if step.whole_texture and self.attached.is_array
-            else 1
-        )
+        layers = self.ctx.target.layers if step.whole_texture and self.attached.is_array else 1
         memory = memory_for(step.kind, read.rect[2:], step.mode, layers)
         call: tuple[Any, ...] = ("glReadPixels", *read.rect, *transfer)
-        with (
-            self._reading(),
-            pixel_store(gl, "PACK", defined(step.mode, step.kind), read.rect[2:], layers),
-        ):
+        with self._reading(), pixel_store(gl, "PACK", defined(step.mode, step.kind), read.rect[2:], layers):
             if step.whole_texture:
                 gl.glBindTexture(self.attached.binding, self.attached.depth)
                 call = ("glGetTexImage", self.attached.image_target, image.level, *transfer)
                 memory = memory.layer(image.layer * (layers > 1))
             call = self.ctx.reading(call, read.rect[2:], memory, layers)
             if step.mode.endswith("buffer"):
-                gl.glBindBuffer(GL.PIXEL_PACK_BUFFER, self.objects.generate("Buffer"))
-                gl.glBufferData(GL.PIXEL_PACK_BUFFER, memory.bytes, None, GL.STREAM_READ)
+                self.objects.buffer(GL.PIXEL_PACK_BUFFER, memory.bytes)
                 getattr(gl, call[0])(*call[1:], pointer_into_buffer(step.mode))
                 call = ("glGetBufferSubData", GL.PIXEL_PACK_BUFFER, 0, memory.bytes)
             self.receiver.expect_pixels(read, call, memory)
@@ -256,7 +246,7 @@ class Reader:
                 GL.COLOR_ATTACHMENT0, objects.renderbuffer(self.ctx.framebuffers.color_format, whole[2:])
             )
             bits |= s.COLOR
-        elif not self.is_es:
+        elif not self.ctx.is_es:
             objects.drop_color(copy, self.ctx.framebuffers.names[self.index])
         if planes != ["color"]:
             format, texture = self.receiver.copy_format(self.attached.image), objects.texture(GL.TEXTURE_2D)

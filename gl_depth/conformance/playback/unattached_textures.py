@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ctypes import c_float
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,21 +52,23 @@ def new_texture(objects: Objects, step: s.ExpectUnattachedTexture) -> GL:
 
 
 def store(
-    gl: Any, step: s.ExpectUnattachedTexture, level: int, depths: NDArray[np.float64], as_color: bool = False
+    objects: Objects,
+    step: s.ExpectUnattachedTexture,
+    level: int,
+    depths: NDArray[np.float64],
+    as_color: bool = False,
 ) -> None:
     """`depths` has an axis for layers, one for rows and one for columns."""
     shape, format, (layers, rows, side) = _SHAPES[step.shape], FORMATS[step.format], depths.shape
-    images = (
-        list(zip(FACES, depths[:, None], strict=True)) if step.shape == "Cube" else [(shape.binding, depths)]
-    )
+    images = zip(FACES, depths[:, None], strict=True) if step.shape == "Cube" else [(shape.binding, depths)]
     size = (side, layers if rows == 1 else rows, layers)[: shape.dimensions]
     for target, image in images:
-        data = encoded(image.reshape(-1, side), s.UPLOADED_STENCIL, format.transfer_type, "direct")
-        send = getattr(gl, f"glTexImage{shape.dimensions}D")
         if as_color:
+            send = getattr(objects.gl, f"glTexImage{len(size)}D")
             send(target, level, GL.RGBA8, *size, 0, GL.RGBA, GL.UNSIGNED_BYTE, None)
         else:
-            send(target, level, format.internal, *size, 0, format.layout, format.transfer_type, data)
+            data = encoded(image.reshape(-1, side), s.UPLOADED_STENCIL, format.transfer_type, "direct")
+            objects.store_texture(target, format, size, level, data)
 
 
 def upload(objects: Objects, step: s.ExpectUnattachedTexture) -> None:
@@ -81,21 +83,14 @@ def upload(objects: Objects, step: s.ExpectUnattachedTexture) -> None:
         depths[min(layers - 1, 1)] = step.depth
     flaw = step.flaw if isinstance(step, s.ExpectIncomplete) else None
     if flaw != "no-image":
-        store(objects.gl, step, 0, depths)
-    if flaw == "emptied":
-        _empty(objects.gl, step)
+        store(objects, step, 0, depths)
+    if flaw == "emptied":  # of a cube, only a face that the lookup does not reach
+        target = FACES[4] if step.shape == "Cube" else binding
+        objects.store_texture(target, FORMATS[step.format], (0,) * _SHAPES[step.shape].dimensions)
     elif flaw == "no-mipmaps":
         objects.gl.glTexParameteri(binding, GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
     elif flaw == "no-base-level":
         objects.gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, 1)
-
-
-def _empty(gl: Any, step: s.ExpectUnattachedTexture) -> None:
-    """Of a cube, only a face that the lookup does not reach."""
-    shape, format = _SHAPES[step.shape], FORMATS[step.format]
-    target, size = FACES[4] if step.shape == "Cube" else shape.binding, (0,) * shape.dimensions
-    send = getattr(gl, f"glTexImage{shape.dimensions}D")
-    send(target, 0, format.internal, *size, 0, format.layout, format.transfer_type, None)
 
 
 def lookup(step: s.ExpectUnattachedTexture) -> glsl.Program:

@@ -43,5 +43,4 @@ class OtherDraw(CallRewriter):
         getattr(self.gl, f"gl{name}")(mode, *arguments)
 
     def _fill(self, binding: GL, data: Any) -> None:
-        self.gl.glBindBuffer(binding, self.objects.generate("Buffer"))
-        self.gl.glBufferData(binding, sizeof(data), data, GL.STREAM_DRAW)
+        self.objects.buffer(binding, sizeof(data), data)

@@ -17,7 +17,7 @@ _FACTORS = {
 
 @contextmanager
 def _counting(ctx: CaseContext) -> Iterator[None]:
-    counter = GL.ANY_SAMPLES_PASSED if ctx.receiver.driver.api == "es" else GL.SAMPLES_PASSED
+    counter = GL.ANY_SAMPLES_PASSED if ctx.is_es else GL.SAMPLES_PASSED
     ctx.query = ctx.objects.generate("Query")
     ctx.gl.glBeginQuery(counter, ctx.query)
     yield
@@ -36,8 +36,7 @@ def draw(step: s.Draw, ctx: CaseContext) -> None:
 @send.register
 def counted(step: s.Counted, ctx: CaseContext) -> None:
     with _counting(ctx):
-        for inner in step.steps:
-            send(inner, ctx)
+        ctx.send_inner(step)
 
 
 @send.register
@@ -47,8 +46,7 @@ def blended(step: s.Blended, ctx: CaseContext) -> None:
     if step.how == "max":
         gl.glBlendEquation(GL.MAX)
     with ctx.override_state(s.Enable(GL.BLEND)):
-        for inner in step.steps:
-            send(inner, ctx)
+        ctx.send_inner(step)
     if step.how == "max":
         gl.glBlendEquation(GL.FUNC_ADD)
     gl.glBlendFunc(Factor.ONE, Factor.ZERO)
@@ -60,6 +58,5 @@ def unmet(step: s.ConditionFails, ctx: CaseContext) -> None:
     gl.glBeginQuery(GL.SAMPLES_PASSED, query)
     gl.glEndQuery(GL.SAMPLES_PASSED)
     gl.glBeginConditionalRender(query, GL.QUERY_WAIT)
-    for inner in step.steps:
-        send(inner, ctx)
+    ctx.send_inner(step)
     gl.glEndConditionalRender()

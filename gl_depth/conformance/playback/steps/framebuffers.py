@@ -8,6 +8,8 @@ from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.playback.case_context import CaseContext, send
 
+from .transfers import reading_source
+
 
 @send.register
 def bind(step: s.Bind, ctx: CaseContext) -> None:
@@ -46,8 +48,6 @@ def invalidate(step: s.Invalidate, ctx: CaseContext) -> None:
 
 @send.register
 def invalidate_source(step: s.InvalidateSource, ctx: CaseContext) -> None:
-    gl, names = ctx.gl, ctx.framebuffers.names
     points = (c_uint * 3)(GL.COLOR_ATTACHMENT0, GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT)
-    gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[ctx.model.source])
-    gl.glInvalidateFramebuffer(GL.READ_FRAMEBUFFER, len(points), points)
-    gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[ctx.model.bound_for_reading])
+    with reading_source(ctx):
+        ctx.gl.glInvalidateFramebuffer(GL.READ_FRAMEBUFFER, len(points), points)

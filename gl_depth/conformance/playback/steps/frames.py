@@ -26,10 +26,17 @@ def _lighting(in_shader: bool, unit: int = 0) -> glsl.Program:
     )
 
 
+def _bind_to_other_unit(ctx: CaseContext, shaders: glsl.Program, sampler: bytes) -> None:
+    ctx.gl.glUniform1i(ctx.gl.glGetUniformLocation(ctx.receiver.program(shaders), sampler), 3)
+    ctx.gl.glActiveTexture(GL.TEXTURE3)
+    ctx.gl.glBindTexture(GL.TEXTURE_2D, ctx.source.depth)
+    ctx.gl.glActiveTexture(GL.TEXTURE0)
+
+
 @send.register
 def draw_lit(step: s.DrawLit, ctx: CaseContext) -> None:
     gl, rect = ctx.gl, step.rect
-    gl.glBindTexture(GL.TEXTURE_2D, ctx.framebuffers.attachments[ctx.model.source].depth)
+    gl.glBindTexture(GL.TEXTURE_2D, ctx.source.depth)
     if not step.in_shader:
         gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE)
     box = (rect.x, rect.y, rect.right, rect.top)
@@ -44,12 +51,9 @@ def draw_lit_as_bound(step: s.DrawLitAsBound, ctx: CaseContext) -> None:
     gl, rect, shaders = ctx.gl, step.rect, _lighting(step.in_shader, 3)
     box = (rect.x, rect.y, rect.right, rect.top)
     ctx.painter.use_shaders(shaders, reference=step.reference, box=box, color=step.color)
-    if ctx.left_bound != (texture := ctx.framebuffers.attachments[ctx.model.source].depth):
-        ctx.left_bound = texture
-        gl.glUniform1i(gl.glGetUniformLocation(ctx.receiver.program(shaders), b"image"), 3)
-        gl.glActiveTexture(GL.TEXTURE3)
-        gl.glBindTexture(GL.TEXTURE_2D, texture)
-        gl.glActiveTexture(GL.TEXTURE0)
+    if ctx.left_bound != ctx.source.depth:
+        ctx.left_bound = ctx.source.depth
+        _bind_to_other_unit(ctx, shaders, b"image")
         gl.glBindSampler(3, sampler := ctx.objects.generate("Sampler"))
         for name in (GL.TEXTURE_MIN_FILTER, GL.TEXTURE_MAG_FILTER):
             gl.glSamplerParameteri(sampler, name, GL.NEAREST)
@@ -60,15 +64,11 @@ def draw_lit_as_bound(step: s.DrawLitAsBound, ctx: CaseContext) -> None:
 
 @send.register
 def draw_copy(step: s.DrawCopy, ctx: CaseContext) -> None:
-    gl, model, spares = ctx.gl, ctx.model, ctx.new_objects()
-    source, whole = ctx.framebuffers.attachments[model.source], model.grid.whole
-    shaders = glsl.copying(step.route, source.image.size[0] // whole.width)
+    gl, source, spares = ctx.gl, ctx.source, ctx.new_objects()
+    shaders = glsl.copying(step.route, source.image.size[0] // ctx.model.grid.whole.width)
     ctx.painter.use_shaders(shaders)
     if other := {"parameter": b"light.maps[1]", "two-samplers": b"image"}.get(step.route):
-        gl.glUniform1i(gl.glGetUniformLocation(ctx.receiver.program(shaders), other), 3)
-        gl.glActiveTexture(GL.TEXTURE3)
-        gl.glBindTexture(GL.TEXTURE_2D, source.depth)
-        gl.glActiveTexture(GL.TEXTURE0)
+        _bind_to_other_unit(ctx, shaders, other)
     gl.glBindTexture(GL.TEXTURE_2D, 0 if step.route == "parameter" else source.depth)
     if step.route == "two-samplers":
         gl.glBindSampler(3, sampler := spares.generate("Sampler"))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FORMATS, FormatName
+from gl_depth._driver.formats import FormatName
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.playback.attachments import FACES
@@ -51,10 +51,9 @@ def _with_buffers(buffers: s.Configuration, editor: Editor) -> Iterator[None]:
 
 @contextmanager
 def _with_less(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
-    attached = editor.attached
-    assert attached.image.format
+    attached = editor.ctx.attached
     if configuration == "other-depth":
-        editor.attach_spare(editor.point, FORMATS[attached.image.format].internal)
+        editor.attach_spare(editor.point, attached.format.internal)
         editor.draw_to(GL.NONE)
     elif configuration == "no-depth":
         editor.detach_depth()
@@ -82,10 +81,10 @@ def _shared(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
 
 @contextmanager
 def _with_next_image(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
-    borrowed = editor.ctx.framebuffers.attachments[editor.ctx.model.source]
-    fits = borrowed.image.size == editor.attached.image.size
+    borrowed = editor.ctx.source
+    fits = borrowed.image.size == editor.image.size
     with _with_buffers("no-draw-buffer" if fits else "depth-only", editor):
-        editor.attach_depth(attached=borrowed)
+        borrowed.attach_depth(editor.gl, GL.DRAW_FRAMEBUFFER)
         yield
         editor.attach_depth()
 
@@ -100,11 +99,11 @@ def _reading_elsewhere(configuration: s.Configuration, editor: Editor) -> Iterat
 @contextmanager
 def _with_one_level(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
     def limit(base: int, last: int) -> None:
-        editor.gl.glBindTexture(GL.TEXTURE_2D, editor.attached.depth)
+        editor.gl.glBindTexture(GL.TEXTURE_2D, editor.ctx.attached.depth)
         editor.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_BASE_LEVEL, base)
         editor.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_MAX_LEVEL, last)
 
-    limit(editor.attached.image.level, editor.attached.image.level)
+    limit(editor.image.level, editor.image.level)
     yield
     limit(0, max(x.level for x in editor.ctx.model.images))
 
@@ -114,7 +113,7 @@ def _deleted(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
     """Deleting detaches an image only from the bound framebuffer. In any other it lives on."""
     spare, whole = editor.spares.framebuffer(), editor.ctx.model.grid.whole
     editor.replace_depth()
-    editor.store(editor.attached.image)
+    editor.ctx.framebuffers.store(editor.index, editor.image)
     editor.attach_depth()
     editor.use_buffer(GL.NONE)
     editor.bind()
@@ -132,9 +131,7 @@ def _with_colors(colors: str, editor: Editor) -> Iterator[None]:
     editor.attach(GL.COLOR_ATTACHMENT0, 0)
     if colors == "color-texture":
         texture = editor.spares.texture(GL.TEXTURE_2D)
-        gl.glTexImage2D(
-            GL.TEXTURE_2D, 0, GL.RGBA8, *editor.attached.image.size, 0, GL.RGBA, GL.UNSIGNED_BYTE, None
-        )
+        gl.glTexImage2D(GL.TEXTURE_2D, 0, GL.RGBA8, *editor.image.size, 0, GL.RGBA, GL.UNSIGNED_BYTE, None)
         gl.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, points[0], GL.TEXTURE_2D, texture, 0)
     else:
         points = _COLOR_POINTS if colors == "four-colors" else points
@@ -163,12 +160,9 @@ _ARRANGERS: dict[str, Callable[[Any, Editor], AbstractContextManager[None]]] = {
 
 @send.register
 def rearranged(step: s.Reconfigured, ctx: CaseContext) -> None:
-    with (
-        editing(ctx) as editor,
-        _ARRANGERS.get(step.configuration, _with_buffers)(step.configuration, editor),
-    ):
-        for inner in step.steps:
-            send(inner, ctx)
+    arranged = _ARRANGERS.get(step.configuration, _with_buffers)
+    with editing(ctx) as editor, arranged(step.configuration, editor):
+        ctx.send_inner(step)
         if ctx.model.bound_for_reading != ctx.model.bound:  # which a blit goes back to
             editor.bind()
 
@@ -183,10 +177,10 @@ def depth_with(step: s.ExpectDepthWith, ctx: CaseContext) -> None:
 @send.register
 def reattach(step: s.Reattach, ctx: CaseContext) -> None:
     with editing(ctx) as editor:
-        image, names = editor.attached.image, ctx.framebuffers.names
+        image, names = editor.image, ctx.framebuffers.names
         if step.how == "more-levels":
             width, height = (max(side // 2, 1) for side in image.size)
-            editor.store(replace(image, level=1, size=(width, height)))
+            ctx.framebuffers.store(editor.index, replace(image, level=1, size=(width, height)))
             return
         if step.how == "new-framebuffer":
             ctx.objects.delete_one("Framebuffer", names[editor.index])
@@ -208,8 +202,7 @@ def reattach(step: s.Reattach, ctx: CaseContext) -> None:
 def attach_over(step: s.AttachOver, ctx: CaseContext) -> None:
     with editing(ctx) as editor:
         gl, spares, place = ctx.gl, editor.spares, (GL.DRAW_FRAMEBUFFER, editor.point)
-        assert editor.attached.image.format
-        format = FORMATS[editor.attached.image.format]
+        format = ctx.attached.format
         if step.stand_in == "renderbuffer":
             editor.attach_spare(editor.point, format.internal)
         elif step.stand_in == "level":
@@ -223,8 +216,8 @@ def attach_over(step: s.AttachOver, ctx: CaseContext) -> None:
                 spares.store_texture(face, format, (4, 4))
             gl.glFramebufferTexture2D(*place, FACES[4], texture, 0)
         else:
-            texture, data = spares.texture(GL.TEXTURE_2D_ARRAY), (format.layout, format.transfer_type, None)
-            gl.glTexImage3D(GL.TEXTURE_2D_ARRAY, 0, format.internal, 4, 4, 5, 0, *data)
+            texture = spares.texture(GL.TEXTURE_2D_ARRAY)
+            spares.store_texture(GL.TEXTURE_2D_ARRAY, format, (4, 4, 5))
             gl.glFramebufferTextureLayer(*place, texture, 0, 4)
         gl.glCheckFramebufferStatus(GL.FRAMEBUFFER)  # for the driver to remember
         editor.attach_depth()
@@ -235,9 +228,7 @@ def clear_layered(step: s.ClearLayered, ctx: CaseContext) -> None:
     with editing(ctx) as editor:
         ctx.objects.framebuffer()
         editor.attach_depth()  # one layer first, which the whole must then replace
-        ctx.gl.glFramebufferTexture(
-            GL.FRAMEBUFFER, editor.point, editor.attached.depth, editor.attached.image.level
-        )
+        ctx.gl.glFramebufferTexture(GL.FRAMEBUFFER, editor.point, ctx.attached.depth, editor.image.level)
         editor.use_buffer(GL.NONE)
         send(s.ClearBuffer(step.depth), ctx)
         editor.bind()
@@ -246,7 +237,7 @@ def clear_layered(step: s.ClearLayered, ctx: CaseContext) -> None:
 @send.register
 def complete(step: s.ExpectComplete, ctx: CaseContext) -> None:
     with editing(ctx) as editor:
-        ctx.receiver.check_framebuffer(editor.attached.image)
+        ctx.receiver.check_framebuffer(editor.image)
 
 
 def _earlier(how: s.Reallocation, image: Image) -> Image:
@@ -273,18 +264,14 @@ def _use(ctx: CaseContext) -> None:
 
 
 def _store(step: s.Reallocate, how: s.Reallocation, editor: Editor) -> None:
-    ctx, model, attached = editor.ctx, editor.ctx.model, editor.attached
+    ctx, model, attached = editor.ctx, editor.ctx.model, editor.ctx.attached
     if step.unbound:
         editor.spares.framebuffer()
-    if attached.color and step.how in ("grown", "shrunk", "samples"):
-        beside = _earlier(how, attached.image)
-        ctx.objects.store_renderbuffer(
-            attached.color, ctx.framebuffers.color_format, beside.size, beside.samples
-        )
-    for image in (
-        [attached.image] if attached.is_array else [x for x in model.images if step.reaches(model.image, x)]
-    ):
-        editor.store(_earlier(how, image), one_layer=how == "layers")
+    if step.how in ("grown", "shrunk", "samples"):
+        ctx.framebuffers.store_color(editor.index, _earlier(how, attached.image))
+    reached = [x for x in model.images if step.reaches(model.image, x)]
+    for image in [attached.image] if attached.is_array else reached:
+        ctx.framebuffers.store(editor.index, _earlier(how, image), one_layer=how == "layers")
     if step.unbound:
         editor.bind()
 
@@ -299,7 +286,7 @@ def renew(step: s.Reallocate, ctx: CaseContext) -> None:
         elif step.how not in ("same", "new-object"):
             _store(step, step.how, editor)
         # Colour and depth may each be rounded up to a sample count of their own.
-        may_differ = step.how == "samples" and editor.attached.color and not editor.attached.image.samples
+        may_differ = step.how == "samples" and ctx.attached.color and not editor.image.samples
         if may_differ or step.how in ("empty", "attached-first", "layers"):
             ctx.gl.glCheckFramebufferStatus(GL.FRAMEBUFFER)  # for the driver to remember
         elif step.how not in ("same", "new-object"):

@@ -54,6 +54,5 @@ def block(step: s.Block | s.CallList, ctx: CaseContext) -> None:
         ctx.gl.glNewList(DISPLAY_LIST, step.mode)
     else:
         ctx.gl.glBegin(s.Mode.POINTS)
-    for inner in step.steps:
-        send(inner, ctx)
+    ctx.send_inner(step)
     (ctx.gl.glEndList if isinstance(step, s.NewList) else ctx.gl.glEnd)()

@@ -9,22 +9,15 @@ from typing import Any
 import numpy as np
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FORMATS, Size
+from gl_depth._driver.formats import Size
 from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.oracle.steps.transfers import own_kind
+from gl_depth.conformance.playback import pixel_data
 from gl_depth.conformance.playback.attachments import Attachments
 from gl_depth.conformance.playback.case_context import CaseContext, send
-from gl_depth.conformance.playback.pixel_data import (
-    defined,
-    encoded,
-    layout_of,
-    pixel_store,
-    pointer_into_buffer,
-)
 
 
 @contextmanager
-def _reading_source(ctx: CaseContext) -> Iterator[None]:
+def reading_source(ctx: CaseContext) -> Iterator[None]:
     names = ctx.framebuffers.names
     ctx.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[ctx.model.source])
     yield
@@ -32,9 +25,8 @@ def _reading_source(ctx: CaseContext) -> Iterator[None]:
 
 
 def _bound_texture(ctx: CaseContext) -> Attachments:
-    attached = ctx.framebuffers.attachments[ctx.model.bound]
-    ctx.gl.glBindTexture(attached.binding, attached.depth)
-    return attached
+    ctx.gl.glBindTexture(ctx.attached.binding, ctx.attached.depth)
+    return ctx.attached
 
 
 @send.register
@@ -43,7 +35,7 @@ def blit(step: s.Blit, ctx: CaseContext) -> None:
     moved = step.destination(source)
     left, right = (source.right, source.x) if step.mirrored else (source.x, source.right)
     bottom, top = (source.top, source.y) if step.flipped else (source.y, source.top)
-    with _reading_source(ctx):
+    with reading_source(ctx):
         corners = (left, bottom, right, top, moved.x, moved.y, moved.right, moved.top)
         ctx.gl.glBlitFramebuffer(*corners, step.bits, GL.NEAREST)
 
@@ -54,9 +46,9 @@ def copy_texture(step: s.CopyTexture, ctx: CaseContext) -> None:
         return
     attached = _bound_texture(ctx)
     place = (attached.image_target, attached.image.level, *rect.moved(*step.shift)[:2])
-    with _reading_source(ctx):
-        if isinstance(step, s.CopyNewTexture) and attached.image.format:
-            ctx.gl.glCopyTexImage2D(*place[:2], FORMATS[attached.image.format].internal, *rect, 0)
+    with reading_source(ctx):
+        if isinstance(step, s.CopyNewTexture):
+            ctx.gl.glCopyTexImage2D(*place[:2], attached.format.internal, *rect, 0)
         elif attached.is_array:
             ctx.gl.glCopyTexSubImage3D(*place, attached.image.layer, *rect)
         else:
@@ -68,8 +60,7 @@ def copy_image(step: s.CopyImage, ctx: CaseContext) -> None:
     if (rect := ctx.model.source_rect(step)).is_empty:
         return
     arguments: list[int] = []
-    for index, (x, y, *_) in ((ctx.model.source, rect), (ctx.model.bound, rect.moved(*step.shift))):
-        attached = ctx.framebuffers.attachments[index]
+    for attached, (x, y, *_) in ((ctx.source, rect), (ctx.attached, rect.moved(*step.shift))):
         arguments += attached.depth, attached.binding, attached.image.level, x, y, attached.image.layer
     ctx.gl.glCopyImageSubData(*arguments, rect.width, rect.height, 1)
 
@@ -80,13 +71,12 @@ def unpacking(
 ) -> Iterator[Any]:
     """Give the pointer to send `data` by."""
     gl, objects = ctx.gl, ctx.objects
-    with pixel_store(gl, "UNPACK", mode, size, layers):
+    with pixel_data.pixel_store(gl, "UNPACK", mode, size, layers):
         if not mode.endswith("buffer"):
             yield ctx.pixel_data(data)
             return
-        gl.glBindBuffer(GL.PIXEL_UNPACK_BUFFER, objects.generate("Buffer"))
-        gl.glBufferData(GL.PIXEL_UNPACK_BUFFER, memoryview(data).nbytes, data, GL.STREAM_DRAW)
-        yield pointer_into_buffer(mode)
+        objects.buffer(GL.PIXEL_UNPACK_BUFFER, memoryview(data).nbytes, data)
+        yield pixel_data.pointer_into_buffer(mode)
         gl.glBindBuffer(GL.PIXEL_UNPACK_BUFFER, 0)
 
 
@@ -94,64 +84,53 @@ def pixels_of(step: s.Upload | s.DrawPixels, size: Size, stencil: int, kind: GL,
     depths = np.stack([np.full(size[::-1], s.in_layer(step.depth, layer)) for layer in range(layers)])
     if step.marked:
         depths[:, : size[1] // 2, : size[0] // 2] /= 2
-    return encoded(depths, stencil, kind, step.mode)
+    return pixel_data.encoded(depths, stencil, kind, step.mode)
 
 
 def _layers(step: s.Upload | s.ClearTexture, ctx: CaseContext) -> tuple[int, int]:
     """The first, and how many."""
-    model = ctx.model
-    return (0, max(image.layer for image in model.images) + 1) if step.every_layer else (model.image.layer, 1)
+    return (0, ctx.target.layers) if step.every_layer else (ctx.model.image.layer, 1)
 
 
 @send.register
 def upload(step: s.Upload, ctx: CaseContext) -> None:
-    gl, whole, kind = ctx.gl, ctx.model.grid.whole, step.kind or own_kind(ctx.model)
+    gl, whole, kind = ctx.gl, ctx.model.grid.whole, step.kind or ctx.attached.format.transfer_type
     if (rect := (step.rect or whole).intersect(whole)).is_empty:
         return
     attached, (x, y, width, height) = _bound_texture(ctx), rect
     first, layers = _layers(step, ctx)
     data = pixels_of(step, (width, height), s.UPLOADED_STENCIL, kind, layers)
-    level, format = (attached.image_target, attached.image.level), attached.image.format
-    assert format
-    with unpacking(ctx, data, defined(step.mode, kind), (width, height), layers) as pointer:
-        source = (layout_of(kind), kind, pointer)
-        if step.rect is None and attached.is_array:
-            gl.glTexImage3D(*level, FORMATS[format].internal, width, height, layers, 0, *source)
-        elif step.rect is None:
-            gl.glTexImage2D(*level, FORMATS[format].internal, width, height, 0, *source)
-        elif attached.is_array:
-            gl.glTexSubImage3D(*level, x, y, first, width, height, layers, *source)
+    size, corner = (
+        ((width, height, layers), (x, y, first)) if attached.is_array else ((width, height), (x, y))
+    )
+    level = attached.image_target, attached.image.level
+    with unpacking(ctx, data, pixel_data.defined(step.mode, kind), (width, height), layers) as pointer:
+        source = (pixel_data.layout_of(kind), kind, pointer)
+        if step.rect is None:
+            getattr(gl, f"glTexImage{len(size)}D")(*level, attached.format.internal, *size, 0, *source)
         else:
-            gl.glTexSubImage2D(*level, *rect, *source)
-    if step.rect is None and kind != own_kind(ctx.model):
+            getattr(gl, f"glTexSubImage{len(size)}D")(*level, *corner, *size, *source)
+    if step.rect is None and kind != attached.format.transfer_type:
         ctx.receiver.require_same_resolution(attached.image, ctx.model.grid.buffer)
 
 
 @send.register
 def clear_texture(step: s.ClearTexture, ctx: CaseContext) -> None:
-    attached, whole, kind = (
-        ctx.framebuffers.attachments[ctx.model.bound],
-        ctx.model.grid.whole,
-        own_kind(ctx.model),
-    )
-    texel = (layout_of(kind), kind, encoded(np.full((1, 1), step.depth), s.UPLOADED_STENCIL, kind, "direct"))
+    attached, whole, kind = ctx.attached, ctx.model.grid.whole, ctx.attached.format.transfer_type
+    data = pixel_data.encoded(np.full((1, 1), step.depth), s.UPLOADED_STENCIL, kind, "direct")
+    level, texel = (attached.depth, attached.image.level), (attached.format.layout, kind, data)
     x, y, width, height = rect = (step.rect or whole).intersect(whole)
     first, layers = _layers(step, ctx)
-    if step.rect is None and (
-        step.every_layer or not (attached.is_array or attached.image.storage == "face")
-    ):
-        ctx.gl.glClearTexImage(attached.depth, attached.image.level, *texel)
+    if not step.rect and (step.every_layer or not (attached.is_array or attached.image.storage == "face")):
+        ctx.gl.glClearTexImage(*level, *texel)
     elif not rect.is_empty:
-        ctx.gl.glClearTexSubImage(
-            attached.depth, attached.image.level, x, y, first, width, height, layers, *texel
-        )
+        ctx.gl.glClearTexSubImage(*level, x, y, first, width, height, layers, *texel)
 
 
 @send.register
 def generate_mipmap(step: s.GenerateMipmap, ctx: CaseContext) -> None:
-    texture = ctx.framebuffers.attachments[ctx.model.bound].depth
     if step.named:
-        ctx.gl.glGenerateTextureMipmap(texture)
+        ctx.gl.glGenerateTextureMipmap(ctx.attached.depth)
     else:
-        ctx.gl.glBindTexture(GL.TEXTURE_2D, texture)
+        ctx.gl.glBindTexture(GL.TEXTURE_2D, ctx.attached.depth)
         ctx.gl.glGenerateMipmap(GL.TEXTURE_2D)

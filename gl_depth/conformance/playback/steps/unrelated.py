@@ -36,8 +36,7 @@ def _work_on_color(what: str, ctx: CaseContext, undo: ExitStack) -> None:
         return
     if what in ("color-upload", "color-read"):
         binding = GL.PIXEL_PACK_BUFFER if what == "color-read" else GL.PIXEL_UNPACK_BUFFER
-        gl.glBindBuffer(binding, spares.generate("Buffer"))
-        gl.glBufferData(binding, 4 * _SIDE**2, None, GL.STREAM_READ)
+        spares.buffer(binding, 4 * _SIDE**2)
     spares.texture(GL.TEXTURE_2D)
     if what == "color-read":
         gl.glReadPixels(0, 0, _SIDE, _SIDE, *_COLOR)
@@ -54,7 +53,7 @@ def _bind_own_texture(ctx: CaseContext, undo: ExitStack) -> None:
     gl = ctx.gl
     gl.glActiveTexture(GL.TEXTURE3)
     undo.callback(gl.glActiveTexture, GL.TEXTURE0)
-    gl.glBindTexture(GL.TEXTURE_2D, ctx.framebuffers.attachments[ctx.model.bound].depth)
+    gl.glBindTexture(GL.TEXTURE_2D, ctx.attached.depth)
     for name, value, before in (
         (GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE, GL.NONE),
         (GL.TEXTURE_MAG_FILTER, GL.LINEAR, GL.NEAREST),
@@ -92,5 +91,4 @@ def despite(step: s.Despite, ctx: CaseContext) -> None:
             _meet_condition(ctx, undo)
         else:
             _work_on_color(what, ctx, undo)
-        for inner in step.steps:
-            send(inner, ctx)
+        ctx.send_inner(step)
