@@ -11,23 +11,21 @@ from gl_depth._driver.features import Api, Feature
 PLAIN = "plain"
 # Which of a case's calls change.
 Subject = Literal["images", "attaching", "reads", "discards", "state", "parameters", "draws"]
-# The name of one of playback's call rewriters, and its arguments.
-Change = tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class EntryPointVariant:
-    """`changes` are made in order, each to what the last gave. The driver must have all the `extensions`."""
+    """Each change is the name of one of playback's call rewriters, and then its options.
+
+    They are made in order, each to what the last gave. The driver must have all the `extensions`.
+    """
 
     subject: Subject
     phrase: str
-    changes: tuple[Change, ...]
+    changes: tuple[str, ...]
     needs: tuple[Feature, ...] = ()
     extensions: tuple[str, ...] = ()
     apis: tuple[Api, ...] = ("core", "es")  # the profiles share these calls, so one will do
-
-    def has(self, rewriter: str) -> bool:
-        return any(change[0] == rewriter for change in self.changes)
 
 
 _NAMED, _STORAGE, _VIEWPORTS = Feature.NAMED_FRAMEBUFFERS, Feature.IMMUTABLE_TEXTURES, Feature.VIEWPORT_ARRAY
@@ -61,85 +59,83 @@ def _label(function: str) -> str:
 
 
 ENTRY_POINT_VARIANTS: dict[str, EntryPointVariant] = {
-    "named": EntryPointVariant("images", "direct state access", (("named",),), (_NAMED,)),
+    "named": EntryPointVariant("images", "direct state access", ("Named",), (_NAMED,)),
     "named-unbound": EntryPointVariant(
         "images",
         "direct state access to immutable, unbound objects",
-        (("immutable",), ("named", "unbound")),
+        ("Immutable", "Named unbound"),
         (_NAMED, _STORAGE),
     ),
     "named-ext": EntryPointVariant(
-        "images", "EXT_direct_state_access", (("old-named", "Texture"),), (), _OLD_NAMED, ("compat",)
+        "images", "EXT_direct_state_access", ("OldNamed Texture",), (), _OLD_NAMED, ("compat",)
     ),
     "unit-ext": EntryPointVariant(
-        "images", "the glMultiTex functions", (("old-named", "MultiTex"),), (), _OLD_NAMED, ("compat",)
+        "images", "the glMultiTex functions", ("OldNamed MultiTex",), (), _OLD_NAMED, ("compat",)
     ),
-    "stored": EntryPointVariant("images", "immutable storage", (("immutable",),), (_STORAGE,)),
-    "viewed": EntryPointVariant("images", "texture views", (("view",),), (Feature.TEXTURE_VIEWS,)),
+    "stored": EntryPointVariant("images", "immutable storage", ("Immutable",), (_STORAGE,)),
+    "viewed": EntryPointVariant("images", "texture views", ("View",), (Feature.TEXTURE_VIEWS,)),
     "named-view": EntryPointVariant(
         "images",
         "direct state access to texture views",
-        (("view",), ("sub-image",), ("named",)),
+        ("View", "SubImage", "Named"),
         (Feature.TEXTURE_VIEWS, _NAMED, Feature.SUB_IMAGE_READS),
     ),
     "created": EntryPointVariant(
         "attaching",
         "glCreateFramebuffers, glCreateRenderbuffers and glBindTextureUnit",
-        (("created",),),
+        ("Created",),
         (_NAMED,),
     ),
     **{
         f"created-{label}": EntryPointVariant(
             "attaching",
             "glCreateTextures and direct state access",
-            (("immutable",), ("named", "unbound"), ("created-texture", binding)),
+            ("Immutable", "Named unbound", f"CreatedTexture {binding}"),
             (_NAMED, _STORAGE),
         )
         for label, binding in (("2d", "2D"), ("cube", "CUBE_MAP"), ("array", "2D_ARRAY"))
     },
-    "unsized": EntryPointVariant("images", "unsized formats", (("unsized",),), (Feature.DESKTOP,)),
-    "zero-samples": EntryPointVariant("attaching", "multisample storage of 0 samples", (("zero-samples",),)),
-    "apart": EntryPointVariant("attaching", "depth and stencil attached apart", (("apart",),)),
+    "unsized": EntryPointVariant("images", "unsized formats", ("Unsized",), (Feature.DESKTOP,)),
+    "zero-samples": EntryPointVariant("attaching", "multisample storage of 0 samples", ("ZeroSamples",)),
+    "apart": EntryPointVariant("attaching", "depth and stencil attached apart", ("Apart",)),
     "named-apart": EntryPointVariant(
-        "attaching", "depth and stencil attached apart and by name", (("apart",), ("named",)), (_NAMED,)
+        "attaching", "depth and stencil attached apart and by name", ("Apart", "Named"), (_NAMED,)
     ),
-    "via-read": EntryPointVariant(
-        "attaching", "images attached through GL_READ_FRAMEBUFFER", (("via-read",),)
-    ),
-    "whole": EntryPointVariant("attaching", "glFramebufferTexture", (("whole",),), (Feature.LAYERED,)),
+    "via-read": EntryPointVariant("attaching", "images attached through GL_READ_FRAMEBUFFER", ("ViaRead",)),
+    "whole": EntryPointVariant("attaching", "glFramebufferTexture", ("Whole",), (Feature.LAYERED,)),
     "as-layer": EntryPointVariant(
-        "attaching", "a cube face attached as a layer", (("face-as-layer",),), (Feature.FACES_AS_LAYERS,)
+        "attaching", "a cube face attached as a layer", ("FaceAsLayer",), (Feature.FACES_AS_LAYERS,)
     ),
     "by-texture": EntryPointVariant(
-        "discards", "glInvalidateTexImage", (("invalidate-texture",),), (Feature.DESKTOP, Feature.INVALIDATE)
+        "discards", "glInvalidateTexImage", ("InvalidateTexture",), (Feature.DESKTOP, Feature.INVALIDATE)
     ),
     "bounded": EntryPointVariant(
-        "reads", "glReadnPixels and glGetnTexImage", (("bounded",),), (Feature.BOUNDED_READS,)
+        "reads", "glReadnPixels and glGetnTexImage", ("Bounded",), (Feature.BOUNDED_READS,)
     ),
     "sub-image": EntryPointVariant(
-        "reads", "glGetTextureSubImage", (("sub-image",),), (Feature.SUB_IMAGE_READS,)
+        "reads", "glGetTextureSubImage", ("SubImage",), (Feature.SUB_IMAGE_READS,)
     ),
     "indexed": EntryPointVariant(
-        "state", "state set for viewport 0", (("viewport", "Indexed"),), (_VIEWPORTS,)
+        "state", "state set for viewport 0", ("OneViewport Indexed",), (_VIEWPORTS,)
     ),
     "indexed-v": EntryPointVariant(
-        "state", "state set for viewport 0 from vectors", (("viewport", "Indexedv"),), (_VIEWPORTS,)
+        "state", "state set for viewport 0 from vectors", ("OneViewport Indexedv",), (_VIEWPORTS,)
     ),
     "arrayed": EntryPointVariant(
-        "state", "state set for an array of viewports", (("viewport", "Array"),), (_VIEWPORTS,)
+        "state", "state set for an array of viewports", ("OneViewport Array",), (_VIEWPORTS,)
     ),
     **{
         f"{prefix}parameter-{form.lower()}": EntryPointVariant(
-            "parameters", f"gl{stem}Parameter{form}", (("parameter", form), *changes), (*needs, *more)
+            "parameters", f"gl{stem}Parameter{form}", (f"Parameter {form}", *changes), (*needs, *more)
         )
         for form, needs in _PARAMETER_FORMS.items()
         for prefix, stem, changes, more in (
             ("", "Tex", (), ()),
-            ("named-", "Texture", (("named",),), (_NAMED,)),
+            ("named-", "Texture", ("Named",), (_NAMED,)),
         )
     },
     **{
-        _label(x): EntryPointVariant("draws", f"gl{x}", (("draw", x),), (needs,))
+        _label(x): EntryPointVariant("draws", f"gl{x}", (f"OtherDraw {x}",), (needs,))
         for x, needs in _DRAWS.items()
     },
 }
@@ -149,7 +145,7 @@ def _aliases(api: Api, extensions: str, base: str | Subject, functions: str, *ne
     """Add the variant in which `functions` have an extension's suffix. `base` is what it starts from."""
     first, *_ = names = tuple(extensions.split())
     start = ENTRY_POINT_VARIANTS.get(base) or EntryPointVariant(base, "", ())  # type: ignore[arg-type]
-    changes = (*start.changes, ("suffix", first.partition("_")[0], *functions.split()))
+    changes = (*start.changes, f"Suffix {first.partition('_')[0]} {functions}")
     label = first.lower().replace("_", "-")
     ENTRY_POINT_VARIANTS[label] = replace(
         start, phrase=first, changes=changes, needs=needs, extensions=names, apis=(api,)
@@ -178,11 +174,11 @@ _aliases(
 _aliases("es", "EXT_draw_elements_base_vertex", "draw-elements-base-vertex", "DrawElementsBaseVertex")
 _aliases("es", "NV_framebuffer_blit", "attaching", "BlitFramebuffer")
 ENTRY_POINT_VARIANTS["ext-discard-framebuffer"] = EntryPointVariant(
-    "discards", "glDiscardFramebufferEXT", (("discard",),), (), ("EXT_discard_framebuffer",), ("es",)
+    "discards", "glDiscardFramebufferEXT", ("Discard",), (), ("EXT_discard_framebuffer",), ("es",)
 )
 for _label_of, _form in (("oes-indexed", "Indexed"), ("oes-arrayed", "Array")):
     ENTRY_POINT_VARIANTS[_label_of] = EntryPointVariant(
-        "state", "OES_viewport_array", (("viewport", _form, "OES"),), (), ("OES_viewport_array",), ("es",)
+        "state", "OES_viewport_array", (f"OneViewport {_form} OES",), (), ("OES_viewport_array",), ("es",)
     )
 
 

@@ -210,8 +210,6 @@ class Target:
             needed.add(Feature.GL3)
         if entry_points := ENTRY_POINT_VARIANTS.get(self.entry_points):
             needed |= {Feature.GL3, *entry_points.needs}
-            if Feature.MULTISAMPLE_TEXTURES in needed and (
-                entry_points.has("immutable") or entry_points.has("view")
-            ):
+            if Feature.MULTISAMPLE_TEXTURES in needed and {"Immutable", "View"} & {*entry_points.changes}:
                 needed.add(Feature.IMMUTABLE_SAMPLES)
         return needed | ({Feature.FRAMEBUFFERS} if objects else set())

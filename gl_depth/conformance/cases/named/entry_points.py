@@ -17,31 +17,31 @@ _ARRAYS = [_ARRAY, Target("d24s8", "layered", color=False), _CUBE_ARRAY, Target(
 _LARGE_ARRAY = replace(_ARRAY, size=(128, 128))
 _TEXTURES = [*_FLAT, *_SAMPLES, _FACE, *_ARRAYS]
 _EVERY_KIND = [*_RENDERBUFFERS, *_TEXTURES, *WINDOW]
-# The attachments that each variant affects, where that is not all of them.
+# The attachments that a variant or its first rewriter affects, where that is not all of them.
 _AFFECTED: dict[str, Callable[[Target], bool]] = {
-    "apart": lambda x: x.images[0].has_stencil and x.storage != "window",
+    "Apart": lambda x: x.images[0].has_stencil and x.storage != "window",
     "created-2d": lambda x: x in (_TEXTURE, _MIP),
     "created-array": lambda x: x == _ARRAY,
     "created-cube": lambda x: x == _FACE,
-    "face-as-layer": lambda x: x.storage == "face",
-    "immutable": lambda x: x.images[0].is_texture,
-    "invalidate-texture": lambda x: x.images[0].is_texture and x.storage != "layered",
-    "old-named": lambda x: x.storage != "window",
-    "sub-image": lambda x: x.images[0].is_texture,
-    "unsized": lambda x: not x.samples and x.storage != "window",
-    "via-read": lambda x: x.storage != "window",
-    "view": lambda x: x.images[0].is_texture,
-    "whole": lambda x: x in _FLAT + _SAMPLES,
-    "zero-samples": lambda x: x.storage == "renderbuffer" and not x.samples,
+    "FaceAsLayer": lambda x: x.storage == "face",
+    "Immutable": lambda x: x.images[0].is_texture,
+    "InvalidateTexture": lambda x: x.images[0].is_texture and x.storage != "layered",
+    "OldNamed": lambda x: x.storage != "window",
+    "SubImage": lambda x: x.images[0].is_texture,
+    "Unsized": lambda x: not x.samples and x.storage != "window",
+    "ViaRead": lambda x: x.storage != "window",
+    "View": lambda x: x.images[0].is_texture,
+    "Whole": lambda x: x in _FLAT + _SAMPLES,
+    "ZeroSamples": lambda x: x.storage == "renderbuffer" and not x.samples,
 }
 
 
 def _in_variants(kinds: list[Target], *subjects: Subject) -> list[Target]:
     def targets(label: str, variant: EntryPointVariant) -> Iterator[Target]:
         # Calls by name reach every kind, whatever comes before them.
-        first = "named" if label == "named-unbound" else variant.changes[0][0]
+        first = "Named" if label == "named-unbound" else variant.changes[0].split()[0]
         for kind in filter(_AFFECTED.get(label, _AFFECTED.get(first)), kinds):
-            if variant.has("unsized"):  # which has no float form
+            if first == "Unsized":  # which has no float form
                 kind = replace(kind, format="d24s8" if kind.images[0].is_packed else "d24")
             yield replace(kind, entry_points=label)
 

@@ -9,6 +9,7 @@ from gl_depth._driver.objects import Objects
 from gl_depth.conformance.playback.attachments import FACES
 
 GLCall = tuple[Any, ...]
+REWRITERS: dict[str, type[CallRewriter]] = {}  # by the name of the class
 
 
 class Extent(NamedTuple):
@@ -29,6 +30,9 @@ class CallRewriter:
 
     It notes what is bound and never asks, since a reproducer has no driver to answer.
     """
+
+    def __init_subclass__(cls) -> None:
+        REWRITERS[cls.__name__] = cls
 
     def __init__(self, gl: Any, objects: Objects, *options: str) -> None:
         self.gl, self.objects, self.options = gl, objects, options
