@@ -9,7 +9,7 @@ from gl_depth.conformance.playback.player import play
 from gl_depth.conformance.playback.repro import Destination, render, up_to
 from gl_depth.conformance.playback.repro.languages import LANGUAGES
 from gl_depth.conformance.playback.repro.script import Script
-from gl_depth.conformance.playback.repro.transcript import ENUM_BITS, BareTranscript, BriefTranscript, nominal
+from gl_depth.conformance.playback.repro.transcript import ENUM_BITS, BareTranscript, BriefTranscript
 from gl_depth.conformance.verdicts.results import Query, Result
 
 
@@ -21,7 +21,7 @@ class CompletenessTranscript(BareTranscript):
         self._script.call(
             "expect_bits", "the framebuffer's status", status, GL.FRAMEBUFFER_COMPLETE, ENUM_BITS
         )
-        return nominal(image)
+        return image.buffer
 
 
 class ReportTranscript(BriefTranscript):

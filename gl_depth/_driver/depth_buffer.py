@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from ctypes import byref, c_int
+from functools import partial
 
 from ..errors import FramebufferError
 from .bindings import bind, binding_point, bound, framebuffer_call, title
@@ -38,12 +40,17 @@ def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:
         with Overrides(driver) as overrides:
             bind(overrides, GL.DRAW_FRAMEBUFFER, is_object)  # GL_DEPTH_BITS describes the draw framebuffer
             return DepthBuffer(integer(GL.DEPTH_BITS), False, integer(GL.STENCIL_BITS))
+    return attached_buffer(bool(is_object), partial(attachment_parameter, target))
+
+
+def attached_buffer(is_object: bool, parameter: Callable[[GL, GL], int]) -> DepthBuffer:
+    """`parameter` answers a question about an attachment of a framebuffer object, or of the window."""
     depth, stencil = (GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT) if is_object else (GL.DEPTH, GL.STENCIL)
 
     def ask(attachment: GL, *questions: GL) -> list[int]:
         # Any other question about a missing attachment is a GL error.
-        present = attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE)
-        return [present and attachment_parameter(target, attachment, question) for question in questions]
+        present = parameter(attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE)
+        return [present and parameter(attachment, question) for question in questions]
 
     bits, kind = ask(depth, GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE, GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE)
     return DepthBuffer(bits, kind == GL.FLOAT, *ask(stencil, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE))

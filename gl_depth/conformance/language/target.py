@@ -100,8 +100,9 @@ class Image:
 
     @property
     def buffer(self) -> DepthBuffer:
-        """What its format is named for. A driver may give more."""
-        return FORMATS[self.format].buffer if self.format else DepthBuffer()
+        """What its format is named for, less any stencil that is not attached. A driver may give more."""
+        buffer = FORMATS[self.format].buffer if self.format else DepthBuffer()
+        return buffer if self.stencil else replace(buffer, stencil_bits=0)
 
     @property
     def is_texture(self) -> bool:

@@ -46,9 +46,8 @@ def call_in(frame: FrameType | None) -> tuple[str, str] | None:
 
 
 def _formatted(value: Any, kind: Any) -> str:
-    if kind is c_void_p or not isinstance(
-        value, (int, float)
-    ):  # an address says nothing, and differs each time
+    # An address says nothing, and differs each time.
+    if kind is c_void_p or not isinstance(value, (int, float)):
         return "NULL" if value is None else "<pointer>"
     if isinstance(value, bool):
         return "GL_TRUE" if value else "GL_FALSE"

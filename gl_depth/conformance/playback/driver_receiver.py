@@ -4,32 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Container
 from contextlib import suppress
-from ctypes import c_double, c_float, c_int, c_int64, c_ubyte, c_uint
+from ctypes import c_uint
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gl_depth._driver.depth_buffer import attached_buffer
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Api, Feature
 from gl_depth._driver.formats import FORMATS, DepthBuffer, Format, copy_formats
 from gl_depth._driver.objects import Objects
+from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.steps import (
-    COLOR,
-    DEPTH,
-    PACKED_KINDS,
-    STENCIL,
-    Blit,
-    CopyPixels,
-    CopyTexture,
-    DrawPixels,
-    ExpectEverything,
-    ExpectStencilBy,
-    ExpectTransfer,
-    Getter,
-    Step,
-)
 from gl_depth.conformance.language.target import Image
 from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.reads import Read
@@ -44,30 +31,19 @@ from gl_depth.errors import UnsupportedError
 from .attachments import Attachments
 from .calls import Calls, error_name, spelled
 from .limits import COUNTS, Limits, NotSupported, OutOfMemory
-from .pixel_data import Memory, memory_for
+from .pixel_data import QUERY_WORDS, Memory, memory_for
 from .receiver import Receiver
 from .tracing import TracedCalls
 
-QUERY_TYPES: dict[Getter, Any] = {
-    "Boolean": c_ubyte * 8,
-    "Integer": c_int * 8,
-    "Integer64": c_int64 * 8,
-    "Float": c_float * 8,
-    "Double": c_double * 8,
-}
 UNWRITTEN = 77
-_BLANKS = {kind: bytes(kind(*[UNWRITTEN] * 8)) for kind in QUERY_TYPES.values()}
+_ANSWERS = {getter: np.ctypeslib.as_ctypes_type(np.dtype(word)) * 8 for getter, word in QUERY_WORDS.items()}
+_BLANKS = {kind: bytes(kind(*[UNWRITTEN] * 8)) for kind in _ANSWERS.values()}
 _FILLER = 0x7F  # no depth, colour or stencil of ours
 _NO_COUNT = 0x7F7F7F7F
 _RGB = 0xFFFFFF
 _MOST_REMEMBERED = 80 * 80
-_STATUSES = {
-    *range(GL.FRAMEBUFFER_COMPLETE, 0x8CDE),
-    GL.FRAMEBUFFER_INCOMPLETE_MULTISAMPLE,
-    0x8219,
-    0x8DA8,
-    0x8DA9,
-}
+# Those from GL_FRAMEBUFFER_COMPLETE up, then for no window, for sample counts and for layers.
+_STATUSES = {*range(0x8CD5, 0x8CDE), 0x8219, GL.FRAMEBUFFER_INCOMPLETE_MULTISAMPLE, 0x8DA8, 0x8DA9}
 _BITS = range(33)
 
 
@@ -75,15 +51,15 @@ def _size(buffer: DepthBuffer) -> str:
     return f"{buffer.bits} {'float ' * buffer.is_float}bits of depth and {buffer.stencil_bits} of stencil"
 
 
-def _moves_stencil(step: Step) -> bool:
+def _moves_stencil(step: s.Step) -> bool:
     """Whether it is an error, or pointless, without a stencil buffer."""
-    if isinstance(step, DrawPixels):
+    if isinstance(step, s.DrawPixels):
         return step.stencil is not None
-    if isinstance(step, CopyPixels):
+    if isinstance(step, s.CopyPixels):
         return step.with_stencil
-    if isinstance(step, ExpectTransfer):
-        return step.kind in PACKED_KINDS
-    return isinstance(step, (CopyTexture, ExpectStencilBy))
+    if isinstance(step, s.ExpectTransfer):
+        return step.kind in s.PACKED_KINDS
+    return isinstance(step, (s.CopyTexture, s.ExpectStencilBy))
 
 
 def _require_memory(errors: list[int]) -> None:
@@ -92,6 +68,9 @@ def _require_memory(errors: list[int]) -> None:
 
 
 class DriverReceiver(Receiver):
+    gl: Calls
+    judge: Judge  # of the case in hand
+
     def __init__(self, source: Source, api: Api, surface: Surface, judges_pixels: bool = True) -> None:
         super().__init__()
         self.context = Context(source, api, surface)
@@ -102,8 +81,6 @@ class DriverReceiver(Receiver):
         with suppress(Mismatch):
             self.gl.take_errors()  # no case is to blame for what identifying the context left
         self.limits = Limits(self.gl, self.driver)
-        self.judge: Judge | None = None
-        self.snapshot: Snapshot | None = None
         self._judges_pixels = judges_pixels
         self._window_format: Format | None = None
         self._window_lacks_alpha = False
@@ -152,25 +129,15 @@ class DriverReceiver(Receiver):
 
     def begin_case(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Snapshot]:
         target = case.target
-        if target.storage == "window" and target.other:
-            assert target.format
-            if (
-                any(isinstance(x, Blit) for x in case.steps)
-                and self._find_window_format(buffers[0]) != FORMATS[target.format]
-            ):
+        if target.storage == "window" and target.format:
+            blits = target.other and any(isinstance(x, s.Blit) for x in case.steps)
+            if blits and self._find_window_format(buffers[0]) != FORMATS[target.format]:
                 raise NotSupported(f"the window is not {target.format}, as a blit would need")
-        if (
-            target.storage == "window"
-            and target.images[0].is_packed
-            and not buffers[0].stencil_bits
-            and any(map(_moves_stencil, case.steps))
-        ):
-            raise NotSupported("the window has no stencil buffer")
+            lacks_stencil = target.images[0].is_packed and not buffers[0].stencil_bits
+            if lacks_stencil and any(map(_moves_stencil, case.steps)):
+                raise NotSupported("the window has no stencil buffer")
         self.judge = Judge(case, self.driver, buffers)
         return self.judge.snapshots
-
-    def begin_step(self, snapshot: Snapshot) -> None:
-        self.snapshot = snapshot
 
     def samples(self, asked: int) -> int:
         query = "glGetTexLevelParameteriv", GL.TEXTURE_2D_MULTISAMPLE, 0, GL.TEXTURE_SAMPLES
@@ -194,46 +161,33 @@ class DriverReceiver(Receiver):
             raise NotSupported(f"data of another type gives the texture {bits} bits, not {before.bits}")
 
     def _integer(self, name: GL, otherwise: int, valid: Container[int] = COUNTS) -> int:
-        answer: int = self.gl.ask("glGetIntegerv", name, valid=valid, otherwise=otherwise)
-        return answer
+        return self.gl.ask("glGetIntegerv", name, valid=valid, otherwise=otherwise)
 
     def _status(self) -> int:
         query = "glCheckFramebufferStatus", GL.FRAMEBUFFER
-        status: int = self.gl.ask(*query, valid=_STATUSES, otherwise=GL.FRAMEBUFFER_COMPLETE)
-        return status
+        return self.gl.ask(*query, valid=_STATUSES, otherwise=GL.FRAMEBUFFER_COMPLETE)
 
-    def _attachment(self, point: GL, question: GL, otherwise: int, valid: Container[int] = _BITS) -> int:
+    def _attachment(self, point: GL, question: GL, otherwise: int, valid: Container[int]) -> int:
         query = "glGetFramebufferAttachmentParameteriv", GL.DRAW_FRAMEBUFFER, point, question
-        answer: int = self.gl.ask(*query, valid=valid, otherwise=otherwise)
-        return answer
+        return self.gl.ask(*query, valid=valid, otherwise=otherwise)
 
     def _bound_buffer(self, image: Image) -> DepthBuffer:
         """What the driver says that it gave `image`, or failing that, what was asked for."""
         is_window = image.storage == "window"
         asked = FORMATS[image.format or "d24s8"].buffer if is_window else image.buffer
-        bits, stencil, is_float = (
-            min(asked.bits, 32 if asked.is_float else 24),
-            asked.stencil_bits * image.stencil,
-            False,
-        )
-        points = (GL.DEPTH, GL.STENCIL) if is_window else (GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT)
-
-        def size(point: GL, question: GL, otherwise: int) -> int:
-            # Any other question about a missing attachment is a GL error.
-            is_there = self._attachment(point, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, otherwise, COUNTS)
-            return is_there and self._attachment(point, question, otherwise)
-
+        bits, stencil = min(asked.bits, 32 if asked.is_float else 24), asked.stencil_bits * image.stencil
         if is_window and not self.driver.has(Feature.GL3):
-            bits, stencil = (
-                self._integer(GL.DEPTH_BITS, bits, _BITS),
-                self._integer(GL.STENCIL_BITS, stencil, _BITS),
-            )
-        else:
-            if bits := size(points[0], GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE, bits):
-                kind = GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE
-                is_float = self._attachment(points[0], kind, GL.FLOAT * asked.is_float, COUNTS) == GL.FLOAT
-            stencil = size(points[1], GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE, stencil)
-        return DepthBuffer(bits, is_float, stencil)
+            bits = self._integer(GL.DEPTH_BITS, bits, _BITS)
+            return DepthBuffer(bits, False, self._integer(GL.STENCIL_BITS, stencil, _BITS))
+
+        def parameter(point: GL, question: GL) -> int:
+            if question is GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE:
+                return self._attachment(point, question, GL.FLOAT * asked.is_float, COUNTS)
+            size = bits if point in (GL.DEPTH, GL.DEPTH_ATTACHMENT) else stencil
+            is_size = question is not GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE
+            return self._attachment(point, question, size, _BITS if is_size else COUNTS)
+
+        return attached_buffer(not is_window, parameter)
 
     def check_framebuffer(self, image: Image) -> DepthBuffer:
         if image.storage == "window":
@@ -242,7 +196,7 @@ class DriverReceiver(Receiver):
             raise Mismatch("the new framebuffer is not bound", kind="unbound")
         status = self._status()
         if status != GL.FRAMEBUFFER_COMPLETE:
-            _require_memory(self.take_errors())
+            _require_memory(self.gl.take_errors())
         required = self.driver.has(Feature.GL3) and image.is_required_format
         if status == GL.FRAMEBUFFER_INCOMPLETE_MULTISAMPLE:  # section 9.2.4 rounds each format up by itself
             color, depth = (
@@ -257,9 +211,8 @@ class DriverReceiver(Receiver):
             if not required:
                 raise NotSupported(problem)
             raise Mismatch(f"{problem}, though its format is required", kind="incomplete")
-        found = self._bound_buffer(image)
-        asked = image.buffer
-        too_small = found.bits < asked.bits or found.stencil_bits < asked.stencil_bits * image.stencil
+        found, asked = self._bound_buffer(image), image.buffer
+        too_small = found.bits < asked.bits or found.stencil_bits < asked.stencil_bits
         if required and (too_small or (asked.is_float and not found.is_float)):
             raise Mismatch(
                 f"the buffer has less than its format promises: expected {_size(asked)}, saw {_size(found)}",
@@ -295,7 +248,7 @@ class DriverReceiver(Receiver):
 
     def _clear_window(self, image: Image, level: float) -> NDArray[Any]:
         self.gl.glClearColor(*[level] * 4)
-        self.gl.glClear(COLOR)
+        self.gl.glClear(s.COLOR)
         read = ("glReadPixels", 0, 0, *image.size, GL.RGBA, GL.UNSIGNED_BYTE)
         return self._fetch(read, memory_for(GL.UNSIGNED_INT, image.size))
 
@@ -307,7 +260,7 @@ class DriverReceiver(Receiver):
         else:
             name = self._attachment(attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, 0, range(2**31))
             self.gl.glBindRenderbuffer(GL.RENDERBUFFER, name)
-        return int(self.gl.ask(*query, valid=COUNTS, otherwise=0))
+        return self.gl.ask(*query, valid=COUNTS, otherwise=0)
 
     def _find_window_format(self, buffer: DepthBuffer) -> Format | None:
         """A blit needs the same format at both ends, and GL cannot name a window's."""
@@ -319,9 +272,9 @@ class DriverReceiver(Receiver):
                 continue
             objects.framebuffer(GL.DRAW_FRAMEBUFFER)
             objects.attach(format.attachment, objects.renderbuffer(format.internal, (1, 1)))
-            gl.glBlitFramebuffer(0, 0, 1, 1, 0, 0, 1, 1, DEPTH | STENCIL, GL.NEAREST)
+            gl.glBlitFramebuffer(0, 0, 1, 1, 0, 0, 1, 1, s.DEPTH | s.STENCIL, GL.NEAREST)
             objects.delete()
-            if not self.take_errors():
+            if not self.gl.take_errors():
                 self._window_format = format
                 break
         return self._window_format
@@ -333,7 +286,6 @@ class DriverReceiver(Receiver):
         return words.byteswap() if memory.swapped else words
 
     def expect_pixels(self, read: Read, call: tuple[Any, ...], memory: Memory) -> None:
-        assert self.snapshot
         if self._window_lacks_alpha and self.snapshot.model.images[read.framebuffer].storage == "window":
             read = read._replace(mask=_RGB)
         if read.rect.is_empty:
@@ -344,14 +296,10 @@ class DriverReceiver(Receiver):
         if not self._judges_pixels:
             return
         # A case's APIs share its snapshots, and mostly give the same pixels. A blit only widens bounds.
-        accepted, pixels = (
-            self.snapshot.accepted,
-            observed.tobytes() if observed.size <= _MOST_REMEMBERED else None,
-        )
-        if pixels and pixels in (
-            accepted.get(read),
-            read.after_blit and accepted.get(read._replace(after_blit=False)),
-        ):
+        accepted = self.snapshot.accepted
+        pixels = observed.tobytes() if observed.size <= _MOST_REMEMBERED else None
+        unblitted = read.after_blit and accepted.get(read._replace(after_blit=False))
+        if pixels and pixels in (accepted.get(read), unblitted):
             return
         try:
             self._check_result(lambda model: check_pixels(read, model, observed))
@@ -361,16 +309,14 @@ class DriverReceiver(Receiver):
                 raise
             self._unanswered(error, call, can_go_on=read.plane == "stencil")
             return
-        if pixels and self.judge and not self.judge.excused:
+        if pixels and not self.judge.excused:
             accepted[read] = pixels
 
     def _unanswered(self, error: Mismatch, call: tuple[Any, ...], can_go_on: bool) -> None:
         """The closing audit can do without some answers. A case that asks for one fails."""
-        assert self.snapshot
         culprit = Culprit(call[0], "writes nothing", spelled(*call))
-        if not (
-            can_go_on and isinstance(self.snapshot.step, ExpectEverything) and self.snapshot.number is None
-        ):
+        is_audit = isinstance(self.snapshot.step, s.ExpectEverything) and self.snapshot.number is None
+        if not (can_go_on and is_audit):
             raise Mismatch(f"{culprit}, so {error}", error.difference, error.evidence, culprit=culprit)
         self.gl.worked_around.append(culprit)
 
@@ -385,9 +331,8 @@ class DriverReceiver(Receiver):
                 raise
             self._unanswered(error, call, can_go_on=False)
 
-    def expect_state(self, name: GL, getter: Getter) -> None:
-        assert self.snapshot
-        model, kind = self.snapshot.model, QUERY_TYPES[getter]
+    def expect_state(self, name: GL, getter: s.Getter) -> None:
+        model, kind = self.snapshot.model, _ANSWERS[getter]
         answer = kind.from_buffer_copy(_BLANKS[kind])
         getattr(self.gl, f"glGet{getter}v")(name, answer)
         # Each case ends with the same few queries, and nearly always gets the same answers.
@@ -395,7 +340,9 @@ class DriverReceiver(Receiver):
         if exchange in self._right_answers or not (count := len(model.reported(name, getter))):
             return
         try:
-            self._check_observation(lambda model: check_state(name, getter, model, answer[:count]))
+            self.judge.check_observation(
+                self.snapshot, lambda model: check_state(name, getter, model, answer[:count])
+            )
         except Mismatch as error:
             if bytes(answer) != _BLANKS[kind]:
                 raise
@@ -408,31 +355,20 @@ class DriverReceiver(Receiver):
                 f"glGet{getter}v({name!r}) wrote past its answer: expected {count} values, saw more",
                 kind=f"writes past {name!r}",
             )
-        if self.judge and not self.judge.excused:
+        if not self.judge.excused:
             self._right_answers.add(exchange)
-
-    def _check_observation(self, check: Callable[[Model], None]) -> None:
-        assert self.judge
-        assert self.snapshot
-        self.judge.check_observation(self.snapshot, check)
 
     def _check_result(self, check: Callable[[Model], None]) -> None:
         """A call that was refused says more than the pixels or the count that it left."""
-        assert self.snapshot
         try:
-            self._check_observation(check)
+            self.judge.check_observation(self.snapshot, check)
         except Mismatch:
             if not self.snapshot.model.error:
                 self.expect_error()
             raise
 
-    def take_errors(self) -> list[int]:
-        errors: list[int] = self.gl.take_errors()
-        return errors
-
     def expect_error(self) -> None:
-        assert self.snapshot
-        model, errors = self.snapshot.model, self.take_errors()
+        model, errors = self.snapshot.model, self.gl.take_errors()
         _require_memory(errors)
         error, strays = model.error, [x for x in errors if x not in model.errors]
         if strays or (error and error not in errors):

@@ -26,6 +26,8 @@ _WORDS: dict[GL, tuple[str, int, int]] = {
     GL.UNSIGNED_INT_24_8: ("u4", 1, 8),
     GL.FLOAT_32_UNSIGNED_INT_24_8_REV: ("f4", 2, 0),
 }
+# The type of word that each form of glGet writes.
+QUERY_WORDS = {"Boolean": "u1", "Integer": "i4", "Integer64": "i8", "Float": "f4", "Double": "f8"}
 
 
 class _Layout(NamedTuple):

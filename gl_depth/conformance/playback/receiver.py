@@ -26,6 +26,7 @@ class Receiver(ABC):
 
     gl: Any
     driver: Driver
+    snapshot: Snapshot  # of the step in hand
     broken: frozenset[ImageReadPath] = frozenset()  # the read paths to do without
 
     def __init__(self) -> None:
@@ -58,9 +59,9 @@ class Receiver(ABC):
     def begin_case(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Snapshot]:
         """Begin a case whose framebuffers have been made, and return what there is to play."""
 
-    @abstractmethod
     def begin_step(self, snapshot: Snapshot) -> None:
         """Say which step the calls and expectations that follow belong to."""
+        self.snapshot = snapshot
 
     def keep(self, data: Any) -> Any:
         """Return what stands for an array that is to stay where it is."""

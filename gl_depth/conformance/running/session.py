@@ -179,7 +179,7 @@ class Session:
         gl, was_clean = receiver.gl, result.status == "pass" and case.audited
         try:
             ctx.close(trust_model=was_clean)
-            errors = receiver.take_errors()
+            errors = gl.take_errors()
         except Mismatch as error:
             gl.plain.worked_around += filter(None, [error.culprit])
             return False
@@ -234,7 +234,6 @@ def _play_into(result: Result, case: Case, receiver: DriverReceiver, contexts: l
         _fail(result, case, receiver, _last_snapshot(contexts), error)
         result.fault = fault_by_signature(case, result, receiver.driver)
         return False
-    assert receiver.judge
     result.message = note_on(receiver.broken, case.api)
     if receiver.judge.excused:
         _fail(result, case, receiver, *receiver.judge.excused)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from itertools import groupby
 from typing import Any
@@ -17,20 +18,13 @@ from gl_depth.conformance.oracle.model import Tolerance
 from gl_depth.conformance.oracle.reads import Read, allowed, counted
 from gl_depth.conformance.oracle.reference import Snapshot, reference_result
 from gl_depth.conformance.playback.driver_receiver import UNWRITTEN
-from gl_depth.conformance.playback.pixel_data import Memory
+from gl_depth.conformance.playback.pixel_data import QUERY_WORDS, Memory
 from gl_depth.conformance.playback.receiver import Receiver
 from gl_depth.conformance.verdicts.comparison import expected_vs_seen, rgba
 from gl_depth.conformance.verdicts.results import Failure, Query, Subject
 
 from .script import Code, Script, ScriptObjects
 
-_QUERY_WORDS: dict[Getter, str] = {
-    "Boolean": "u1",
-    "Integer": "i4",
-    "Integer64": "i8",
-    "Float": "f4",
-    "Double": "f8",
-}
 _ANSWER_LENGTH = 17  # a matrix, and one word that no answer reaches
 ENUM_BITS = Code("0xffff")
 
@@ -42,13 +36,12 @@ class Written(Exception):
 class Transcript(Receiver):
     """Writes every check, for a driver that has what the case needs and formats of their nominal sizes."""
 
-    snapshot: Snapshot
     checks_everything, spoils_answers = True, False
 
-    def __init__(self, script: Script, case: Case, number: int = 0, driver: Driver | None = None) -> None:
+    def __init__(self, script: Script, case: Case, driver: Driver | None = None) -> None:
         super().__init__()
         self.gl = self._script = script
-        self._case, self._number, self._place = case, number, ""
+        self._number, self._place = 0, ""
         is_ancient = case.api == "compat" and case.needs <= {Feature.COMPATIBILITY, Feature.DESKTOP}
         self.driver = driver or Driver(case.api, "", "", "", (1, 1) if is_ancient else (4, 6), frozenset())
         self.make_current()
@@ -63,7 +56,10 @@ class Transcript(Receiver):
         self._script.call("use_context", self._number)
 
     def second_context(self) -> Receiver:
-        return Transcript(self._script, self._case, 1)
+        second = copy.copy(self)
+        second.programs, second._number, second._place = {}, 1, ""
+        second.make_current()
+        return second
 
     def begin_case(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Snapshot]:
         return reference_result(case, buffers, Tolerance.of(case, self.driver))
@@ -76,7 +72,7 @@ class Transcript(Receiver):
             self._script.call("at", snapshot.place)
 
     def check_framebuffer(self, image: Image) -> DepthBuffer:
-        buffer, is_window, answer = nominal(image), image.storage == "window", self._script.array("i4", 1)
+        buffer, is_window, answer = image.buffer, image.storage == "window", self._script.array("i4", 1)
 
         def ask(attachment: GL, question: GL) -> Code:
             self.gl.glGetFramebufferAttachmentParameteriv(GL.FRAMEBUFFER, attachment, question, answer)
@@ -134,7 +130,7 @@ class Transcript(Receiver):
 
     def expect_state(self, name: GL, getter: Getter) -> None:
         if bounds := self.snapshot.model.reported(name, getter):
-            answer = self._script.array(_QUERY_WORDS[getter], _ANSWER_LENGTH)
+            answer = self._script.array(QUERY_WORDS[getter], _ANSWER_LENGTH)
             if self.checks_everything or self.spoils_answers:
                 self._script.call("spoil", answer)
             getattr(self.gl, f"glGet{getter}v")(name, answer)
@@ -146,13 +142,8 @@ class Transcript(Receiver):
 
     def expect_count(self, query: int) -> None:
         self.gl.glGetQueryObjectuiv(query, GL.QUERY_RESULT, answer := self._script.array("u4", 1))
-        self._check(
-            "count",
-            (),
-            "the occlusion query",
-            f"{answer}[0]",
-            *counted(self.snapshot.model, self.driver.api == "es"),
-        )
+        bounds = counted(self.snapshot.model, self.driver.api == "es")
+        self._check("count", (), "the occlusion query", f"{answer}[0]", *bounds)
 
     def expect_error(self) -> None:
         error, count = int(self.snapshot.model.error or 0), len(self.snapshot.model.errors)
@@ -183,16 +174,13 @@ class BareTranscript(Transcript):
 
     checks_everything = False
 
-    def second_context(self) -> Receiver:
-        return BareTranscript(self._script, self._case, 1)
-
     def begin_step(self, snapshot: Snapshot) -> None:
         if snapshot.number == 1:
             self._script.lines.append("")
         self.snapshot = snapshot
 
     def check_framebuffer(self, image: Image) -> DepthBuffer:
-        return nominal(image)
+        return image.buffer
 
     def _check_pixels(self, read: Read, memory: Memory, words: Code) -> None:
         pass
@@ -205,13 +193,10 @@ class BareTranscript(Transcript):
 class BriefTranscript(BareTranscript):
     """Writes the calls that led to a failure on one driver, and the one check that failed."""
 
-    def __init__(self, script: Script, case: Case, failure: Failure, number: int = 0) -> None:
-        super().__init__(script, case, number, failure.driver)
+    def __init__(self, script: Script, case: Case, failure: Failure) -> None:
+        super().__init__(script, case, failure.driver)
         self._failure, self.broken = failure, failure.broken
         self.spoils_answers = bool(failure.difference and failure.difference.seen == UNWRITTEN)
-
-    def second_context(self) -> Receiver:
-        return BriefTranscript(self._script, self._case, self._failure, 1)
 
     def begin_case(self, case: Case, buffers: tuple[DepthBuffer, ...]) -> list[Snapshot]:
         return super().begin_case(case, self._failure.buffers)
@@ -231,26 +216,12 @@ class BriefTranscript(BareTranscript):
         self._check(found.subject, found.where, f"{read.what} at ({x}, {y})", value)
 
     def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
-        found = self._failure.difference
-        if found and (self.snapshot.index, subject, where) == (
-            self._failure.index,
-            found.subject,
-            found.where,
-        ):
+        found = self._failure.difference if self.snapshot.index == self._failure.index else None
+        if found and (subject, where) == (found.subject, found.where):
             self._script.comment(f"On the faulty driver: {expected_vs_seen(found)}.")
             Transcript._check(self, subject, where, what, value, found.first, found.second)
             raise Written(len(self._script.lines))
         is_answer = subject == "count" or isinstance(self.snapshot.step, ExpectState)
-        if (
-            is_answer
-            and found
-            and found.subject == "error" != subject
-            and self.snapshot.index == self._failure.index
-        ):
+        if found and is_answer and found.subject == "error" != subject:
             self.expect_error()  # which the suite asks for when an answer is wrong
         super()._check(subject, where, what, value)
-
-
-def nominal(image: Image) -> DepthBuffer:
-    buffer = image.buffer
-    return buffer if image.stencil else DepthBuffer(buffer.bits, buffer.is_float)
