@@ -68,6 +68,7 @@ def small_parts(rect: Rect) -> list[Rect]:
 class Step:
     """A step needs a `function` or `words`, which name it. The rest has defaults that suit most steps."""
 
+    requires: ClassVar[tuple[Feature, ...]] = ()  # whatever its fields hold
     needs_framebuffer: ClassVar[bool] = True
     writes_pixels: ClassVar[bool] = True
     is_depth_tested: ClassVar[bool] = False
@@ -76,7 +77,7 @@ class Step:
     resizes: ClassVar[bool] = False
 
     def needs(self) -> set[Feature]:
-        return set()
+        return set(self.requires)
 
     def needs_on(self, target: Target) -> set[Feature]:
         return self.needs()
@@ -209,6 +210,7 @@ class Call(Step):
     """One call of the GL function that the class is named for, with its fields as arguments."""
 
     needs_framebuffer = writes_pixels = False
+    reported_as: ClassVar[tuple[GL, ...]] = ()  # the names under which glGet gives its first fields back
     is_operand: ClassVar[bool] = False  # it sets a value that later steps use, and no mode
     is_alias: ClassVar[bool] = False  # for a commoner function that sets the same state
 
@@ -219,6 +221,10 @@ class Call(Step):
     def arguments(self) -> tuple[Any, ...]:
         values = tuple(vars(self).values())
         return values[0] if values and isinstance(values[0], tuple) else values  # a box or a colour is alone
+
+    def sets(self) -> State:
+        fields = zip(self.reported_as, vars(self).values(), strict=False)
+        return {name: value if isinstance(value, tuple) else (value,) for name, value in fields}
 
     def code(self) -> str:
         return as_code(self.function, *self.arguments())

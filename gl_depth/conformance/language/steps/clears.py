@@ -52,9 +52,7 @@ class ClearOther(Step):
     """glClearBufferiv of stencil, or else glClearBufferfv of the first colour, to the value glClear has."""
 
     stencil: bool
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    requires = (Feature.GL3,)
 
     @property
     def function(self) -> str:

@@ -247,9 +247,7 @@ class ConditionFails(Group):
 
     steps: tuple[Step, ...]
     function = "glBeginConditionalRender"
-
-    def needs(self) -> set[Feature]:
-        return {Feature.DESKTOP, Feature.GL3}
+    requires = (Feature.DESKTOP, Feature.GL3)
 
     def words(self) -> str:
         return "on a query that counted nothing"
@@ -311,9 +309,7 @@ class Counted(Group):
     """Draws and clears inside one occlusion query, which counts the draws alone."""
 
     steps: tuple[Step, ...]
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    requires = (Feature.GL3,)
 
     def words(self) -> str:
         return "one occlusion query"

@@ -19,9 +19,7 @@ class Bind(Step):
     read_only: bool = False
     function = "glBindFramebuffer"
     writes_pixels = False
-
-    def needs(self) -> set[Feature]:
-        return {Feature.FRAMEBUFFERS}
+    requires = (Feature.FRAMEBUFFERS,)
 
     def fits(self, target: Target) -> bool:
         return self.framebuffer < len(target.images)
@@ -69,9 +67,7 @@ class Invalidate(Step):
     rect: Rect | None = None
     stencil_only: bool = False
     function = "glInvalidateFramebuffer"
-
-    def needs(self) -> set[Feature]:
-        return {Feature.FRAMEBUFFERS, Feature.INVALIDATE}
+    requires = (Feature.FRAMEBUFFERS, Feature.INVALIDATE)
 
 
 @dataclass(frozen=True)
@@ -89,9 +85,7 @@ class InvalidateSource(Step):
     """Declare all of the next framebuffer unneeded while it is bound for reading, as after a resolve."""
 
     function = "glInvalidateFramebuffer"
-
-    def needs(self) -> set[Feature]:
-        return {Feature.FRAMEBUFFERS, Feature.INVALIDATE}
+    requires = (Feature.FRAMEBUFFERS, Feature.INVALIDATE)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return source.storage not in ("window", "layered") and source is not bound

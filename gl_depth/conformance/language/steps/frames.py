@@ -25,9 +25,7 @@ class DrawLit(Step):
     color: Color = GREEN
     in_shader: bool = False
     function = PLAIN_DRAW
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         is_flat = source.is_texture and source.storage == "texture" and not source.samples
@@ -41,8 +39,7 @@ class DrawLit(Step):
 class DrawLitAsBound(DrawLit):
     """The first of these binds the texture and a sampler object to a unit, and the rest leave both alone."""
 
-    def needs(self) -> set[Feature]:
-        return {Feature.SHADER_BITS}
+    requires = (Feature.SHADER_BITS,)
 
     def words(self) -> str:
         return f"{super().words()} that is bound only once"
@@ -66,9 +63,7 @@ class DrawCopy(Step):
 
     route: Route = "fetch"
     function = PLAIN_DRAW
-
-    def needs(self) -> set[Feature]:
-        return {Feature.SHADER_BITS}
+    requires = (Feature.SHADER_BITS,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         is_flat = source.is_texture and source.storage in ("texture", "mip") and not source.samples

@@ -204,9 +204,7 @@ class Reattach(Step):
     """Put the bound framebuffer together again. Its images keep their contents."""
 
     how: Reattachment
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         if self.how == "more-levels":
@@ -222,9 +220,7 @@ class AttachOver(Step):
     """Attach a depth image of another kind, and then the framebuffer's own straight over it."""
 
     stand_in: StandIn
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return _is_attached(bound)
@@ -239,9 +235,7 @@ class ClearLayered(Step):
 
     depth: float
     function = "glClearBufferfv"
-
-    def needs(self) -> set[Feature]:
-        return {Feature.LAYERED}
+    requires = (Feature.LAYERED,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return bound.storage in ("face", "cube-array", "mip-layer")
@@ -269,9 +263,7 @@ class Reallocate(Step):
 
     how: Reallocation
     unbound: bool = False
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         if not _is_attached(bound):
@@ -306,9 +298,7 @@ class UseIncomplete(Step):
     """Clear and draw while the bound framebuffer lacks something, which must only record an error."""
 
     lack: Lack
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return _is_attached(bound)

@@ -15,8 +15,7 @@ from .transfers import TransferMode, data_words, mode_needs
 
 @dataclass(frozen=True)
 class LegacyStep(Step):
-    def needs(self) -> set[Feature]:
-        return {Feature.COMPATIBILITY}
+    requires = (Feature.COMPATIBILITY,)
 
 
 @dataclass(frozen=True)

@@ -34,9 +34,7 @@ class DepthMask(LabelledCall):
     """A bool goes through gl_depth's own glDepthMask; an int goes to the driver as a raw byte."""
 
     flag: bool | int
-
-    def sets(self) -> State:
-        return {GL.DEPTH_WRITEMASK: (self.flag,)}
+    reported_as = (GL.DEPTH_WRITEMASK,)
 
 
 @dataclass(frozen=True)
@@ -53,9 +51,7 @@ class ClearDepth(Call):
 @dataclass(frozen=True)
 class ClearDepthf(ClearDepth):
     is_alias = True
-
-    def needs(self) -> set[Feature]:
-        return {Feature.FLOAT_SETTERS}
+    requires = (Feature.FLOAT_SETTERS,)
 
     def simpler(self) -> list[Steps]:
         return [[ClearDepth(self.depth)]]
@@ -81,9 +77,7 @@ PLAIN_RANGES = (DepthRange(0.25, 0.75), DepthRange(0.375, 0.5))
 @dataclass(frozen=True)
 class DepthRangef(DepthRange):
     is_alias = True
-
-    def needs(self) -> set[Feature]:
-        return {Feature.FLOAT_SETTERS}
+    requires = (Feature.FLOAT_SETTERS,)
 
 
 @dataclass(frozen=True)
@@ -91,21 +85,17 @@ class DepthRangeIndexed(DepthRange):
     """For viewport 0."""
 
     is_alias = True
+    requires = (Feature.VIEWPORT_ARRAY,)
 
     def arguments(self) -> tuple[Any, ...]:
         return 0, self.near, self.far
-
-    def needs(self) -> set[Feature]:
-        return {Feature.VIEWPORT_ARRAY}
 
 
 @dataclass(frozen=True)
 class DepthFunc(Call):
     func: GL
     is_operand = True
-
-    def sets(self) -> State:
-        return {GL.DEPTH_FUNC: (self.func,)}
+    reported_as = (GL.DEPTH_FUNC,)
 
     def simpler(self) -> list[Steps]:
         return [] if self.func is GL.ALWAYS else [[DepthFunc(GL.ALWAYS)]]
@@ -135,51 +125,39 @@ class Disable(Enable):
 class Scissor(Call):
     box: Rect
     is_operand = True
-
-    def sets(self) -> State:
-        return {GL.SCISSOR_BOX: self.box}
+    reported_as = (GL.SCISSOR_BOX,)
 
 
 @dataclass(frozen=True)
 class Viewport(Call):
     box: Rect
-
-    def sets(self) -> State:
-        return {GL.VIEWPORT: self.box}
+    reported_as = (GL.VIEWPORT,)
 
 
 @dataclass(frozen=True)
 class ColorMask(Call):
     channels: Color
-
-    def sets(self) -> State:
-        return {GL.COLOR_WRITEMASK: self.channels}
+    reported_as = (GL.COLOR_WRITEMASK,)
 
 
 @dataclass(frozen=True)
 class ClearColor(Call):
     color: Color
     is_operand = True
-
-    def sets(self) -> State:
-        return {GL.COLOR_CLEAR_VALUE: self.color}
+    reported_as = (GL.COLOR_CLEAR_VALUE,)
 
 
 @dataclass(frozen=True)
 class StencilMask(Call):
     mask: int
-
-    def sets(self) -> State:
-        return {GL.STENCIL_WRITEMASK: (self.mask,)}
+    reported_as = (GL.STENCIL_WRITEMASK,)
 
 
 @dataclass(frozen=True)
 class ClearStencil(Call):
     value: int
     is_operand = True
-
-    def sets(self) -> State:
-        return {GL.STENCIL_CLEAR_VALUE: (self.value,)}
+    reported_as = (GL.STENCIL_CLEAR_VALUE,)
 
 
 @dataclass(frozen=True)
@@ -189,9 +167,7 @@ class StencilFunc(Call):
     func: GL
     reference: int
     mask: int = 0xFF
-
-    def sets(self) -> State:
-        return {GL.STENCIL_FUNC: (self.func,), GL.STENCIL_REF: (self.reference,)}
+    reported_as = (GL.STENCIL_FUNC, GL.STENCIL_REF)
 
 
 @dataclass(frozen=True)
@@ -201,10 +177,7 @@ class StencilOp(Call):
     stencil_fails: GL
     depth_fails: GL
     depth_passes: GL
-
-    def sets(self) -> State:
-        names = (GL.STENCIL_FAIL, GL.STENCIL_PASS_DEPTH_FAIL, GL.STENCIL_PASS_DEPTH_PASS)
-        return {name: (op,) for name, op in zip(names, self.arguments(), strict=True)}
+    reported_as = (GL.STENCIL_FAIL, GL.STENCIL_PASS_DEPTH_FAIL, GL.STENCIL_PASS_DEPTH_PASS)
 
     def needs(self) -> set[Feature]:
         return {Feature.STENCIL_WRAP} if GL.INCR_WRAP in self.arguments() else set()
@@ -213,12 +186,8 @@ class StencilOp(Call):
 @dataclass(frozen=True)
 class IndexMask(Call):
     mask: int
-
-    def sets(self) -> State:
-        return {GL.INDEX_WRITEMASK: (self.mask,)}
-
-    def needs(self) -> set[Feature]:
-        return {Feature.COMPATIBILITY}
+    reported_as = (GL.INDEX_WRITEMASK,)
+    requires = (Feature.COMPATIBILITY,)
 
 
 @dataclass(frozen=True)
@@ -234,9 +203,7 @@ class PolygonOffset(Call):
 @dataclass(frozen=True)
 class PolygonOffsetClamp(PolygonOffset):
     clamp: float
-
-    def needs(self) -> set[Feature]:
-        return {Feature.OFFSET_CLAMP}
+    requires = (Feature.OFFSET_CLAMP,)
 
     def simpler(self) -> list[Steps]:
         return [[PolygonOffset(self.factor, self.units)]]
@@ -245,9 +212,7 @@ class PolygonOffsetClamp(PolygonOffset):
 @dataclass(frozen=True)
 class CullFace(Call):
     faces: GL
-
-    def sets(self) -> State:
-        return {GL.CULL_FACE_MODE: (self.faces,)}
+    reported_as = (GL.CULL_FACE_MODE,)
 
 
 @dataclass(frozen=True)
@@ -256,12 +221,8 @@ class AlphaFunc(Call):
 
     func: GL
     reference: float = 0.5
-
-    def sets(self) -> State:
-        return {GL.ALPHA_TEST_FUNC: (self.func,)}
-
-    def needs(self) -> set[Feature]:
-        return {Feature.COMPATIBILITY}
+    reported_as = (GL.ALPHA_TEST_FUNC,)
+    requires = (Feature.COMPATIBILITY,)
 
 
 @dataclass(frozen=True)
@@ -270,12 +231,8 @@ class SampleCoverage(Call):
 
     value: float
     invert: bool = False
-
-    def sets(self) -> State:
-        return {GL.SAMPLE_COVERAGE_VALUE: (self.value,), GL.SAMPLE_COVERAGE_INVERT: (self.invert,)}
-
-    def needs(self) -> set[Feature]:
-        return {Feature.GL3}
+    reported_as = (GL.SAMPLE_COVERAGE_VALUE, GL.SAMPLE_COVERAGE_INVERT)
+    requires = (Feature.GL3,)
 
 
 @dataclass(frozen=True)
@@ -283,41 +240,29 @@ class SampleMaski(Call):
     """The model tells even samples from odd ones, so the mask repeats every two bits."""
 
     mask: int
+    reported_as = (GL.SAMPLE_MASK_VALUE,)
+    requires = (Feature.MULTISAMPLE_TEXTURES,)
 
     def arguments(self) -> tuple[Any, ...]:
         return 0, self.mask
-
-    def sets(self) -> State:
-        return {GL.SAMPLE_MASK_VALUE: (self.mask,)}
-
-    def needs(self) -> set[Feature]:
-        return {Feature.MULTISAMPLE_TEXTURES}
 
 
 @dataclass(frozen=True)
 class MinSampleShading(Call):
     fraction: float
-
-    def sets(self) -> State:
-        return {GL.MIN_SAMPLE_SHADING_VALUE: (self.fraction,)}
-
-    def needs(self) -> set[Feature]:
-        return {Feature.SAMPLE_SHADING}
+    reported_as = (GL.MIN_SAMPLE_SHADING_VALUE,)
+    requires = (Feature.SAMPLE_SHADING,)
 
 
 @dataclass(frozen=True)
 class ClipControl(Call):
     depth_mode: GL
     origin: GL = GL.LOWER_LEFT
+    reported_as = (GL.CLIP_DEPTH_MODE, GL.CLIP_ORIGIN)
+    requires = (Feature.CLIP_CONTROL,)
 
     def arguments(self) -> tuple[Any, ...]:
         return self.origin, self.depth_mode
-
-    def sets(self) -> State:
-        return {GL.CLIP_DEPTH_MODE: (self.depth_mode,), GL.CLIP_ORIGIN: (self.origin,)}
-
-    def needs(self) -> set[Feature]:
-        return {Feature.CLIP_CONTROL}
 
 
 @dataclass(frozen=True)

@@ -105,8 +105,7 @@ class Blit(Step):
 class UnmaskedBlit(Blit):
     """A blit whose case is skipped, not left unchecked, where the specification is silent on masks."""
 
-    def needs(self) -> set[Feature]:
-        return {Feature.UNMASKED_BLITS}
+    requires = (Feature.UNMASKED_BLITS,)
 
 
 @dataclass(frozen=True)
@@ -125,13 +124,11 @@ class CopyTexture(Step):
     shift: tuple[int, int] = (0, 0)
     function = "glCopyTexSubImage"
     binds_framebuffer = is_copy = True
+    requires = (Feature.DESKTOP,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         single = bound.is_texture and not bound.samples and not source.samples and bound is not source
         return single and source.format is not None and (source.has_stencil or not bound.is_packed)
-
-    def needs(self) -> set[Feature]:
-        return {Feature.DESKTOP}
 
 
 @dataclass(frozen=True)
@@ -153,13 +150,11 @@ class CopyImage(CopyTexture):
     """Copies bits, and every sample."""
 
     function = "glCopyImageSubData"
+    requires = (Feature.COPY_IMAGE,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         alike = (bound.format, bound.samples) == (source.format, source.samples) and bound is not source
         return alike and bound.format is not None and "window" not in (bound.storage, source.storage)
-
-    def needs(self) -> set[Feature]:
-        return {Feature.COPY_IMAGE}
 
 
 @dataclass(frozen=True)
@@ -205,12 +200,10 @@ class ClearTexture(Step):
     rect: Rect | None = None
     every_layer: bool = False
     function = "glClearTexImage"
+    requires = (Feature.CLEAR_TEXTURE,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return bound.storage in ("layer", "mip-layer", "face") if self.every_layer else bound.is_texture
-
-    def needs(self) -> set[Feature]:
-        return {Feature.CLEAR_TEXTURE}
 
     def words(self) -> str:
         return "of every layer" * self.every_layer
