@@ -155,25 +155,25 @@ def _on_each_target(histories: dict[str, Step]) -> Variants:
 @case_matrix(Rule.PAST_DOES_NOT_MATTER)
 def written_while() -> Variants:
     """Depth is written where it is attached and nowhere else, whichever other attachments there are."""
-    return _on_each_target({x: Reconfigured(x, ()) for x in get_args(Configuration)})
+    return _on_each_target({x: Reconfigured(x, ()) for x in CONFIGURATIONS})
 
 
 @case_matrix(Rule.PAST_DOES_NOT_MATTER)
 def written_after_attaching() -> Variants:
     """An image that is attached again keeps its depth, and the next write to it works."""
-    return _on_each_target({x: Reattach(x) for x in get_args(Reattachment)})
+    return _on_each_target({x: Reattach(x) for x in REATTACHMENTS})
 
 
 @case_matrix(Rule.PAST_DOES_NOT_MATTER)
 def written_after_new_storage() -> Variants:
     """After an attached image gets new storage, the next write to it works, whatever it was before."""
-    return _on_each_target({x: Reallocate(x) for x in get_args(Reallocation)})
+    return _on_each_target({x: Reallocate(x) for x in REALLOCATIONS})
 
 
 @case_matrix(Rule.PAST_DOES_NOT_MATTER)
 def written_after_lacking() -> Variants:
     """An incomplete framebuffer refuses clears and draws, and takes them once it is complete."""
-    return _on_each_target({x: UseIncomplete(x) for x in get_args(Lack)})
+    return _on_each_target({x: UseIncomplete(x) for x in LACKS})
 
 
 @case_matrix(Rule.PAST_DOES_NOT_MATTER)
@@ -194,7 +194,7 @@ def written_after_invalidating() -> Variants:
 @case(Rule.PAST_DOES_NOT_MATTER, over=[_TARGETS[0], _TARGETS[4]], apis=("core", "es"))
 def read_whatever_the_buffers() -> Steps:
     """Depth can be read and copied whatever the colour images and the draw and read buffers are."""
-    reads = [ExpectDepthWith(0.25, INNER, buffers=x) for x in get_args(Buffers)]
+    reads = [ExpectDepthWith(0.25, INNER, buffers=x) for x in BUFFERS]
     return [TEST_ON, Draw(0.25, INNER), *reads]
 
 
@@ -210,7 +210,7 @@ def attached_over_another_kind() -> Steps:
 @case(Rule.PAST_DOES_NOT_MATTER, over=[_TARGETS[x] for x in (0, 1, 6)], apis=("core", "es"))
 def is_complete_again(target: Target) -> Steps:
     """A framebuffer that is put back as it was says that it is complete."""
-    histories = [*map(Reattach, get_args(Reattachment)), *map(Reallocate, get_args(Reallocation))]
+    histories = [*map(Reattach, REATTACHMENTS), *map(Reallocate, REALLOCATIONS)]
     histories = [x for x in histories if x.applies(*_paired(target).images[:2])]
     return [
         *(x for history in histories for x in (history, ExpectComplete())),
@@ -222,7 +222,7 @@ def is_complete_again(target: Target) -> Steps:
 @case_matrix(Rule.PAST_DOES_NOT_MATTER)
 def written_beside() -> Variants:
     """Depth takes each kind of write, whatever the kind, format and number of the colour images."""
-    for colors in get_args(ColorAttachments):
+    for colors in COLOR_ATTACHMENTS:
         for column, is_es in zip((0, 1), _alternating(colors), strict=False):
             target = _TARGETS[column]
             # WebGL, which judges our ES, refuses a draw buffer that no shader writes.
@@ -235,7 +235,7 @@ def written_beside() -> Variants:
 @case_matrix(Rule.PAST_DOES_NOT_MATTER)
 def held_by() -> Variants:
     """Any image that can be attached is cleared, tested, written, blitted and read alike."""
-    for kind in get_args(AttachmentKind):
+    for kind in ATTACHMENT_KINDS:
         size, part = ((40, 1), Rect(3, 0, 13, 1)) if "line" in kind else ((24, 24), INNER)
         steps: Steps = [AttachKind(kind), ClearDepth(0.75), Clear(DEPTH | STENCIL), TEST_ON, Draw(0.25, part)]
         steps += [Draw(0.5, color=RED), ExpectDepth(0.25, part), Blit(Rect(0, 0, 6, size[1]))]

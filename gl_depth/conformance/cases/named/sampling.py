@@ -107,7 +107,7 @@ def every_function_finds_its_texel(lookups: tuple[LookupFamily, TextureShape, bo
     return [step, *[replace(step, reference=0.875)] * compares, ExpectDepth(START_DEPTH)]
 
 
-def _marked(levels: Levels) -> Steps:
+def _marked(levels: str) -> Steps:
     return [
         ExpectMarkedTexels(0.75, "d24s8", "2D", levels=levels),
         ExpectMarkedTexels(0.75, "d32f", "2DArray", GL.LESS, levels=levels),
@@ -119,10 +119,10 @@ def _marked(levels: Levels) -> Steps:
 @case(
     Rule.SHADERS_SEE_DEPTH,
     over=ONE_FORMAT,
-    each={x: x for x in get_args(Levels) if x != "plain"},
+    each={x: x for x in LEVELS if x != "plain"},
     apis=("core", "es"),
 )
-def only_the_levels_in_use_matter(levels: Levels) -> Steps:
+def only_the_levels_in_use_matter(levels: str) -> Steps:
     """Lookups count from the base level, whatever lies below it and however the levels were given."""
     return _marked(levels)
 
@@ -133,7 +133,7 @@ def only_the_levels_in_use_matter(levels: Levels) -> Steps:
     each={x: x for x in ("plain", "above-larger")},
     apis=("core", "es"),
 )
-def immutable_levels_are_found(levels: Levels) -> Steps:
+def immutable_levels_are_found(levels: str) -> Steps:
     """Lookups find their level in immutable storage and in views too."""
     return _marked(levels)
 
@@ -141,10 +141,10 @@ def immutable_levels_are_found(levels: Levels) -> Steps:
 @case(
     Rule.SHADERS_SEE_DEPTH,
     over=ONE_FORMAT,
-    each={x: x for x in get_args(Levels) if x.startswith(("above", "was"))},
+    each={x: x for x in LEVELS if x.startswith(("above", "was"))},
     apis=("core",),
 )
-def base_level_keeps_its_depth(levels: Levels) -> Steps:
+def base_level_keeps_its_depth(levels: str) -> Steps:
     """textureGather returns the base level's data, whatever was stored in level 0 before."""
     return [ExpectMarkedTexels(0.75, "d24s8", family="gather", levels=levels), ExpectDepth(START_DEPTH)]
 
@@ -196,5 +196,5 @@ def border_is_compared(shape: TextureShape) -> Steps:
 def incomplete_texture_gives_zero(shape: TextureShape) -> Steps:
     """A texture that lacks an image gives 0, even to a comparison that its depth would pass."""
     funcs = [GL.LESS, None] if shape == "2D" else [GL.LESS]
-    lookups = [ExpectIncomplete(0.75, "d24s8", shape, func, flaw=x) for func in funcs for x in get_args(Flaw)]
+    lookups = [ExpectIncomplete(0.75, "d24s8", shape, func, flaw=x) for func in funcs for x in FLAWS]
     return [*lookups, ExpectDepth(START_DEPTH)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 from gl_depth._driver.features import Feature
 from gl_depth.conformance.language.target import Image, Target
@@ -14,44 +14,8 @@ from .draws import Draw
 from .expectations import Expectation, ExpectDepth
 from .transfers import Blit, Upload
 
-Buffers = Literal[
-    "no-color-image",
-    "depth-only",
-    "no-draw-buffer",
-    "zero-draw-buffers",
-    "absent-second-buffer",
-    "no-read-buffer",
-    "other-color",
-]
-Configuration = Literal[
-    Buffers,
-    "shared",
-    "read-elsewhere",
-    "no-stencil",
-    "stencil-only",
-    "no-depth",
-    "other-depth",
-    "one-level",
-    "deleted",
-    "next-image",
-]
-# What takes the place of the colour renderbuffer.
-ColorAttachments = Literal[
-    "color-texture", "narrow-color", "ten-bit-color", "integer-color", "four-colors", "gap"
-]
-AttachmentKind = Literal[
-    "lone-face", "face-level", "last-level", "lone-level", "no-mipmaps", "line", "line-layer", "layer-level"
-]
-Reattachment = Literal["again", "detached", "depth-first", "separately", "new-framebuffer", "more-levels"]
-StandIn = Literal["renderbuffer", "level", "face", "layer"]
-Reallocation = Literal[
-    "same", "grown", "shrunk", "empty", "format", "samples", "new-object", "attached-first", "layers"
-]
-Lack = Literal["attachments", "color-storage", "depth-storage"]
-
-# Under these, nothing that is drawn, cleared or blitted reaches its own depth image.
-WITHOUT_DEPTH: tuple[Configuration, ...] = ("stencil-only", "no-depth", "other-depth", "next-image")
-_CONFIGURATIONS: dict[Configuration | ColorAttachments, str] = {
+# Each table has the values of a step, and the words for each.
+BUFFERS = {
     "no-color-image": "no colour image and a draw buffer of GL_COLOR_ATTACHMENT0",
     "depth-only": "colour detached and draw and read buffers of GL_NONE",
     "no-draw-buffer": "glDrawBuffers of GL_NONE",
@@ -59,6 +23,8 @@ _CONFIGURATIONS: dict[Configuration | ColorAttachments, str] = {
     "absent-second-buffer": "draw buffers of GL_NONE and an empty GL_COLOR_ATTACHMENT1, which is read",
     "no-read-buffer": "glReadBuffer(GL_NONE)",
     "other-color": "another colour image attached",
+}
+CONFIGURATIONS = BUFFERS | {
     "shared": "the depth image attached to a second framebuffer",
     "read-elsewhere": "an incomplete GL_READ_FRAMEBUFFER",
     "no-stencil": "GL_STENCIL_ATTACHMENT detached",
@@ -68,6 +34,11 @@ _CONFIGURATIONS: dict[Configuration | ColorAttachments, str] = {
     "one-level": "GL_TEXTURE_BASE_LEVEL and GL_TEXTURE_MAX_LEVEL at the attached level",
     "deleted": "the depth image deleted but still attached",
     "next-image": "another level, layer, face or framebuffer's depth image attached",
+}
+# Under these, nothing that is drawn, cleared or blitted reaches its own depth image.
+WITHOUT_DEPTH = ("stencil-only", "no-depth", "other-depth", "next-image")
+# What takes the place of the colour renderbuffer.
+COLOR_ATTACHMENTS = {
     "color-texture": "a texture for colour",
     "narrow-color": "GL_R8 colour",
     "ten-bit-color": "GL_RGB10_A2 colour",
@@ -75,7 +46,7 @@ _CONFIGURATIONS: dict[Configuration | ColorAttachments, str] = {
     "four-colors": "four colour images",
     "gap": "colour at GL_COLOR_ATTACHMENT2 alone",
 }
-_KINDS: dict[AttachmentKind, str] = {
+ATTACHMENT_KINDS = {
     "lone-face": "the only face of a cube map that has an image",
     "face-level": "a face of a cube map's level 1",
     "last-level": "level 3 of a texture",
@@ -85,7 +56,7 @@ _KINDS: dict[AttachmentKind, str] = {
     "line-layer": "a layer of a 1D array",
     "layer-level": "a layer of an array's level 1",
 }
-_REATTACHMENTS: dict[Reattachment, str] = {
+REATTACHMENTS = {
     "again": "attaching the depth image that is already attached",
     "detached": "detaching the depth image and attaching it again",
     "depth-first": "attaching depth before colour",
@@ -93,21 +64,23 @@ _REATTACHMENTS: dict[Reattachment, str] = {
     "new-framebuffer": "glDeleteFramebuffers while bound, and attaching its images to a new one",
     "more-levels": "glTexImage2D of another level of the attached texture",
 }
-_REALLOCATIONS: dict[Reallocation, str] = {
+REALLOCATIONS = {
     "same": "new storage of the same size and format",
     "grown": "larger storage",
     "shrunk": "smaller storage",
     "empty": "storage after having a size of 0",
     "format": "storage of another format",
     "samples": "storage with another sample count",
+    "new-object": "deleting the attached depth image and attaching a new one",
     "attached-first": "its first storage",
     "layers": "more layers",
 }
-_LACKS: dict[Lack, str] = {
+LACKS = {
     "attachments": "no attachment",
     "color-storage": "a colour renderbuffer that has no storage",
     "depth-storage": "a depth renderbuffer that has no storage",
 }
+StandIn = Literal["renderbuffer", "level", "face", "layer"]
 # What may stand in for a step that clears and draws on its way.
 _CLEAR_AND_DRAW: list[Steps] = [[Clear(DEPTH)], [Draw(0.25)], [Clear(DEPTH), Draw(0.25)]]
 _SHARING = ("mip", "face", "layer", "layered")
@@ -122,8 +95,8 @@ def _is_alone(image: Image) -> bool:
     return image.storage == "renderbuffer" or (image.storage == "texture" and not image.samples)
 
 
-def _can_be(configuration: Configuration | ColorAttachments, image: Image) -> bool:
-    if configuration in get_args(ColorAttachments):
+def _can_be(configuration: str, image: Image) -> bool:
+    if configuration in COLOR_ATTACHMENTS:
         return _is_attached(image) and _is_alone(image) and not image.samples
     return _is_attached(image) and {
         "other-color": image.storage != "layered",
@@ -134,7 +107,7 @@ def _can_be(configuration: Configuration | ColorAttachments, image: Image) -> bo
     }.get(configuration, True)
 
 
-def _configuration_needs(configuration: Configuration | ColorAttachments) -> set[Feature]:
+def _configuration_needs(configuration: str) -> set[Feature]:
     names_absent = configuration in ("no-color-image", "absent-second-buffer")
     return {Feature.GL3, Feature.ABSENT_BUFFERS} if names_absent else {Feature.GL3}
 
@@ -143,7 +116,7 @@ def _configuration_needs(configuration: Configuration | ColorAttachments) -> set
 class Reconfigured(Group):
     """Clear, draw, blit or upload while the bound framebuffer is configured in another way."""
 
-    configuration: Configuration | ColorAttachments
+    configuration: str
     steps: tuple[Step, ...]
     preposition = "in"
 
@@ -172,7 +145,7 @@ class Reconfigured(Group):
         return isinstance(step, (Clear, Draw)) or (isinstance(step, ClearBuffer) and step.named is None)
 
     def words(self) -> str:
-        return f"a framebuffer with {_CONFIGURATIONS[self.configuration]}"
+        return f"a framebuffer with {(CONFIGURATIONS | COLOR_ATTACHMENTS)[self.configuration]}"
 
     @property
     def hides_blit(self) -> bool:
@@ -187,7 +160,7 @@ class Reconfigured(Group):
 class ExpectDepthWith(ExpectDepth):
     """Read depth while the colour images and the draw and read buffers are set in another way."""
 
-    buffers: Buffers = "no-read-buffer"
+    buffers: str = "no-read-buffer"
 
     def needs(self) -> set[Feature]:
         return _configuration_needs(self.buffers)
@@ -196,14 +169,14 @@ class ExpectDepthWith(ExpectDepth):
         return _can_be(self.buffers, bound)
 
     def words(self) -> str:
-        return f"a read of depth with {_CONFIGURATIONS[self.buffers]}"
+        return f"a read of depth with {BUFFERS[self.buffers]}"
 
 
 @dataclass(frozen=True)
 class Reattach(Step):
     """Put the bound framebuffer together again. Its images keep their contents."""
 
-    how: Reattachment
+    how: str
     requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
@@ -212,7 +185,7 @@ class Reattach(Step):
         return _is_attached(bound) and (bound.has_stencil or self.how != "separately")
 
     def words(self) -> str:
-        return _REATTACHMENTS[self.how]
+        return REATTACHMENTS[self.how]
 
 
 @dataclass(frozen=True)
@@ -261,7 +234,7 @@ class Reallocate(Step):
     If `unbound`, another framebuffer is bound whenever storage changes.
     """
 
-    how: Reallocation
+    how: str
     unbound: bool = False
     requires = (Feature.GL3,)
 
@@ -285,9 +258,9 @@ class Reallocate(Step):
 
     def words(self) -> str:
         if self.how == "new-object":
-            return "deleting the attached depth image and attaching a new one"
+            return REALLOCATIONS[self.how]
         whose = "an unbound framebuffer's" if self.unbound else "the attached"
-        return f"giving {whose} depth image {_REALLOCATIONS[self.how]}"
+        return f"giving {whose} depth image {REALLOCATIONS[self.how]}"
 
     def simpler(self) -> list[Steps]:
         return _CLEAR_AND_DRAW
@@ -297,14 +270,14 @@ class Reallocate(Step):
 class UseIncomplete(Step):
     """Clear and draw while the bound framebuffer lacks something, which must only record an error."""
 
-    lack: Lack
+    lack: str
     requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return _is_attached(bound)
 
     def words(self) -> str:
-        return f"glClear and a draw in a framebuffer with {_LACKS[self.lack]}"
+        return f"glClear and a draw in a framebuffer with {LACKS[self.lack]}"
 
     def simpler(self) -> list[Steps]:
         return _CLEAR_AND_DRAW
@@ -317,7 +290,7 @@ class AttachKind(Step):
     Later steps may clear it, draw to it, blit it and read it.
     """
 
-    kind: AttachmentKind
+    kind: str
 
     def needs(self) -> set[Feature]:
         # ES has no 1D textures, and attaches a face only if the cube is complete.
@@ -329,4 +302,4 @@ class AttachKind(Step):
         return _is_attached(bound) and bound.storage == "renderbuffer" and not bound.samples and fits
 
     def words(self) -> str:
-        return f"attaching {_KINDS[self.kind]}"
+        return f"attaching {ATTACHMENT_KINDS[self.kind]}"

@@ -27,20 +27,7 @@ _NEEDS: dict[LookupFamily, Feature] = {
     "array-offset": Feature.ARRAY_SHADOW_OFFSET,
 }
 # What lies below the base level, or what the texture was before it got its levels.
-Levels = Literal[
-    "plain",
-    "above-larger",
-    "above-nothing",
-    "above-color",
-    "above-smaller",
-    "smallest-first",
-    "was-color",
-    "was-smaller",
-    "base-moved-back",
-    "grown-chain",
-    "above-later",
-]
-_LEVEL_WORDS: dict[Levels, str] = {
+LEVELS = {
     "plain": "mipmaps",
     "above-larger": "a base level of 1",
     "above-nothing": "a base level of 1 and no level 0",
@@ -53,8 +40,7 @@ _LEVEL_WORDS: dict[Levels, str] = {
     "grown-chain": "a GL_TEXTURE_MAX_LEVEL that was raised after the uploads",
     "above-later": "a base level of 1 and a level 0 that was given last",
 }
-Flaw = Literal["no-image", "emptied", "no-mipmaps", "no-base-level"]
-_FLAWS: dict[Flaw, str] = {
+FLAWS = {
     "no-image": "no image",
     "emptied": "an image of size 0",
     "no-mipmaps": "too few levels for its filter",
@@ -124,7 +110,7 @@ class ExpectMarkedTexels(ExpectUnattachedTexture):
     """
 
     family: LookupFamily = "first"
-    levels: Levels = "plain"
+    levels: str = "plain"
     only: int | None = None  # the place of the one overload that is to be used
 
     @property
@@ -139,7 +125,7 @@ class ExpectMarkedTexels(ExpectUnattachedTexture):
         return f"a texture{'Gather' * ('gather' in self.family)} function on a {self.sampler}"
 
     def lookup_in(self, column: int, format: str) -> str:
-        used, levels = self.overloads[column], _LEVEL_WORDS[self.levels]
+        used, levels = self.overloads[column], LEVELS[self.levels]
         function = f"{used.function}(){used.arguments}"
         return f"{function} on a {self.sampler} of an uploaded {format} texture with {levels}"
 
@@ -174,13 +160,13 @@ class ExpectBorder(ExpectUnattachedTexture):
 class ExpectIncomplete(ExpectUnattachedTexture):
     """A lookup in an incomplete texture gives 0, whatever it holds and compares. See section 11.1.3.5."""
 
-    flaw: Flaw = "no-image"
+    flaw: str = "no-image"
 
     def needs(self) -> set[Feature]:
         return super().needs() | {Feature.INCOMPLETE_SHADOWS}
 
     def words(self) -> str:
-        return f"texture on a {self.sampler} with {_FLAWS[self.flaw]}"
+        return f"texture on a {self.sampler} with {FLAWS[self.flaw]}"
 
     def lookup_in(self, column: int, format: str) -> str:
         return self.words()

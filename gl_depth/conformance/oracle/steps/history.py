@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import get_args
-
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.grid import forget, write_depth
@@ -13,16 +11,9 @@ _NO_COLOR = (s.ColorMask((0, 0, 0, 0)),)
 _NO_DEPTH = (s.DepthMask(False), s.Disable(GL.DEPTH_TEST))
 _NO_STENCIL = (s.StencilMask(0), s.Disable(GL.STENCIL_TEST))
 # To a clear or a draw, an image that is out of reach is like one that is neither tested nor written.
-_AS_IF: dict[s.Configuration | s.ColorAttachments, tuple[s.Call, ...]] = {
-    **dict.fromkeys(get_args(s.ColorAttachments), _NO_COLOR),
-    "no-color-image": _NO_COLOR,
-    "depth-only": _NO_COLOR,
-    "no-draw-buffer": _NO_COLOR,
-    "zero-draw-buffers": _NO_COLOR,
-    "absent-second-buffer": _NO_COLOR,
-    "other-color": _NO_COLOR,
-    "shared": _NO_COLOR,
-    "next-image": _NO_COLOR,
+_AS_IF: dict[str, tuple[s.Call, ...]] = {
+    **dict.fromkeys((*s.BUFFERS, *s.COLOR_ATTACHMENTS, "shared", "next-image"), _NO_COLOR),
+    "no-read-buffer": (),
     "no-stencil": _NO_STENCIL,
     "stencil-only": _NO_DEPTH,
     "no-depth": _NO_DEPTH + _NO_STENCIL,

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
-from typing import Any, get_args
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import FormatName
@@ -28,7 +27,7 @@ _FOR_SAVING = (
 
 
 @contextmanager
-def _with_buffers(buffers: s.Configuration, editor: Editor) -> Iterator[None]:
+def _with_buffers(buffers: str, editor: Editor) -> Iterator[None]:
     changes_color = buffers in ("no-color-image", "depth-only", "other-color")
     if buffers == "other-color":
         editor.attach_spare(GL.COLOR_ATTACHMENT0, GL.RGBA8)
@@ -50,7 +49,7 @@ def _with_buffers(buffers: s.Configuration, editor: Editor) -> Iterator[None]:
 
 
 @contextmanager
-def _with_less(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
+def _with_less(configuration: str, editor: Editor) -> Iterator[None]:
     attached = editor.ctx.attached
     if configuration == "other-depth":
         editor.attach_spare(editor.point, attached.format.internal)
@@ -71,7 +70,7 @@ def _with_less(configuration: s.Configuration, editor: Editor) -> Iterator[None]
 
 
 @contextmanager
-def _shared(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
+def _shared(configuration: str, editor: Editor) -> Iterator[None]:
     editor.spares.framebuffer()
     editor.attach_depth()
     editor.use_buffer(GL.NONE)
@@ -80,7 +79,7 @@ def _shared(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
 
 
 @contextmanager
-def _with_next_image(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
+def _with_next_image(configuration: str, editor: Editor) -> Iterator[None]:
     borrowed = editor.ctx.source
     fits = borrowed.image.size == editor.image.size
     with _with_buffers("no-draw-buffer" if fits else "depth-only", editor):
@@ -90,14 +89,14 @@ def _with_next_image(configuration: s.Configuration, editor: Editor) -> Iterator
 
 
 @contextmanager
-def _reading_elsewhere(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
+def _reading_elsewhere(configuration: str, editor: Editor) -> Iterator[None]:
     editor.spares.framebuffer(GL.READ_FRAMEBUFFER)
     yield
     editor.bind()
 
 
 @contextmanager
-def _with_one_level(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
+def _with_one_level(configuration: str, editor: Editor) -> Iterator[None]:
     def limit(base: int, last: int) -> None:
         editor.gl.glBindTexture(GL.TEXTURE_2D, editor.ctx.attached.depth)
         editor.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_BASE_LEVEL, base)
@@ -109,7 +108,7 @@ def _with_one_level(configuration: s.Configuration, editor: Editor) -> Iterator[
 
 
 @contextmanager
-def _deleted(configuration: s.Configuration, editor: Editor) -> Iterator[None]:
+def _deleted(configuration: str, editor: Editor) -> Iterator[None]:
     """Deleting detaches an image only from the bound framebuffer. In any other it lives on."""
     spare, whole = editor.spares.framebuffer(), editor.ctx.model.grid.whole
     editor.replace_depth()
@@ -147,8 +146,8 @@ def _with_colors(colors: str, editor: Editor) -> Iterator[None]:
     editor.use_own_buffer()
 
 
-_ARRANGERS: dict[str, Callable[[Any, Editor], AbstractContextManager[None]]] = {
-    **dict.fromkeys(get_args(s.ColorAttachments), _with_colors),
+_ARRANGERS: dict[str, Callable[[str, Editor], AbstractContextManager[None]]] = {
+    **dict.fromkeys(s.COLOR_ATTACHMENTS, _with_colors),
     **dict.fromkeys(("no-stencil", *s.WITHOUT_DEPTH), _with_less),
     "shared": _shared,
     "read-elsewhere": _reading_elsewhere,
@@ -240,7 +239,7 @@ def complete(step: s.ExpectComplete, ctx: CaseContext) -> None:
         ctx.receiver.check_framebuffer(editor.image)
 
 
-def _earlier(how: s.Reallocation, image: Image) -> Image:
+def _earlier(how: str, image: Image) -> Image:
     """What the image is before it gets its own storage back."""
     width, height = image.size
     sizes = {
@@ -263,7 +262,7 @@ def _use(ctx: CaseContext) -> None:
         ctx.painter.draw(s.Draw(0.0625), whole, whole, False)
 
 
-def _store(step: s.Reallocate, how: s.Reallocation, editor: Editor) -> None:
+def _store(step: s.Reallocate, how: str, editor: Editor) -> None:
     ctx, model, attached = editor.ctx, editor.ctx.model, editor.ctx.attached
     if step.unbound:
         editor.spares.framebuffer()

@@ -14,7 +14,7 @@ from gl_depth.conformance.playback.editor import editing
 _LEVELS = {"face-level": 1, "last-level": 3, "lone-level": 2}
 
 
-def _build(kind: s.AttachmentKind, ctx: CaseContext) -> tuple[Any, ...]:
+def _build(kind: str, ctx: CaseContext) -> tuple[Any, ...]:
     """Make the texture. Return the function that attaches it, and its arguments from the third on."""
     gl, objects, format, (width, height) = ctx.gl, ctx.objects, ctx.attached.format, ctx.attached.image.size
     if kind == "line":
