@@ -72,9 +72,9 @@ class Draws(Base):
                 target.record.is_ordered = True
 
     def begin(self, call: Call, real: Real, arguments: Arguments) -> None:
-        thread = self.thread
-        if thread.primitive or thread.open_list is not None:
+        if arguments[0] > Mode.PATCHES or not (context := self._context()) or context.driver.api != "compat":
             return
+        thread = self.thread
         vertices: list[tuple[Real, Arguments]] = []
 
         def redraw() -> None:
@@ -90,11 +90,10 @@ class Draws(Base):
         def signature() -> object:
             return hash(tuple(tuple(x[0]) if hasattr(x[0], "_length_") else x for _, x in vertices))
 
-        if arguments[0] <= Mode.PATCHES and (context := self._context()) and context.driver.api == "compat":
-            handler = self._draw(call, arguments[0], lambda: redraw if thread.vertices else None, signature)
-            next(handler, None)
-            thread.primitive, thread.vertices = handler, vertices
-            self._open.add((threading.get_ident(), Phase.SAMPLING))
+        handler = self._draw(call, arguments[0], lambda: redraw if thread.vertices else None, signature)
+        next(handler, None)
+        thread.primitive, thread.vertices = handler, vertices
+        self._open.add((threading.get_ident(), Phase.SAMPLING))
 
     def vertex(self, call: Call, real: Real, arguments: Arguments) -> None:
         """Not a generator, since it is called so often."""
