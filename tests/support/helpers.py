@@ -1,3 +1,5 @@
+import atexit
+import functools
 import json
 import os
 import subprocess
@@ -12,7 +14,6 @@ import pytest
 SUPPORT = Path(__file__).parent
 ROOT = SUPPORT.parents[1]
 COMMAND = [sys.executable, "-m", "gl_depth"]
-XVFB = ["xvfb-run", "-a", "-s", "-screen 0 800x600x24"]
 NO_DRIVER = {"__EGL_VENDOR_LIBRARY_FILENAMES": "/nonexistent.json"}
 OPENGL_1_1 = {"MESA_GL_VERSION_OVERRIDE": "1.1", "MESA_EXTENSION_MAX_YEAR": "1997"}
 
@@ -23,8 +24,17 @@ def environment(changes=None):
     return {name: value for name, value in changed.items() if value is not None}
 
 
+@functools.cache
+def _display():
+    """One server for each test process, on a number that it picks itself: two of `xvfb-run -a` can race."""
+    command = "Xvfb", "-displayfd", "1", "-noreset", "-nolisten", "tcp", "-screen", "0", "800x600x24"
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+    atexit.register(server.terminate)
+    return {"DISPLAY": f":{int(server.stdout.readline())}"}
+
+
 def run(*command, env=None, display=False, **options):
-    command = [*(XVFB if display else []), *map(str, command)]
+    command, env = list(map(str, command)), (env or {}) | (_display() if display else {})
     return subprocess.run(
         command, env=environment(env), capture_output=True, text=True, timeout=300, **options
     )
