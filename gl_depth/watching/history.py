@@ -7,9 +7,10 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from .call_sites import described, relative
+from .call_sites import described, lines, relative
 from .records import Box, Image
 
 
@@ -19,7 +20,6 @@ class Event:
 
     call: str
     where: str
-    stack: list[str]
     draw: int | None  # its number among the frame's draws, from 1
     framebuffer: int
     size: Box  # that framebuffer's width and height
@@ -30,6 +30,10 @@ class Event:
     before: Image
     after: Image
     writer: Image  # uint16: 1 + the index of the event that wrote `before`, or 0 if none of this frame did
+
+    def facts(self) -> dict[str, Any]:
+        places = {"where": (stack := lines(self.where))[0], "stack": list(stack)}
+        return {"call": self.call, **places, "draw": self.draw, "framebuffer": self.framebuffer}
 
     def own(self, axis: int, at: Any, shown: int) -> Any:
         """Its column or row at the same relative place as `at`, of a framebuffer with `shown` of those."""
@@ -49,13 +53,11 @@ class Frame:
     events: list[Event] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # what was left out
     room: int = 50_000_000  # pixels of events
-    lines: Counter[str] = field(default_factory=Counter)  # how many events each has
 
     def has(self, x: int, y: int) -> bool:
         return x < self.size[0] and y < self.size[1]
 
     def add(self, event: Event) -> None:
-        self.lines[event.where] += 1
         self.room -= max(event.fate.size, 1000)
         if self.room >= 0:
             self.events.append(event)
@@ -70,9 +72,13 @@ class Frame:
         column, row = event.own(0, x, self.size[0]), event.own(1, y, self.size[1])
         return (row, column) if 0 <= row < event.fate.shape[0] and 0 <= column < event.fate.shape[1] else None
 
+    @cached_property
+    def _events_by_line(self) -> Counter[str]:
+        return Counter(lines(x.where)[0] for x in self.events)
+
     def name(self, event: Event) -> str:
         """Its line, and its number and caller if other events share that line."""
-        return described(event.where) if self.lines[event.where] > 1 else relative(event.where)
+        return (described if self._events_by_line[lines(event.where)[0]] > 1 else relative)(event.where)
 
     def history(self, x: int, y: int) -> dict[str, Any]:
         events, rows = [], []
@@ -84,15 +90,14 @@ class Frame:
             by = event.writer[place]
             writer = self.name(self.events[by - 1]) if by else "something before this frame"
             text = sentence.format(writer=writer, **digits(values))
-            entry = {k: getattr(event, k) for k in ("call", "where", "stack", "draw", "framebuffer")}
-            entry |= {k: None if math.isnan(v) else v for k, v in values.items()}
+            entry = event.facts() | {k: None if math.isnan(v) else v for k, v in values.items()}
             events.append({**entry, "outcome": outcome, "text": text})
             lead = f"in framebuffer {event.framebuffer}, " * (event.framebuffer != self.framebuffer)
             rows.append((self.name(event), event.call, lead + f"{outcome}: " * (outcome != "cleared") + text))
         title = f"framebuffer {self.framebuffer}" if self.framebuffer else "the window"
         wide = [max((len(row[i]) for row in rows), default=0) for i in (0, 1)]
-        lines = "".join(f"\n  {name:{wide[0]}}  {call:{wide[1]}}  {text}" for name, call, text in rows)
-        text = f"Pixel {x},{y} of {title}, frame {self.number}{lines or ': nothing was aimed at it'}"
+        table = "".join(f"\n  {name:{wide[0]}}  {call:{wide[1]}}  {text}" for name, call, text in rows)
+        text = f"Pixel {x},{y} of {title}, frame {self.number}{table or ': nothing was aimed at it'}"
         return {"x": x, "y": y, "frame": self.number, "events": events, "text": text}
 
 

@@ -6,9 +6,10 @@ import base64
 import io
 import linecache
 from collections.abc import Sequence
+from dataclasses import asdict
 
 from .._lazy_numpy import np
-from .call_sites import relative
+from .call_sites import lines, relative
 from .evidence import resized
 from .history import Frame
 from .page_data import pack
@@ -55,7 +56,7 @@ def _depth(depth: Image) -> tuple[str, str]:
 def entry(finding: WatchFinding) -> dict[str, object]:
     picture = finding.picture or Picture(None, None, None)
     return {
-        "finding": finding.plain(),
+        "finding": asdict(finding.plain()),
         "frame": picture.color is not None and _striped(picture.color, picture.marked),
         "is_marked": picture.marked is not None,
         "depth": picture.depth is not None and _depth(_fitted(picture.depth)),
@@ -65,13 +66,13 @@ def entry(finding: WatchFinding) -> dict[str, object]:
 def shown(frame: Frame) -> dict[str, object]:
     return {
         "data": pack(frame),
-        "places": sorted({x for event in frame.events for x in event.stack}),
+        "places": sorted({x for event in frame.events for x in lines(event.where)}),
         "frame": frame.color is not None and _encoded(frame.color[..., :3]),
         "depth": frame.depth is not None and _depth(frame.depth),
     }
 
 
-def render(app: str, entries: Sequence[dict[str, object]], summary: dict[str, object], shown: object) -> str:
+def render(app: str, entries: Sequence[object], summary: dict[str, object], shown: object) -> str:
     from jinja2 import Environment, PackageLoader
 
     environment = Environment(loader=PackageLoader(__package__, ""), autoescape=True, trim_blocks=True)

@@ -52,8 +52,8 @@ def pack(frame: Frame) -> dict[str, object]:
             if sum(len(fates) + len(values) for fates, values in bands) <= _MOST_BYTES:
                 break
     events = [
-        {name: getattr(event, name) for name in ("call", "stack", "draw", "framebuffer", "fates")}
-        | {"name": frame.name(event), "box": (x[0], y[0], len(x[1]), len(y[1]))}
+        event.facts()
+        | {"fates": event.fates, "name": frame.name(event), "box": (x[0], y[0], len(x[1]), len(y[1]))}
         | {"counts": np.bincount(event.fate.ravel())[1:].tolist()}
         for event, (x, y) in zip(frame.events, spans, strict=True)
     ]

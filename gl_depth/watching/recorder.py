@@ -94,7 +94,7 @@ class Recorder:
         fate = np.select([x[0] for x in fates], list(np.arange(1, len(fates) + 1)), 0).astype(np.uint8)
         images = (x[::-1].copy() for x in (fate, depth, before, after, writer))
         place, outcomes = (self.size, (box[0], self.size[1] - box[1] - box[3])), [x[1:] for x in fates]
-        frame.add(Event(call, site, list(site.stack), site.draw, self.name, *place, outcomes, *images))
+        frame.add(Event(call, site, site.draw, self.name, *place, outcomes, *images))
         is_write = np.array([False, *(writes and x in ("passed", "cleared", "copied") for x, _ in outcomes)])
         writer[is_write[fate] | changed], before[changed] = len(frame.events), after[changed]
 

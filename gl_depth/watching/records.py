@@ -9,7 +9,7 @@ from .._driver.formats import DepthBuffer
 from .._lazy_numpy import NDArray, np
 from ..diagnostics import Finding
 from ..scoped import DepthFunc, DepthState
-from .call_sites import Site, callers
+from .call_sites import Site, lines
 from .projection import Projection
 
 Mask: TypeAlias = NDArray["np.bool_"]
@@ -41,7 +41,7 @@ class WatchFinding(Finding):
         return cls(plain.code, f"{plain.message} {detail}".strip(), plain.fix, where, picture)
 
     def plain(self) -> Finding:
-        stack = [str(self.where), *callers(self.where)]
+        stack = [str(x) for x in lines(self.where)]
         frame, draw = getattr(self.where, "frame", None) or self.frame, getattr(self.where, "draw", None)
         return Finding(self.code, self.message, self.fix, stack[0], stack=stack, frame=frame, draw=draw)
 

@@ -88,7 +88,7 @@ def random_frame(size, pixels=()):
         images = [random.integers(4, size=shape).astype(np.uint8), *random.choice(values, (3, *shape))]
         images.append(random.integers(number, size=shape).astype(np.uint16))
         where = f"/{MARKUP}.py:{number}"
-        frame.events.append(Event("glRecti", where, [where], number, name, own, corner, fates, *images))
+        frame.events.append(Event("glRecti", where, number, name, own, corner, fates, *images))
     return frame
 
 
