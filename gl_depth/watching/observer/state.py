@@ -52,6 +52,9 @@ class State(Base):
             recorder.add(call.name, recorder.whole, "cleared", text, writes=writes)
 
     def swap(self, call: Call, real: Real, arguments: Arguments) -> None:
+        # The viewer now sees this frame, and the app may not live to its next clear.
+        if self.schedule.is_sampling and (context := self._context()) and 0 in context.by_framebuffer:
+            context.by_framebuffer[0].judge()
         self.frames.swapped()
         self.set_hooks()
 
