@@ -148,7 +148,7 @@ def add_files(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_watch(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [options] (SCRIPT | -m MODULE) [ARGS]"
+    parser.usage = "%(prog)s [options] (PROGRAM | SCRIPT.py | -m MODULE) [ARGS]"
     add = parser.add_argument
     add("--json", type=Path, metavar="FILE", help="write the findings as JSON")
     add("--html", type=Path, metavar="FILE", help="write a page on which a click gives a pixel's history")
@@ -162,7 +162,7 @@ def _add_watch(parser: argparse.ArgumentParser) -> None:
     add("--frame", type=int, metavar="N", help="the frame for --pixel and --html (default: the third)")
     add("--ignore", action="append", default=[], metavar="CODE", help="may be repeated")
     add("-m", dest="module", action="store_true", help="the app is a module, as in python -m")
-    add("app", nargs=argparse.REMAINDER, metavar="SCRIPT [ARGS]", help="all that follows it is the app's")
+    add("app", nargs=argparse.REMAINDER, metavar="PROGRAM [ARGS]", help="all that follows it is the app's")
 
 
 def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
@@ -176,7 +176,7 @@ def build_parser() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argument
             name, help=text, description=text, epilog=_EXIT_CODES if name in ("check", "merge") else None
         )
         for name, text in {
-            "watch": "run a Python app, and name its depth mistakes",
+            "watch": "run a program or a Python app, and name its depth mistakes",
             "check": "run the conformance suite",
             "info": "describe the devices and the driver",
             "list": "list case ids with their rules",

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..diagnostics import Finding
 from . import interrupts
-from .call_sites import is_back_in_event_loop
+from .call_sites import is_back_in_event_loop, lines
 from .checks import CODES, Need
 from .frames import Frames
 from .history import Frame, parse_pixel
@@ -37,6 +37,15 @@ def say(text: str) -> None:
         sys.stderr.flush()
 
 
+def nothing_seen(has_calls: bool, why: str) -> str:
+    return f"saw no {'draw' if has_calls else 'GL call'}, so nothing was checked. {why}"
+
+
+def coverage(summary: dict[str, Any]) -> str:
+    text = "gl-depth: examined {examined[draws]:,} draws in {examined[frames]:,} of {seen[frames]:,} frames."
+    return text.format_map(summary)
+
+
 class Session:
     def __init__(self, found: Report, ignore: Iterable[str], *, sample: bool, pictures: bool = False) -> None:
         self._ignored = {ignore} if isinstance(ignore, str) else set(ignore)
@@ -51,8 +60,10 @@ class Session:
         self._seen: set[tuple[str, ...]] = set()
         self._lock = threading.RLock()
         self._why_unseen: str = _running[0]._why_unseen if _running else ""
-        self._has_failed = self.has_checked = False
-        self._last_call = 0.0
+        self._has_failed, self._last_call, self._told_draws = False, 0.0, 0
+        self.tell: Callable[[str], object] = lambda text: (
+            say(text) if text else None
+        )  # with no text, of progress
 
     def record(self, asked: Iterable[object], number: int | None, then: Callable[[Frame], object]) -> Frames:
         """Call this before `start`. Any frame before the third may turn out to be the last."""
@@ -91,6 +102,15 @@ class Session:
         except Exception as error:
             _fail(error)
 
+    @property
+    def is_running(self) -> bool:
+        return self in _running
+
+    def take_over(self) -> None:
+        """In a forked child, keep the parent's hooks but nothing that it has seen."""
+        _running[:] = [self]
+        self._listen()
+
     def _listen(self) -> None:
         hook_table.listener = self._on_call
         self._observer.set_hooks()
@@ -100,31 +120,29 @@ class Session:
         if _running == [self]:
             _hooks.close()
         self.judge_open_passes()
-        if (frames := observer.frames).wanted and frames.number < frames.wanted.start:
+        if (frames := observer.frames).wanted and self._last_call and frames.number < frames.wanted.start:
             self.note(f"never saw frame {frames.wanted.start}: the app ended in frame {frames.number}.")
         frames.finish()
         for reason, need in observer.gaps.items():
             _note(f"could not look for {_needing(need)} in a context that {reason}.")
-        if not examined["draws"] and not self._has_failed:
-            why = self._why_unseen or "The app drew nothing, or drew in another process or past libglvnd."
-            self.note(f"saw no {'draw' if self._last_call else 'GL call'}, so nothing was checked. {why}")
         if count := examined["unrepeated"]:
             self.note(f"could not repeat {count:,} draws, and may miss {_needing(Need.REPEAT)}.", aloud=aloud)
-        self.has_checked = bool(examined["draws"] or self._seen) and not self._has_failed
         # What follows the last swap is a frame only if it has draws.
         examined["seen"] += frames.number - (not frames.draws and (frames.has_swaps or not self._last_call))
-        if examined["draws"] and observer.schedule.skips:
-            say("gl-depth: examined {draws:,} draws in {frames:,} of {seen:,} frames.".format_map(examined))
         _running.remove(self)
         if _running and hook_table.listener:
             _running[-1]._observer.examined += examined
             _running[-1]._listen()
 
-    def summary(self) -> dict[str, Any]:
-        """The JSON report's keys, but for the findings."""
+    def status(self) -> dict[str, Any]:
         examined = {x: self._observer.examined[x] for x in ("frames", "draws")}
-        seen = {"frames": self._observer.examined["seen"] or examined["frames"]}  # added up only at the end
-        return {"notes": self.notes, "seen": seen, "examined": examined, "pixels": self.pixels}
+        seen = self._observer.examined["seen"] or max(examined["frames"], self._observer.frames.number - 1)
+        reach = {
+            "has_calls": bool(self._last_call),
+            "has_failed": self._has_failed,
+            "why_unseen": self._why_unseen,
+        }
+        return {"notes": self.notes, "seen": {"frames": seen}, "examined": examined, **reach}
 
     def judge_open_passes(self, idle_for: float = 0.0) -> None:
         """This calls no GL, so any thread may do it."""
@@ -137,7 +155,7 @@ class Session:
                 _fail(error)
 
     def _report(self, finding: WatchFinding, *callers: str) -> None:
-        key = finding.code, finding.where, *callers
+        key = finding.code, lines(finding.where)[0], *callers
         with self._lock:
             for each in (x for x in _running if key not in x._seen and finding.code not in x._ignored):
                 if len(each._seen) < _MOST_FINDINGS:
@@ -150,7 +168,7 @@ class Session:
         if f"The watcher {text}" not in self.notes:
             self.notes.append(f"The watcher {text}")
             if aloud:
-                say(f"gl-depth: the watcher {text}")
+                self.tell(f"gl-depth: the watcher {text}")
 
     def _on_call(self, call: Call, real: Real, arguments: tuple[Any, ...]) -> None:
         """Make the app's call exactly once, whatever else happens."""
@@ -185,6 +203,9 @@ class Session:
                 self._last_call = time.perf_counter()
                 observer.schedule.spent += self._last_call - began
                 observer.pace()
+                if observer.examined["draws"] > 2 * self._told_draws:
+                    self._told_draws = observer.examined["draws"]
+                    self.tell("")
             except Exception as error:
                 _fail(error)
         finally:
@@ -226,13 +247,20 @@ def watch(
     findings = Findings()
     session = Session(lambda finding: findings.append(finding.plain()), ignore, sample=sample)
     session.record(pixels, frame, lambda _: None)
+    dispatch.stop_outer_watch()
     session.start()
     try:
         yield findings
     finally:
         session.stop(aloud=sample)
-        vars(findings).update(session.summary())
-    if not (session.has_checked and findings.examined["draws"]):
+        status = session.status()
+        vars(findings).update({x: status[x] for x in ("notes", "seen", "examined")}, pixels=session.pixels)
+        if not (draws := findings.examined["draws"]) and not status["has_failed"]:
+            why = status["why_unseen"] or "The app drew nothing, or drew in another process or past libglvnd."
+            session.note(nothing_seen(status["has_calls"], why))
+        elif draws and sample:
+            say(coverage(status))
+    if status["has_failed"] or not draws:
         warnings.warn(" ".join(session.notes), RuntimeWarning, stacklevel=3)
 
 

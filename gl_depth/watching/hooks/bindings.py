@@ -17,7 +17,7 @@ from typing import Any
 
 from ..._driver import loader
 from ..._driver.thread_guard import ThreadGuard
-from .calls import CALLS, Call, Phase
+from .calls import CALLS
 from .table import hook_table
 
 _Function: Any = vars(ctypes)["_CFuncPtr"]
@@ -124,14 +124,10 @@ class Bindings:
             self._failed(error)
 
     def _swaps(self, module: Any) -> None:
-        def announce(*_: object) -> None:
-            if listener := hook_table.listener:
-                listener(Call(name, "swap", Phase.ALWAYS), lambda: None, ())
-
         name = _SWAPS[module.__name__]
         for owner in (module, *vars(module).values()):
             if (owner is module or isinstance(owner, type)) and name in vars(owner):
-                self._after(owner, name, announce)
+                self._after(owner, name, hook_table.announce_swap)
 
     def _pyopengl(self, module: Any) -> None:
         self._after(module.BasePlatform, "errorChecking", lambda _, __, f, *rest: _hook(f.__name__, f))

@@ -55,6 +55,7 @@ def install(undo: ExitStack, failed: Callable[[Exception], None], note: Callable
         # With its patches, a vendor would rewrite the entry points to bypass the table.
         if done := real(thread, table, vendor, None):
             try:
+                _keep_thread_state()
                 hook_current()
             except Exception as error:
                 failed(error)
@@ -62,7 +63,7 @@ def install(undo: ExitStack, failed: Callable[[Exception], None], note: Callable
 
     _kept.append(hook := _MakeCurrent(make_current))
     undo.callback(watching.clear)
-    if not (imports := _imports(address_of(real))):
+    if not (imports := _preloaded() or _imports(address_of(real))):
         raise CannotHook("this libglvnd does not tell when a context is made current")
     for place, protection in imports:
         _write(place, address_of(hook), protection)
@@ -72,6 +73,24 @@ def install(undo: ExitStack, failed: Callable[[Exception], None], note: Callable
             context.release()
             context.restore()  # now without the vendor's patches
         hook_current()
+
+
+def _keep_thread_state() -> None:
+    """For a thread that C started, Python would make one for each hook, and lose its `threading.local`s."""
+    ctypes.pythonapi.PyGILState_Ensure()
+
+
+def _preloaded() -> list[tuple[int, int]]:
+    """In a process with native/preload.c, that gets libGLX's and libEGL's calls, and has its own pointer."""
+    with suppress(ValueError):
+        return [(ctypes.addressof(c_void_p.in_dll(ctypes.CDLL(None), "gl_depth_make_current")), 3)]
+    return []
+
+
+def stop_outer_watch() -> None:
+    """A watched program's child may watch itself, and two watchers cannot share one table."""
+    if sys.platform == "linux" and _preloaded():
+        ctypes.CDLL(None).gl_depth_stop()
 
 
 @functools.cache

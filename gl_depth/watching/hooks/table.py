@@ -73,6 +73,10 @@ class HookTable:
                     if (_owner := keep()) is not None:  # held while its memory is written
                         cell.value = hook if wanted & phases else real
 
+    def announce_swap(self, *_: object) -> None:
+        if listener := self.listener:
+            listener(Call("SwapBuffers", "swap", Phase.ALWAYS), lambda: None, ())
+
     def release(self) -> None:
         with self._lock:
             self.switch(Phase(0))
