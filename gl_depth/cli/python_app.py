@@ -24,7 +24,7 @@ _kept: list[Any] = []
 
 def _end_on_sudden_exits(end: Callable[[], int]) -> Callable[[], object]:
     """os._exit, and C's exit as GLUT calls it, pass by Python's own ending. Return what undoes C's part."""
-    leave = os._exit
+    leave, is_taken_back = os._exit, False
 
     def _exit(status: int) -> NoReturn:
         code = end()
@@ -45,7 +45,6 @@ def _end_on_sudden_exits(end: Callable[[], int]) -> Callable[[], object]:
         is_taken_back = True
         library["__cxa_finalize"](callback)
 
-    is_taken_back = False
     library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
     if hasattr(library, "__cxa_finalize"):
         _kept.append(callback := ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_int)(on_exit))
