@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import ExitStack
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from targets import judge
 
@@ -132,8 +133,23 @@ def heavy_app(watched: bool, name: str) -> None:
 
 
 def side_by_side(*runs: tuple[object, ...]) -> list[list[float]]:
-    """At the same time, so that each meets the same load."""
-    commands = ([sys.executable, __file__, *map(str, run)] for run in runs)
+    return at_once(*([sys.executable, __file__, *map(str, run)] for run in runs))
+
+
+def c_program() -> float:
+    """The share of its frame rate that it keeps. The watcher's start inside it counts too."""
+    source = Path(__file__).parents[1] / "tests/support/programs/game.c"
+    with TemporaryDirectory() as folder:
+        subprocess.run(
+            ["gcc", "-g", "-O2", source, "-o", game := f"{folder}/game", "-lEGL", "-lGL"], check=True
+        )
+        watch = [sys.executable, "-m", "gl_depth", "watch", "--exit-code", "--sample"]
+        [alone], [watched] = at_once([game, "benchmark"], [*watch, game, "benchmark"])
+    return alone / watched
+
+
+def at_once(*commands: list[str]) -> list[list[float]]:
+    """So that each meets the same load."""
     processes = [subprocess.Popen(command, stdout=subprocess.PIPE) for command in commands]
     results = [list(map(float, process.communicate()[0].split())) for process in processes]
     assert not any(process.returncode for process in processes)
@@ -152,6 +168,7 @@ def main() -> None:
                 for name, ([plain], [x]) in rates.items()
             ),
             ("Frame rate under the watcher, of that without", alone / watched, "at least", 0.9),
+            ("The same for a C program", c_program(), "at least", 0.9),
             ("Plain frames that recording 1,000 draws at 1280 x 720 costs", recording(), "at most", 500),
             ("MB gained from frame 1,000 to frame 10,000", growth, "at most", 2),
         ]

@@ -85,17 +85,40 @@ static void *play(void *unused) {
 #else
 #include <EGL/egl.h>
 #include <EGL/eglext.h>
+#include <time.h>
+
+/* For ci/benchmark: prints the CPU seconds of this whole process, after 3,000 frames of 1,000 draws. */
+static void benchmark(EGLDisplay display, EGLSurface surface) {
+    static const float triangle[] = {0, 0, 0.05f, 0, 0, 0.05f};
+    glEnable(GL_DEPTH_TEST);
+    glEnableClientState(GL_VERTEX_ARRAY);
+    glVertexPointer(2, GL_FLOAT, 0, triangle);
+    for (; frames < 3000; frames++, eglSwapBuffers(display, surface), glFinish()) {
+        glClear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
+        for (int i = 0; i < 1000; i++) {
+            glLoadIdentity();
+            glTranslatef(i % 40 / 21.0f - 1, i / 40 / 13.0f - 1, i / 1000.0f);
+            glDrawArrays(GL_TRIANGLES, 0, 3);
+        }
+    }
+    printf("%f\n", (double)clock() / CLOCKS_PER_SEC);
+}
+
 static void *play(void *unused) {
-    EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_SURFACELESS_MESA, NULL, NULL);
+    EGLint width = has("benchmark") ? 640 : 64, height = has("benchmark") ? 480 : 64;
     EGLint wanted[] = {EGL_SURFACE_TYPE, EGL_PBUFFER_BIT, EGL_RENDERABLE_TYPE, EGL_OPENGL_BIT, EGL_RED_SIZE, 8,
-                       EGL_DEPTH_SIZE, 24, EGL_NONE}, size[] = {EGL_WIDTH, 64, EGL_HEIGHT, 64, EGL_NONE}, count;
+                       EGL_DEPTH_SIZE, 24, EGL_NONE}, size[] = {EGL_WIDTH, width, EGL_HEIGHT, height, EGL_NONE}, count;
     EGLConfig config;
+    EGLDeviceEXT device;
+    ((PFNEGLQUERYDEVICESEXTPROC)eglGetProcAddress("eglQueryDevicesEXT"))(1, &device, &count);
+    EGLDisplay display = eglGetPlatformDisplay(EGL_PLATFORM_DEVICE_EXT, device, NULL);
     eglInitialize(display, NULL, NULL);
     eglBindAPI(EGL_OPENGL_API);
     eglChooseConfig(display, wanted, &config, 1, &count);
     EGLSurface surface = eglCreatePbufferSurface(display, config, size);
     eglMakeCurrent(display, surface, surface, eglCreateContext(display, config, NULL, NULL));
-    for (int last = frames + (has("short") ? 2 : 4); frames < last; eglSwapBuffers(display, surface)) draw_frame();
+    if (has("benchmark")) benchmark(display, surface);
+    else for (; frames < (has("short") ? 2 : 4); eglSwapBuffers(display, surface)) draw_frame();
     return NULL;
 }
 #endif
