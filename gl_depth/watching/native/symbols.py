@@ -18,7 +18,9 @@ from subprocess import DEVNULL, PIPE
 _LIBRARY_SOURCE = re.compile(
     r"^/usr/(local/)?(include|lib)|^/rustc/|/(\.cargo|\.rustup|\.conan2?|vcpkg\w*|_deps|third_?party|Qt[A-Z]\w+)/"
 )
-_LIBRARY_FUNCTION = re.compile(r"_?(SDL_|glfw|glut?[A-Z]|fgh?[A-Z]|__libc)|<?(std|core|glow|gl|Q[A-Z]\w+)::")
+_LIBRARY_FUNCTION = re.compile(
+    r"_?(SDL_|glfw|glut?[A-Z]|fgh?[A-Z]|_libc|_rust)|<?(std|core|glow|gl|Q[A-Z]\w+)::"
+)
 
 
 @functools.cache
