@@ -22,4 +22,5 @@ def merge(options: Namespace) -> int:
 
     report = merged(shards, expectations(options, rules, outputs.terminal))
     outputs.terminal.drivers(report.drivers, report.unavailable)
+    outputs.terminal.notes(report.notes)
     return outputs.finish(report)

@@ -158,3 +158,14 @@ def test_one_cause_in_three_shards_is_one_cause(one_fault, keyless, tmp_path):
     (cause,) = json.loads(cli("merge", *SHARDS, "--json", "-", cwd=tmp_path).stdout)["causes"]
     assert cause["explained"]
     assert sorted(cause["ids"]) == sorted(x["id"] for y in reports for x in y["results"] if x["unexpected"])
+
+
+def test_the_notes_of_every_shard_are_kept_once(job, tmp_path):
+    folder, _ = job
+    for name in SHARDS:
+        shard = json.loads((folder / name).read_text()) | {"notes": ["In all.", f"In {name}."]}
+        (tmp_path / name).write_text(json.dumps(shard))
+    log = cli("merge", *SHARDS, "--json", "m.json", cwd=tmp_path).stdout
+    notes = json.loads((tmp_path / "m.json").read_text())["notes"]
+    assert notes == ["In all.", "In 1.json.", "In 2.json.", "In 3.json."]
+    assert "Note: In 3.json." in log

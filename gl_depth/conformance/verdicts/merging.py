@@ -130,6 +130,7 @@ def merged(shards: list[Named], expected: Expectations) -> Report:
     order = {case_id: index for index, case_id in enumerate(ids)}
     results.sort(key=lambda result: order.get(result.id, len(order)))
     whole = replace(first, results=results, causes=_causes(reports, results))
+    whole.notes = list(dict.fromkeys(note for report in reports for note in report.notes))
     whole.stopped_early = any(report.stopped_early for report in reports)
     if whole.stopped_early and whole.verdict != "fail":
         raise UsageError("A shard was stopped by --fail-fast, so it lacks results. Run it again without.")
