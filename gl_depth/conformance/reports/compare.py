@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 from gl_depth.conformance.cases.sequences import TOPICS
 from gl_depth.conformance.user_input import printable
 from gl_depth.conformance.verdicts.results import FAILURES, Report, Result
 
-from .wording import heading
+from .wording import OUTCOMES, heading
 
 Row = tuple[str, ...]
 _ABSENT = "-"
 _MOST_LISTED, _MOST_CAUSES = 3, 5
 _GAP = "  "
-_TOTALS = {
-    "passed": ("pass", "unexpected pass"),
-    "known": ("known", "flaky"),
-    "advisory": ("advisory",),
-    "failed": FAILURES,
-    "skipped": ("skip", "missing"),
-}
+_TOTALS = "passed", "known", "advisory", "failed", "skipped"
 UNEXPECTED = {*FAILURES, "unexpected pass", "missing"}
 
 
@@ -60,11 +55,11 @@ def _folded(rows: dict[str, Row]) -> list[tuple[str, Row]]:
 
 def table(reports: list[Report], rows: dict[str, Row], fold: bool, width: int) -> Iterator[str]:
     """Its columns are the reports, by number. An id is never cut, so that it can be pasted."""
-    counts = [report.counts for report in reports]
+    counts = [Counter(OUTCOMES[x.outcome].total for x in report.results) for report in reports]
     head: list[tuple[str, Row]] = [
         ("", tuple(f"[{number}]" for number, _ in enumerate(reports, 1))),
         ("verdict", tuple(report.verdict for report in reports)),
-        *((x, tuple(str(sum(count[y] for y in _TOTALS[x])) for count in counts)) for x in _TOTALS),
+        *((x, tuple(str(count[x]) for count in counts)) for x in _TOTALS),
     ]
     body = [(printable(name), row) for name, row in (_folded(rows) if fold else rows.items())]
     widths = [max(map(len, column)) for column in zip(*(row for _, row in head + body), strict=True)]

@@ -14,24 +14,11 @@ from gl_depth.conformance.verdicts.results import Report, Result
 from . import wording
 from .pictures import pictures
 
-# Worst first. Rules and their results are both sorted by it.
-_OUTCOMES = (
-    "crash",
-    "timeout",
-    "fail",
-    "missing",
-    "unexpected pass",
-    "flaky",
-    "known",
-    "advisory",
-    "skip",
-    "pass",
-)
 _IN_FULL = 3
 
 
 def _severity(result: Result) -> int:
-    return _OUTCOMES.index(result.outcome)
+    return wording.OUTCOMES[result.outcome].rank
 
 
 def render(report: Report) -> str:
@@ -40,7 +27,7 @@ def render(report: Report) -> str:
         by_rule.setdefault(result.rule, []).append(result)
     rules = sorted(
         (rule for rule in Rule if rule.slug in by_rule),
-        key=lambda x: min(_severity(by_rule[x.slug][0]), _OUTCOMES.index("skip")),
+        key=lambda x: min(_severity(by_rule[x.slug][0]), wording.OUTCOMES["skip"].rank),
     )
     groups = [(rule, by_rule[rule.slug], Counter(x.outcome for x in by_rule[rule.slug])) for rule in rules]
     # Pictures are slow to make and to load, so beyond the first few of each rule a failure has one line.
@@ -58,7 +45,7 @@ def render(report: Report) -> str:
     )
     environment.filters["printable"] = printable
     environment.globals["version"] = __version__
-    outcomes = [outcome for outcome in _OUTCOMES if report.counts[outcome]]
+    outcomes = sorted(report.counts, key=lambda x: wording.OUTCOMES[x].rank)
     page = environment.get_template("report.html")
     return page.render(
         report=report, groups=groups, in_full=in_full, outcomes=outcomes, wording=wording, pictures=pictures

@@ -5,22 +5,9 @@ from __future__ import annotations
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from gl_depth.conformance.user_input import printable
-from gl_depth.conformance.verdicts.results import Cause, Report, Result
+from gl_depth.conformance.verdicts.results import Report, Result
 
-from .wording import VERDICTS, explain, fewest_steps, heading
-
-# A known fault or an advisory is a skip, as pytest reports an expected failure.
-_TAGS = {
-    "fail": "failure",
-    "unexpected pass": "failure",
-    "crash": "error",
-    "timeout": "error",
-    "skip": "skipped",
-    "known": "skipped",
-    "advisory": "skipped",
-    "flaky": "skipped",
-    "missing": "error",
-}
+from .wording import OUTCOMES, VERDICTS, explain, fewest_steps, heading
 
 
 def _notices(report: Report) -> list[Result]:
@@ -34,13 +21,9 @@ def _notices(report: Report) -> list[Result]:
     return notices
 
 
-def _steps(cause: Cause) -> str:
-    return "".join(f"{printable(line)}\n" for line in fewest_steps(cause))
-
-
 def render(report: Report) -> str:
     results = [*report.results, *_notices(report)]
-    tags = [_TAGS.get(result.outcome) for result in results]
+    tags = [OUTCOMES[result.outcome].junit_tag for result in results]
     totals = {
         "name": "gl_depth",
         "tests": str(len(tags)),
@@ -51,22 +34,18 @@ def render(report: Report) -> str:
     }
     root = Element("testsuites", totals)
     suite = SubElement(root, "testsuite", totals)
-    properties = SubElement(suite, "properties")
-    SubElement(properties, "property", name="verdict", value=report.verdict)
-    for driver in report.drivers:
-        SubElement(
-            properties,
-            "property",
-            name=printable(driver.api),
-            value=printable(f"{driver.renderer}, {driver.version}"),
-        )
-    for note in report.notes:
-        SubElement(properties, "property", name="note", value=printable(note))
+    facts: list[tuple[str, str]] = [("verdict", report.verdict)]
+    facts += [(driver.api, f"{driver.renderer}, {driver.version}") for driver in report.drivers]
+    facts += [("note", note) for note in report.notes]
     headings: dict[str, str] = {}
     for number, cause in enumerate(report.causes, 1):
         title = heading(cause, number)
-        SubElement(properties, "property", name="cause" if cause.explained else "unexplained", value=title)
-        headings |= dict.fromkeys(cause.ids, f"{title}\n{_steps(cause)}")
+        facts.append(("cause" if cause.explained else "unexplained", title))
+        lines = "".join(f"{printable(line)}\n" for line in (title, *fewest_steps(cause)))
+        headings |= dict.fromkeys(cause.ids, lines)
+    properties = SubElement(suite, "properties")
+    for name, value in facts:
+        SubElement(properties, "property", name=printable(name), value=printable(value))
     for result, tag in zip(results, tags, strict=True):
         name = printable(result.id)
         group = ".".join(name.split("/")[:2])

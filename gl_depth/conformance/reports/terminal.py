@@ -6,7 +6,7 @@ import os
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from textwrap import indent
 from typing import Any, TextIO
 
@@ -89,10 +89,7 @@ class Terminal:
             elif done % max(total // 4 + 1, 500) == 0:
                 self.say(f"{done}/{total} cases")
 
-        if not animated:
-            yield advance
-            return
-        with bar:
+        with bar if animated else nullcontext():
             yield advance
 
     def _unexpected_result(self, result: Result) -> None:

@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from gl_depth.conformance.language.rules import RULES
 from gl_depth.conformance.user_input import printable
@@ -13,17 +14,30 @@ from gl_depth.conformance.verdicts.known import FAULTS
 from gl_depth.conformance.verdicts.results import Cause, Report, Result
 
 _STEPS_SHOWN = 12
-_COUNTED = {
-    "pass": "passed",
-    "fail": "failed",
-    "crash": "crashed",
-    "timeout": "timed out",
-    "unexpected pass": "passed unexpectedly",
-    "missing": "missing",
-    "known": "known",
-    "flaky": "flaky",
-    "advisory": "advisory",
-    "skip": "skipped",
+
+
+class Outcome(NamedTuple):
+    """How the reports show one. The worst has the lowest `rank`, and `total` is its row in a comparison."""
+
+    rank: int
+    counted: str
+    total: str
+    junit_tag: str | None
+    deqp_status: str
+
+
+# In JUnit a known fault or an advisory is a skip, as pytest reports an expected failure.
+OUTCOMES = {
+    "pass": Outcome(9, "passed", "passed", None, "Pass"),
+    "fail": Outcome(2, "failed", "failed", "failure", "Fail"),
+    "crash": Outcome(0, "crashed", "failed", "error", "Crash"),
+    "timeout": Outcome(1, "timed out", "failed", "error", "Timeout"),
+    "unexpected pass": Outcome(4, "passed unexpectedly", "passed", "failure", "UnexpectedImprovement(Pass)"),
+    "missing": Outcome(3, "missing", "skipped", "error", "Missing"),
+    "known": Outcome(6, "known", "known", "skipped", "ExpectedFail"),
+    "flaky": Outcome(5, "flaky", "known", "skipped", "Flake"),
+    "advisory": Outcome(7, "advisory", "advisory", "skipped", "Warn"),
+    "skip": Outcome(8, "skipped", "skipped", "skipped", "Skip"),
 }
 ADVISORY = "Advisory: the specification allows this, but a more exact driver does better."
 VERDICTS = {
@@ -36,7 +50,7 @@ VERDICTS = {
 
 def tally(report: Report) -> str:
     counts = report.counts
-    parts = [f"{counts[x]} {word}" for x, word in _COUNTED.items() if counts[x] or x in ("pass", "fail")]
+    parts = [f"{counts[x]} {OUTCOMES[x].counted}" for x in OUTCOMES if counts[x] or x in ("pass", "fail")]
     return ", ".join(parts) + ", then stopped by --fail-fast" * report.stopped_early
 
 
