@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Container
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin, get_type_hints
 
 from gl_depth import __version__
 from gl_depth.conformance.user_input import MAX_SHARDS, UsageError, read_text
@@ -23,49 +24,22 @@ from gl_depth.conformance.verdicts.results import (
 
 SCHEMA_VERSION = 1
 
-_REQUIRED = {"id": str, "rule": str, "status": str, "known": bool, "message": str}
-_OPTIONAL = {
-    "unexpected": bool,
-    "reason": str,
-    "seconds": float,
-    "steps": list,
-    "shortest_id": str,
-    "stderr": str,
-    "advisory": bool,
-    "fault": str,
-    "flaky": bool,
-    "hung_in": str,
-    "crashed_in": str,
-    "backtrace": list,
-}
-_IDENTITY = {
-    "api": str,
-    "vendor": str,
-    "renderer": str,
-    "version": str,
-    "software": bool,
-    "source": str,
-    "library": str,
-}
-_SELECTION = {
-    **dict.fromkeys(("patterns", "exclude", "apis"), list),
-    **dict.fromkeys(("seed", "sequences"), int),
-    "digest": str,
-    **dict.fromkeys(("no_pixels", "strict", "with_baseline"), bool),
-}
-_SHARD: dict[str, type] = dict.fromkeys(("index", "count", "cases"), int)
-_CAUSE: dict[str, type] = {
-    "summary": str,
-    "ids": list,
-    "steps": list,
-    "reproducer": str,
-    "setting": str,
-    "shrunk_from": str,
-    "explained": bool,
-    "confirmed": bool,
-    "key": str,
-    "reason": str,
-}
+
+def _types(record: type, names: str = "") -> dict[str, Any]:
+    """The types of these fields of a dataclass, or of all."""
+    types = get_type_hints(record)
+    return {name: types[name] for name in names.split() or types}
+
+
+_REQUIRED = _types(Result, "id rule status known message") | {"status": str}
+_OPTIONAL = _types(
+    Result,
+    "unexpected reason seconds steps shortest_id stderr advisory fault flaky hung_in crashed_in backtrace",
+)
+_CAUSE = _types(Cause, "summary ids steps reproducer setting shrunk_from explained confirmed key reason")
+_RUN = _types(Report, "unavailable interrupted stopped_early notes driver_options") | {"causes": list}
+# What JSON has in place of these types.
+_IN_JSON: dict[type, Any] = {tuple: list, float: (int, float)}
 
 
 def _entry(result: Result) -> dict[str, Any]:
@@ -98,19 +72,23 @@ class _Malformed(Exception):
     pass
 
 
-def _fields(data: Any, kinds: dict[str, type], place: str, required: bool = False) -> dict[str, Any]:
+def _fields(data: Any, types: dict[str, Any], place: str, required: Container[str] = ()) -> dict[str, Any]:
+    """Those that `data` has. What a list or an object among them holds is made text, if its type says so."""
     if not isinstance(data, dict):
         raise _Malformed(f"{place} is not an object")
-    for key, kind in kinds.items():
-        if (required or key in data) and not isinstance(
-            data.get(key), (int, float) if kind is float else kind
-        ):
+    values = {key: data.get(key) for key in types if key in data or key in required}
+    for key, value in values.items():
+        container = get_origin(types[key])
+        kind = container or types[key]
+        if value is None or not isinstance(value, _IN_JSON.get(kind, kind)):
             raise _Malformed(f"{place} has no valid {key!r}")
-    return {key: data[key] for key in kinds if key in data}
+        if container:
+            values[key] = {x: str(value[x]) for x in value} if kind is dict else kind(map(str, value))
+    return values
 
 
 def _result(data: Any, place: str) -> Result:
-    values = _fields(data, _REQUIRED, place, required=True) | _fields(data, _OPTIONAL, place)
+    values = _fields(data, _REQUIRED | _OPTIONAL, place, required=_REQUIRED)
     if values["status"] not in STATUSES:
         raise _Malformed(f"{place} has the unknown status {values['status'][:40]!r}")
     values.setdefault(
@@ -118,37 +96,27 @@ def _result(data: Any, place: str) -> Result:
     )
     if not 0 <= values.get("seconds", 0) < 1e9:
         raise _Malformed(f"{place} has no valid 'seconds'")
-    values |= {key: tuple(map(str, values.get(key, ()))) for key in ("steps", "backtrace")}
     return Result(**values)
 
 
-def _cause(data: Any) -> Cause:
-    values = _fields(data, _CAUSE, "a cause")
-    ids, steps = (list(map(str, values.get(key, ()))) for key in ("ids", "steps"))
-    return Cause(**{"summary": "", **values, "ids": ids, "steps": tuple(steps)})
-
-
 def _report(data: dict[str, Any]) -> Report:
-    lists = _fields(data, {"drivers": list, "results": list}, "it", required=True)
-    blank = {key: kind() for key, kind in _IDENTITY.items()}
-    drivers = [Identity(**blank | _fields(x, _IDENTITY, "a driver")) for x in lists["drivers"]]
+    lists = _fields(data, {"drivers": list, "results": list}, "it", required=("drivers", "results"))
+    types = _types(Identity)
+    blank = {key: kind() for key, kind in types.items()}
+    drivers = [Identity(**blank | _fields(x, types, "a driver")) for x in lists["drivers"]]
     results = [_result(x, f"result {number}") for number, x in enumerate(lists["results"], 1)]
     if len({result.id for result in results}) < len(results):
         raise _Malformed("it has two results for one case")
-    others = _fields(
-        data, {"unavailable": dict, "interrupted": bool, "stopped_early": bool, "causes": list}, "it"
-    )
-    others["causes"] = migrated(list(map(_cause, others.get("causes", ()))))
-    others["unavailable"] = {api: str(why) for api, why in others.get("unavailable", {}).items()}
-    for key, words in _fields(data, {"notes": list, "driver_options": list}, "it").items():
-        others[key] = list(map(str, words))
+    others = _fields(data, _RUN, "it")
+    causes = (_fields(x, _CAUSE, "a cause") for x in others.get("causes", ()))
+    others["causes"] = migrated([Cause(**{"summary": "", "ids": [], **x}) for x in causes])
     if "selection" in data:
-        chosen = _fields(data["selection"], _SELECTION, "its selection", required=True)
-        chosen |= _fields(data["selection"], {"quick": bool}, "its selection")
-        lists = {key: list(map(str, value)) for key, value in chosen.items() if isinstance(value, list)}
-        others["selection"] = Selection(**chosen | lists)
+        types = _types(Selection)
+        chosen = _fields(data["selection"], types, "its selection", required=types.keys() - {"quick"})
+        others["selection"] = Selection(**chosen)
     if "shard" in data:
-        others["shard"] = shard = Shard(**_fields(data["shard"], _SHARD, "its shard", required=True))
+        types = _types(Shard)
+        others["shard"] = shard = Shard(**_fields(data["shard"], types, "its shard", required=types))
         if not 1 <= shard.index <= shard.count <= MAX_SHARDS:
             raise _Malformed("its shard is out of range")
     return Report(drivers, results, **others)
