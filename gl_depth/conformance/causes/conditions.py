@@ -14,7 +14,7 @@ from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.entry_points import phrase_for
 from gl_depth.conformance.language.target import DEFAULT_SIZE, Image, Storage, Target
 
-from .predicting import could_show, pixel_of
+from .predicting import could_show
 from .reads import is_unreadable
 from .runner import FailingCase, Runner
 from .wording import listed
@@ -142,12 +142,11 @@ def _moved_to(target: Target, case: Case) -> Case:
 
 def conditions_of(failing: FailingCase, runner: Runner, whatever_wrote: bool) -> Conditions:
     """With `whatever_wrote`, it shows only where a plain clear and a plain draw both read back wrong."""
-    case = failing.case
-    pixel = pixel_of(failing)
+    case, read = failing.case, failing.read
     # A separate framebuffer of the same format changes along with the first, in all but its storage.
-    target, place = case.target, pixel[0].framebuffer if pixel else 0
+    target, place = case.target, read.framebuffer if read else 0
     is_twin = place == 1 and target.other == target.format and target.storage in ("renderbuffer", "texture")
-    is_elsewhere = pixel and ((place and not is_twin) or pixel[0].given)
+    is_elsewhere = read and ((place and not is_twin) or read.given)
     varied = [x for x in _variations(target) if not is_twin or x.storage == target.storage]
     own = _traits(case, None if is_elsewhere else next(iter(case.target.images), None))
     found = Conditions({name: [value] for name, value in own.items()}, {name: [] for name in own})
@@ -162,7 +161,7 @@ def conditions_of(failing: FailingCase, runner: Runner, whatever_wrote: bool) ->
             continue
         result = runner.run(other) if _fits(other) else None
         shown = result and runner.alike(failing, other)
-        if shown and not (pixel and whatever_wrote and not is_unreadable(shown, pixel[0].plane, runner)):
+        if shown and not (read and whatever_wrote and not is_unreadable(shown, read.plane, runner)):
             found.shows[name].append(traits[name])
         elif result and result.status == "pass" and _differs_in_more(failing, other):
             found.unclear.add(name)
@@ -180,12 +179,12 @@ def conditions_of(failing: FailingCase, runner: Runner, whatever_wrote: bool) ->
 
 def _differs_in_more(failing: FailingCase, other: Case) -> bool:
     """Whether the one change brings others with it, so that a pass could be their doing."""
-    case, pixel = failing.case, pixel_of(failing)
+    case, read = failing.case, failing.read
     before, after = case.target, other.target
     steps = list(case.every_step())
     state = {name for x in steps for name in x.sets()}
     if (case.api == "es") != (other.api == "es"):  # which reads, sets up and counts by other calls
-        return (pixel[0].after_blit or not before.color) if pixel else failing.symptom.check == "count"
+        return (read.after_blit or not before.color) if read else failing.symptom.check == "count"
     if before.size != after.size:
         return any(x.resizes for x in steps) or (GL.SCISSOR_BOX in state and before.size > after.size)
     if before.storage != after.storage:  # the other framebuffers of a layered one are parts of itself

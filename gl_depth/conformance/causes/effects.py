@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import START_DEPTH
-from gl_depth.conformance.oracle.reads import Read
 from gl_depth.conformance.verdicts.symptoms import CLOSE
 
 from .clauses import TEST_ON, Clause, clauses_of, in_force, special
@@ -67,9 +66,8 @@ class Effects:
         moved = list(map(_moved, self.steps))
         others = (shrunk.with_steps(*start, *moved) for start in ([], [s.ClearDepth(START_DEPTH)]))
         self.variants = [shrunk, *filter(None, (runner.alike(shrunk, case) for case in others))]
-        assert shrunk.result.difference
-        assert isinstance(shrunk.result.difference.subject, Read)
-        self.plane = shrunk.result.difference.subject.plane
+        assert shrunk.read
+        self.plane = shrunk.read.plane
 
     def blame(self) -> Blame | None:
         """Which step goes wrong, and how."""
@@ -77,8 +75,7 @@ class Effects:
         if not writes:
             return None
         at, shrunk = writes[-1], self.variants[0]
-        found = shrunk.result.difference
-        assert found
+        found = shrunk.found
         is_due = bounds(shrunk, shrunk.with_steps(*_dropping(at)(self.steps))) != bounds(shrunk, shrunk.case)
         for guess, blame in self._guesses(at, is_due):
             if self.fits(guess):

@@ -20,7 +20,6 @@ from .clauses import in_force
 from .conditions import Conditions, conditions_of
 from .events import Event, events, with_implied
 from .explanation import Explanation, explain, outline
-from .predicting import pixel_of
 from .reads import is_unreadable, parts_of
 from .runner import FailingCase, Runner
 from .shrinking import shrink
@@ -45,9 +44,8 @@ class Bucket:
     explanation: Explanation | None = None
     recurrence: Recurrence = Recurrence.ALWAYS
     conditions: Conditions = field(default_factory=Conditions)
-    origin: FailingCase | None = (
-        None  # a failure of a call that is hidden in its steps, or of the state they leave
-    )
+    # A failure of a call that is hidden in its steps, or of the state that they leave.
+    origin: FailingCase | None = None
     is_unreadable: bool = False  # its framebuffer is wrong whatever wrote to it
     others: list[str] = field(default_factory=list)  # the steps of the short cases that were joined to it
 
@@ -71,8 +69,8 @@ class Bucket:
         if self.is_steady:
             parts = (FailingCase(x, runner.run(x)) for x in parts_of(self.failing))
             self.origin = next((x for x in parts if x.result.is_unexcused), None)
-            if (pixel := pixel_of(self.failing)) and not pixel[0].given and not self.trigger.essentials[1:]:
-                self.is_unreadable = is_unreadable(self.failing, pixel[0].plane, runner)
+            if (read := self.failing.read) and not read.given and not self.trigger.essentials[1:]:
+                self.is_unreadable = is_unreadable(self.failing, read.plane, runner)
         self.explanation = explain(self.failing, self.trigger, runner, bool(self.origin), self.is_unreadable)
         if self.failing.result.status == "fail" and self.is_steady:  # a death takes a process each time
             self.conditions = conditions_of(self.failing, runner, self.is_unreadable)
@@ -81,8 +79,8 @@ class Bucket:
     def shows_on(self, other: FailingCase, runner: Runner) -> bool:
         """Whether the short case fails on the API and the framebuffers that `other` has."""
         case, own = other.case, self.failing.case
-        if (pixel := pixel_of(other)) and pixel[0].given and self.trigger.check:
-            case = replace(case, target=Target(pixel[0].given[0], "texture"))
+        if (read := other.read) and read.given and self.trigger.check:
+            case = replace(case, target=Target(read.given[0], "texture"))
         if not self.conditions.allow(case):
             return False
         targets = dict.fromkeys((case.target, other.failing_target)) if own.target.images else [own.target]
@@ -91,10 +89,10 @@ class Bucket:
 
     def hides(self, other: FailingCase, runner: Runner) -> bool:
         """Whether `other` has a framebuffer that is unreadable in the same way, and so can tell no more."""
-        if not (pixel := pixel_of(self.failing)) or not self.is_unreadable:
+        if not (read := self.failing.read) or not self.is_unreadable:
             return False
         is_enough = self.failing.symptom.manner != "inexact" or other.symptom == self.failing.symptom
-        return is_enough and self.shows_on(other, runner) and is_unreadable(other, pixel[0].plane, runner)
+        return is_enough and self.shows_on(other, runner) and is_unreadable(other, read.plane, runner)
 
     def take_in(self, other: Bucket) -> None:
         """The sentence must name any other step, state or framebuffer that sets the bug off."""
@@ -184,9 +182,8 @@ def with_earlier_case(failure: FailingCase, runner: Runner, results: Sequence[Re
         changed = in_force(steps).keys()
         back = [x for x in DEFAULTS if changed & x.sets().keys()]
         joined = replace(case, steps=(*steps, s.Bind(0), *back, *case.steps))
-        if (
-            found := FailingCase(joined, runner.run_once(joined, in_new_context=True))
-        ).symptom == failure.symptom:
+        found = FailingCase(joined, runner.run_once(joined, in_new_context=True))
+        if found.symptom == failure.symptom:
             return found
     return None
 

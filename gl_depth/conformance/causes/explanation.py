@@ -12,7 +12,7 @@ from gl_depth.conformance.language.entry_points import PLAIN
 from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.oracle.reads import Read
 from gl_depth.conformance.playback.repro import functions_of
-from gl_depth.conformance.verdicts.results import Difference, Query
+from gl_depth.conformance.verdicts.results import Query
 
 from .clauses import TEST_ON
 from .effects import WRONG_VALUES, Blame, Effect, Effects
@@ -40,13 +40,13 @@ def explain(
     if not found:
         text = _without_a_value(shrunk, essentials)
     elif not isinstance(found.subject, Read):
-        text = _wrong_answer(shrunk, found, trigger, essentials)
+        text = _wrong_answer(shrunk, trigger, essentials)
     elif is_unreadable and not sound_path(shrunk, runner):
         reading = _reading(shrunk.case.steps[-1], found.subject, shrunk, trigger)
         text = f"{PLANES[found.subject.plane]} is wrong ({contrast_of(found)}) after a plain clear, and after"
         text += f" a plain draw too, as found by {reading}"
     else:
-        text, effect = _wrong_pixel(shrunk, found, trigger, essentials, runner, is_consequence)
+        text, effect = _wrong_pixel(shrunk, trigger, essentials, runner, is_consequence)
     is_identifier = text.startswith(("gl", "tex"))
     return Explanation(text if is_identifier else text[0].upper() + text[1:], effect)
 
@@ -70,9 +70,8 @@ def _without_a_value(shrunk: FailingCase, essentials: tuple[Event, ...]) -> str:
     return f"{after(essentials)}the driver hangs" + f" in {call}" * bool(call)
 
 
-def _wrong_answer(
-    shrunk: FailingCase, found: Difference, trigger: Trigger, essentials: tuple[Event, ...]
-) -> str:
+def _wrong_answer(shrunk: FailingCase, trigger: Trigger, essentials: tuple[Event, ...]) -> str:
+    found = shrunk.found
     if isinstance(found.subject, Query):
         query = s.ExpectState(found.subject.name, getter=found.subject.getter).label()
         return f"{after(trigger.events) or 'from the start, '}{query} is wrong ({contrast_of(found)})"
@@ -92,13 +91,9 @@ def _wrong_answer(
 
 
 def _wrong_pixel(
-    shrunk: FailingCase,
-    found: Difference,
-    trigger: Trigger,
-    essentials: tuple[Event, ...],
-    runner: Runner,
-    is_consequence: bool,
+    shrunk: FailingCase, trigger: Trigger, essentials: tuple[Event, ...], runner: Runner, is_consequence: bool
 ) -> Explanation:
+    found = shrunk.found
     read, check = found.subject, shrunk.case.steps[-1] if shrunk.case.steps else s.ExpectEverything()
     assert isinstance(read, Read)
     example = contrast_of(found) + _whereabouts(read, shrunk.case.target)

@@ -12,7 +12,6 @@ from gl_depth.conformance.verdicts.results import Query
 from .clauses import TEST_OFF, TEST_ON, Clause
 from .events import Event, occur_in, special_depth
 from .examining import Bucket
-from .predicting import pixel_of
 from .runner import Runner
 
 _WRITERS = (s.Clear, s.Draw, s.Blit, s.Upload, s.CopyTexture, s.ClearTexture, s.DrawPixels, s.CopyPixels)
@@ -61,7 +60,7 @@ def _has_trigger_of(root: Bucket, other: Bucket) -> bool:
     """Every step of a short case is needed, so it cannot fail without setting `root` off."""
     wanted = root.trigger.whole
     is_general = not any(x.clauses or x.kind not in _WRITERS for x in wanted)
-    if not wanted or (is_general and not (pixel_of(root.failing) and pixel_of(other.failing))):
+    if not wanted or (is_general and not (root.failing.read and other.failing.read)):
         return False
     if len(wanted) == len(other.trigger.whole) and occur_in(_loosely(wanted), _loosely(other.trigger.whole)):
         return True

@@ -13,7 +13,6 @@ from gl_depth.conformance.language.target import Target
 from gl_depth.conformance.oracle.grid import Plane
 from gl_depth.conformance.oracle.reads import Read
 
-from .predicting import pixel_of
 from .runner import FailingCase, Runner
 
 _PLAIN = (s.ExpectDepth, s.ExpectDepthBy, s.ExpectStencil, s.ExpectStencilBy)
@@ -21,9 +20,8 @@ _DEPTH_STATE = (GL.DEPTH_WRITEMASK, GL.DEPTH_FUNC, GL.DEPTH_CLEAR_VALUE, GL.DEPT
 
 
 def _read_of(failing: FailingCase) -> Read | None:
-    found = failing.result.difference
-    read = found.subject if found else None
-    return read if isinstance(read, Read) and read.plane != "color" and not read.given else None
+    read = failing.read
+    return read if read and read.plane != "color" and not read.given else None
 
 
 def path_of(failing: FailingCase) -> s.ReadPath | None:
@@ -61,8 +59,7 @@ def other_paths(check: s.Step, failing: FailingCase) -> Iterator[s.Step]:
     if not read or read.border or not isinstance(check, (s.ExpectDepth, s.ExpectStencil)):
         return
     assert failure
-    assert failure.difference
-    found, image = failure.difference, failing.case.target.images[read.framebuffer]
+    found, image = failing.found, failing.case.target.images[read.framebuffer]
     error = min(abs(found.seen - x) for x in (found.first, found.second))
     for path in s.read_paths_for("depth" if read.plane == "depth" else "stencil", image, failure.driver):
         # A resolve may take any sample, and the coarser paths would let a slight error through.
@@ -91,7 +88,7 @@ def is_unreadable(failing: FailingCase, plane: Plane, runner: Runner) -> bool:
         check = next(filter(fixed_path, failing.case.steps), check)
     writes = (*values, s.Clear(s.EVERYTHING), check), (*tests, *marks, s.Draw(0.3), check)
     case = replace(failing.case, audited=False, untouched=False)
-    return bool(pixel_of(failing)) and any(
+    return bool(failing.read) and any(
         all(runner.run(replace(case, target=target, steps=x)).is_unexcused for x in writes)
         for target in (case.target, failing.failing_target)
     )
@@ -103,7 +100,7 @@ def parts_of(shrunk: FailingCase) -> Iterator[Case]:
     Wrong state may be all that is behind a wrong pixel, so they ask for that first.
     """
     case, path = shrunk.case, path_of(shrunk)
-    for name in (x for x in _DEPTH_STATE if pixel_of(shrunk) and any(x in y.sets() for y in case.steps)):
+    for name in (x for x in _DEPTH_STATE if shrunk.read and any(x in y.sets() for y in case.steps)):
         yield shrunk.with_steps(*case.steps[:-1], s.ExpectState(name))
     if not path or not case.steps:
         return

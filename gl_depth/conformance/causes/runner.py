@@ -10,9 +10,9 @@ from typing import TypeVar
 
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.target import Target
+from gl_depth.conformance.language.target import Rect, Target
 from gl_depth.conformance.oracle.reads import Read
-from gl_depth.conformance.verdicts.results import FAILURES, Result
+from gl_depth.conformance.verdicts.results import FAILURES, Difference, Result
 from gl_depth.conformance.verdicts.symptoms import Symptom, symptom_of
 
 # Runs a case, in a new context if asked.
@@ -35,12 +35,26 @@ class FailingCase:
         return symptom_of(self.result)
 
     @property
+    def found(self) -> Difference:
+        """For a failure that is known to have a wrong value."""
+        assert self.result.difference
+        return self.result.difference
+
+    @property
+    def read(self) -> Read | None:
+        """The read of the one wrong pixel, if that is how it failed."""
+        found = self.result.difference
+        if not found or not isinstance(found.subject, Read):
+            return None
+        return found.subject._replace(rect=Rect(found.where[0], found.where[1], 1, 1))
+
+    @property
     def failing_target(self) -> Target:
         """The case's target, or one like the other framebuffer in which the wrong pixel lies."""
-        found, target = self.result.difference, self.case.target
-        if not found or not isinstance(found.subject, Read) or not found.subject.framebuffer:
+        read, target = self.read, self.case.target
+        if not read or not read.framebuffer:
             return target
-        image = target.images[found.subject.framebuffer]
+        image = target.images[read.framebuffer]
         storage = "texture" if (image.storage, image.level) == ("mip", 0) else image.storage
         return Target(image.format, storage, image.size, image.samples, target.color, stencil=image.stencil)
 

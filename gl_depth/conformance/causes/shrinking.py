@@ -140,8 +140,7 @@ class _Shrinker:
 
     @property
     def _clear(self) -> s.Steps:
-        found = self.best.result.difference
-        return _CLEARS[found.subject.plane] if found and isinstance(found.subject, Read) else []
+        return _CLEARS[read.plane] if (read := self.best.read) else []
 
     def _plainer_target(self) -> None:
         if self.case.api != "core":

@@ -14,7 +14,6 @@ from gl_depth.conformance.verdicts.results import Query
 
 from .clauses import SAME_CLEAR_VALUE, TEST_OFF, Clause, clauses_of, in_force
 from .events import READ, Event, events, occur_in
-from .predicting import pixel_of
 from .reads import fixed_path, other_paths, sound_path, with_its_path
 from .runner import FailingCase, Runner
 from .shrinking import final_checks
@@ -114,7 +113,7 @@ def find_trigger(shrunk: FailingCase, runner: Runner) -> Trigger:
         last = last._replace(traits=last.traits - _irrelevant_traits(last.step, shrunk, runner))
         # The only way to read a buffer is no more of a suspect than a plain read.
         is_read = fixed_path(last.step) or type(last.step) is s.ExpectDepth
-        is_only_way = is_read and pixel_of(shrunk) and not sound_path(shrunk, runner)
+        is_only_way = is_read and shrunk.read and not sound_path(shrunk, runner)
         return Trigger(tuple(needed), last if last.clauses or (last.traits and not is_only_way) else None)
     is_typed = last and isinstance(last.step, s.ExpectState) and last.step.getter != "Float"
     return Trigger(tuple(needed), last._replace(clauses=frozenset()) if last and is_typed else None)
