@@ -8,7 +8,7 @@ from functools import cache
 from typing import Any
 
 from .._driver import loader
-from ..errors import NoContextError
+from .base import checked
 
 _CS_OWNDC = 0x20
 _STYLE = 0x80000000 | 0x04000000 | 0x02000000  # WS_POPUP, WS_CLIPSIBLINGS, WS_CLIPCHILDREN
@@ -44,20 +44,18 @@ class _WindowClass(Structure):
 
 
 @cache
-def _function(library: str, name: str, restype: Any = c_int) -> Any:
-    return loader.export(loader.open_file(f"{library}.dll"), name, restype)
+def _dll(name: str) -> ctypes.CDLL:
+    return loader.open_file(f"{name}.dll")
 
 
-def _handle(library: str, name: str, *args: Any) -> c_void_p:
-    if made := _function(library, name, c_void_p)(*args):
-        return c_void_p(made)
-    raise NoContextError(f"{name} failed")
+def _function(library: str, name: str) -> Any:
+    return loader.export(_dll(library), name, c_int)
 
 
 @cache
 def _window_class() -> tuple[str, c_void_p]:
     """A class of our own: the built-in ones have CS_PARENTDC, which a GL window must not."""
-    name, instance = "gl_depth", _handle("kernel32", "GetModuleHandleW", None)
+    name, instance = "gl_depth", checked(_dll("kernel32"), "GetModuleHandleW", None)
     procedure = ctypes.cast(_function("user32", "DefWindowProcW"), c_void_p)
     described = _WindowClass(style=_CS_OWNDC, procedure=procedure, instance=instance, name=name)
     _function("user32", "RegisterClassW")(byref(described))  # if this fails, making the window says so
@@ -69,11 +67,9 @@ class Window:
 
     def __init__(self, size: tuple[int, int]) -> None:
         name, instance = _window_class()
-        place = (0, 0, *size)
-        self._window = _handle(
-            "user32", "CreateWindowExW", 0, name, name, c_uint(_STYLE), *place, None, None, instance, None
-        )
-        self.dc = _handle("user32", "GetDC", self._window)
+        arguments = 0, name, name, c_uint(_STYLE), 0, 0, *size, None, None, instance, None
+        self._window = checked(_dll("user32"), "CreateWindowExW", *arguments)
+        self.dc = checked(_dll("user32"), "GetDC", self._window)
 
     def format_count(self) -> int:
         return int(_function("gdi32", "DescribePixelFormat")(self.dc, 1, sizeof(Descriptor), None))
@@ -85,8 +81,7 @@ class Window:
 
     def set_format(self, index: int) -> None:
         """Windows allows this once for each window."""
-        if not _function("gdi32", "SetPixelFormat")(self.dc, index, byref(self.describe(index))):
-            raise NoContextError("SetPixelFormat failed")
+        checked(_dll("gdi32"), "SetPixelFormat", self.dc, index, byref(self.describe(index)), restype=c_int)
 
     def close(self) -> None:
         _function("user32", "DestroyWindow")(self._window)

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from ctypes import Array, c_int
+from ctypes import CDLL, Array, c_int, c_void_p
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from .._driver import loader
 from .._driver.features import Api
 from .._driver.formats import FORMATS, DepthBuffer
 from .._driver.loader import Library
+from ..errors import NoContextError
 
 Backend = Literal["auto", "egl", "glfw", "osmesa", "wgl", "cgl"]
 BACKENDS: tuple[Backend, ...] = ("auto", "egl", "glfw", "osmesa", "wgl", "cgl")
@@ -79,6 +81,13 @@ class Source:
     device: int | None = None
     folder: str | None = None
     software: bool | None = None
+
+
+def checked(library: CDLL, name: str, *arguments: Any, restype: Any = c_void_p) -> c_void_p:
+    """Call a function that gives a handle or a flag, and zero if it fails."""
+    if result := loader.export(library, name, restype)(*arguments):
+        return c_void_p(result)
+    raise NoContextError(f"{name} failed")
 
 
 def attribute_list(pairs: dict[int, int], end: int = 0, kind: Any = c_int) -> Array[Any]:

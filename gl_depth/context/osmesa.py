@@ -8,7 +8,7 @@ from .._driver import loader
 from .._driver.enums import GL
 from .._driver.features import Api, Version
 from ..errors import NoContextError
-from .base import NativeContext, Source, Surface, attribute_list
+from .base import NativeContext, Source, Surface, attribute_list, checked
 from .versions import newest
 
 _DEPTH_BITS, _STENCIL_BITS = 0x30, 0x31
@@ -42,16 +42,14 @@ def _create(api: Api, surface: Surface) -> NativeContext:
             _MINOR_VERSION: version[1],
         }
         sizes = GL.RGBA, surface.buffer.bits, surface.buffer.stencil_bits, 0
-        if made := loader.export(osmesa, creator)(*(sizes if is_old else [attribute_list(wanted)]), None):
-            return c_void_p(made)
-        raise NoContextError(f"{creator} failed")
+        return checked(osmesa, creator, *(sizes if is_old else [attribute_list(wanted)]), None)
 
     context = newest(library.name, api, surface, create)
     pixels = create_string_buffer(4 * surface.size[0] * surface.size[1])
 
     def make_current() -> None:
-        bind = loader.export(osmesa, "OSMesaMakeCurrent", c_ubyte)
-        if not bind(context, pixels, GL.UNSIGNED_BYTE, *surface.size):
-            raise NoContextError("OSMesaMakeCurrent failed")
+        checked(
+            osmesa, "OSMesaMakeCurrent", context, pixels, GL.UNSIGNED_BYTE, *surface.size, restype=c_ubyte
+        )
 
     return NativeContext(library, make_current, lambda: osmesa["OSMesaDestroyContext"](context))

@@ -12,7 +12,7 @@ from .._driver import loader
 from .._driver.features import Api, Version
 from ..errors import NoContextError, UnsupportedError
 from ._win32 import Window
-from .base import NativeContext, PixelFormat, Source, Surface, attribute_list
+from .base import NativeContext, PixelFormat, Source, Surface, attribute_list, checked
 from .versions import ANY_VERSION, newest
 
 _DOUBLE_BUFFER, _STEREO, _GENERIC_FORMAT, _GENERIC_ACCELERATED = 0x1, 0x2, 0x40, 0x1000
@@ -61,15 +61,8 @@ def sources() -> list[Source]:
     return [Source("wgl", "hidden WGL window", _create)]
 
 
-def _plain_context(wgl: CDLL, window: Window) -> c_void_p:
-    if context := loader.export(wgl, "wglCreateContext")(window.dc):
-        return c_void_p(context)
-    raise NoContextError("wglCreateContext failed")
-
-
 def _make_current(wgl: CDLL, window: Window, context: c_void_p) -> None:
-    if not loader.export(wgl, "wglMakeCurrent", c_int)(window.dc, context):
-        raise NoContextError("wglMakeCurrent failed")
+    checked(wgl, "wglMakeCurrent", window.dc, context, restype=c_int)
 
 
 def _offers(window: Window) -> list[_Offer]:
@@ -111,7 +104,7 @@ def _abilities(path: str) -> _Abilities:
     with closing(Window((1, 1))) as window, ExitStack() as undo:
         offers = _offers(window)
         window.set_format(min(offers, key=lambda offer: offer.rank(Surface())).index)
-        context = _plain_context(wgl, window)
+        context = checked(wgl, "wglCreateContext", window.dc)
         undo.callback(wgl["wglDeleteContext"], context)
         _make_current(wgl, window, context)
         undo.callback(wgl["wglMakeCurrent"], None, None)
@@ -136,7 +129,7 @@ def _create(api: Api, surface: Surface) -> NativeContext:
 
     def create(version: Version) -> c_void_p:
         if version == ANY_VERSION:
-            return _plain_context(wgl, window)
+            return checked(wgl, "wglCreateContext", window.dc)
         if not (abilities.create_with_attributes and abilities.extensions & _PROFILE_EXTENSIONS[api]):
             raise NoContextError(f"the driver has no {api} profile; try the compat API")
         wanted = {_MAJOR_VERSION: version[0], _MINOR_VERSION: version[1], _PROFILE_MASK: _PROFILE_BITS[api]}
