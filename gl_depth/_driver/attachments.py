@@ -14,7 +14,7 @@ from .features import Driver, Feature
 from .formats import Size
 from .loader import active, already_loaded, export, native
 from .overrides import Overrides
-from .queries import integer
+from .queries import integer, parameter
 from .window_system import glx_drawables
 
 _EGL_READ, _EGL_SIZE = 0x305A, (0x3057, 0x3056)
@@ -62,11 +62,7 @@ def smallest_size(driver: Driver, depth: bool = True, others: bool = True) -> Si
 
 
 def _ask(getter: Callable[..., Any], leading: tuple[Any, ...], questions: tuple[int, ...]) -> list[int]:
-    answers = []
-    for question in questions:
-        getter(*leading, question, byref(value := c_int()))
-        answers.append(value.value)
-    return answers
+    return [parameter(getter, *leading, question) for question in questions]
 
 
 def _ask_attachments(driver: Driver, attachments: list[int], questions: Questions) -> list[list[int]]:
@@ -82,9 +78,8 @@ def _ask_attachments(driver: Driver, attachments: list[int], questions: Question
         if kind.value == GL.RENDERBUFFER:
             renderbuffers.add(name)
         else:
-            textures.add(
-                (name, attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL))
-            )
+            level = attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL)
+            textures.add((name, level))
     # An object that was deleted lives on in the framebuffer, but its name no longer reaches it.
     answers = [
         _ask_renderbuffer(driver, x, questions[0]) for x in renderbuffers if native.glIsRenderbuffer(x)

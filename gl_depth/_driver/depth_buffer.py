@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from ctypes import byref, c_int
 from functools import partial
 
 from ..errors import FramebufferError
@@ -13,7 +12,7 @@ from .features import Driver, Feature
 from .formats import DepthBuffer
 from .loader import native
 from .overrides import Overrides
-from .queries import integer
+from .queries import integer, parameter
 
 
 def require_complete(driver: Driver, target: GL) -> None:
@@ -28,9 +27,7 @@ def require_complete(driver: Driver, target: GL) -> None:
 
 
 def attachment_parameter(target: GL, attachment: int, pname: int) -> int:
-    value = c_int()
-    native.glGetFramebufferAttachmentParameteriv(target, attachment, pname, byref(value))
-    return value.value
+    return parameter(native.glGetFramebufferAttachmentParameteriv, target, attachment, pname)
 
 
 def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:

@@ -10,6 +10,7 @@ from typing import Literal
 
 Api = Literal["compat", "core", "es"]
 APIS: tuple[Api, ...] = ("compat", "core", "es")
+_DESKTOP: tuple[Api, ...] = ("compat", "core")
 Version = tuple[int, int]
 
 _SOFTWARE = re.compile(
@@ -33,7 +34,7 @@ class Feature(Enum):
     """Something that a context has from a GL version, an ES version or one of some extensions."""
 
     COMPATIBILITY = _Availability("the compatibility profile", (1, 0), apis=("compat",))
-    DESKTOP = _Availability("desktop GL", (1, 0), apis=("compat", "core"))
+    DESKTOP = _Availability("desktop GL", (1, 0), apis=_DESKTOP)
     FRAMEBUFFERS = _Availability("framebuffer objects", (3, 0), (3, 0), "ARB_framebuffer_object")
     GL3 = _Availability("OpenGL 3", (3, 0), (3, 0))
     WINDOW_POSITION = _Availability("glWindowPos", (1, 4), apis=("compat",))
@@ -52,48 +53,44 @@ class Feature(Enum):
     EARLY_DEPTH_OUTPUT = _Availability("gl_FragDepth under early tests, which GLSL ES forbids", (4, 2))
     # Until 4.2, section 2.11 of the core profile makes the whole draw undefined.
     NO_FRAGMENT_SHADER = _Availability(
-        "defined draws with no fragment shader", (2, 0), apis=("compat", "core"), core=(4, 2)
+        "defined draws with no fragment shader", (2, 0), apis=_DESKTOP, core=(4, 2)
     )
     DEPTH_CLAMP = _Availability("depth clamp", (3, 2), None, "ARB_depth_clamp EXT_depth_clamp")
     CLIP_CONTROL = _Availability("clip control", (4, 5), None, "ARB_clip_control EXT_clip_control")
     INVALIDATE = _Availability("glInvalidateFramebuffer", (4, 3), (3, 0), "ARB_invalidate_subdata")
     NAMED_FRAMEBUFFERS = _Availability(
-        "direct state access", (4, 5), None, "ARB_direct_state_access", ("compat", "core")
+        "direct state access", (4, 5), None, "ARB_direct_state_access", _DESKTOP
     )
-    VIEWPORT_ARRAY = _Availability("viewport arrays", (4, 1), None, "ARB_viewport_array", ("compat", "core"))
-    VIEWPORT_INDEX = _Availability("gl_ViewportIndex", (4, 1), apis=("compat", "core"))
+    VIEWPORT_ARRAY = _Availability("viewport arrays", (4, 1), None, "ARB_viewport_array", _DESKTOP)
+    VIEWPORT_INDEX = _Availability("gl_ViewportIndex", (4, 1), apis=_DESKTOP)
     SAMPLE_SHADING = _Availability("sample shading", (4, 0), (3, 2))
     TESSELLATION = _Availability("tessellation", (4, 0), (3, 2))
     INDIRECT = _Availability("indirect draws", (4, 0), (3, 1))
     GATHER = _Availability("textureGather", (4, 0), (3, 1))
-    CONSERVATIVE_DEPTH = _Availability("conservative depth", (4, 2), apis=("compat", "core"))
-    OFFSET_CLAMP = _Availability(
-        "polygon offset clamp", (4, 6), None, "ARB_polygon_offset_clamp", ("compat", "core")
-    )
+    CONSERVATIVE_DEPTH = _Availability("conservative depth", (4, 2), apis=_DESKTOP)
+    OFFSET_CLAMP = _Availability("polygon offset clamp", (4, 6), None, "ARB_polygon_offset_clamp", _DESKTOP)
     IMMUTABLE_TEXTURES = _Availability("glTexStorage", (4, 2), (3, 0), "ARB_texture_storage")
     COPY_IMAGE = _Availability("glCopyImageSubData", (4, 3), (3, 2), "ARB_copy_image")
-    CLEAR_TEXTURE = _Availability("glClearTexImage", (4, 4), None, "ARB_clear_texture", ("compat", "core"))
-    TWO_SOURCES = _Availability("dual-source blending", (3, 3), apis=("compat", "core"))
+    CLEAR_TEXTURE = _Availability("glClearTexImage", (4, 4), None, "ARB_clear_texture", _DESKTOP)
+    TWO_SOURCES = _Availability("dual-source blending", (3, 3), apis=_DESKTOP)
     CUBE_ARRAYS = _Availability("cube map arrays", (4, 0), (3, 2))
-    RECTANGLES = _Availability("rectangle textures", (3, 1), apis=("compat", "core"))
-    READ_ONLY_DEPTH = _Availability("sampling an attached texture", (4, 5), apis=("compat", "core"))
+    RECTANGLES = _Availability("rectangle textures", (3, 1), apis=_DESKTOP)
+    READ_ONLY_DEPTH = _Availability("sampling an attached texture", (4, 5), apis=_DESKTOP)
     INCOMPLETE_SHADOWS = _Availability("shadow lookups in incomplete textures", (4, 2), (3, 0))
     ABSENT_BUFFERS = _Availability("draw and read buffers that have no image", (4, 1), (3, 0))
     IMMUTABLE_SAMPLES = _Availability("immutable multisample textures", (4, 3), (3, 1))
-    TEXTURE_VIEWS = _Availability("texture views", (4, 3), apis=("compat", "core"))
-    FACES_AS_LAYERS = _Availability("cube faces attached as layers", (4, 5), apis=("compat", "core"))
+    TEXTURE_VIEWS = _Availability("texture views", (4, 3), apis=_DESKTOP)
+    FACES_AS_LAYERS = _Availability("cube faces attached as layers", (4, 5), apis=_DESKTOP)
     BOUNDED_READS = _Availability("glReadnPixels", (4, 5), (3, 2))
-    SUB_IMAGE_READS = _Availability("glGetTextureSubImage", (4, 5), apis=("compat", "core"))
+    SUB_IMAGE_READS = _Availability("glGetTextureSubImage", (4, 5), apis=_DESKTOP)
     PURE_PARAMETERS = _Availability("glTexParameterIiv", (3, 0), (3, 2))
     BASE_VERTEX = _Availability("draws with a base vertex", (3, 2), (3, 2))
-    MULTI_BASE_VERTEX = _Availability("glMultiDrawElementsBaseVertex", (3, 2), apis=("compat", "core"))
-    BASE_INSTANCE = _Availability("draws with a base instance", (4, 2), apis=("compat", "core"))
-    MULTI_INDIRECT = _Availability("multiple indirect draws", (4, 3), apis=("compat", "core"))
-    INDIRECT_COUNT = _Availability("draws whose count is in a buffer", (4, 6), apis=("compat", "core"))
+    MULTI_BASE_VERTEX = _Availability("glMultiDrawElementsBaseVertex", (3, 2), apis=_DESKTOP)
+    BASE_INSTANCE = _Availability("draws with a base instance", (4, 2), apis=_DESKTOP)
+    MULTI_INDIRECT = _Availability("multiple indirect draws", (4, 3), apis=_DESKTOP)
+    INDIRECT_COUNT = _Availability("draws whose count is in a buffer", (4, 6), apis=_DESKTOP)
     GATHER_OFFSETS = _Availability("textureGatherOffsets", (4, 0), (3, 2))
-    ARRAY_SHADOW_OFFSET = _Availability(
-        "textureOffset on a sampler2DArrayShadow", (4, 3), apis=("compat", "core")
-    )
+    ARRAY_SHADOW_OFFSET = _Availability("textureOffset on a sampler2DArrayShadow", (4, 3), apis=_DESKTOP)
     UNMASKED_BLITS = _Availability("blits that are specified to ignore masks", (4, 2), (3, 0))
 
     __hash__ = object.__hash__  # Enum's own is slow, and these are looked up on every call
