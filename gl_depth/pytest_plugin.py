@@ -15,7 +15,6 @@ import pytest
 from .errors import GLDepthError
 
 if TYPE_CHECKING:
-    from ._driver.features import Driver
     from .conformance.running.probe import Probe
     from .conformance.running.worker import Worker
     from .conformance.verdicts.results import Identity
@@ -37,15 +36,17 @@ def pytest_configure(config: pytest.Config) -> None:
 def gl_context(request: pytest.FixtureRequest) -> Iterator[HeadlessContext]:
     """A new headless context, with arguments from a `gl_context` mark or an indirect parameter."""
     from .context import headless_context
-    from .context.hardware import is_software
 
     mark = request.node.get_closest_marker("gl_context")
     options = {**dict(zip(["api"], mark.args, strict=False)), **mark.kwargs} if mark else {}
     parameter = getattr(request, "param", {})
     options.update({"api": parameter} if isinstance(parameter, str) else parameter)
     with headless_context(**options) as context:
-        own = context._context
-        _require(request.config, own.driver, software=is_software(own))
+        config = request.config
+        if config.getoption("gl_depth_require_hardware") or config.getoption("gl_depth_expect_renderer"):
+            from .conformance.running.probe import identity_of
+
+            _require(config, identity_of(context._context))
         yield context
 
 
@@ -127,16 +128,14 @@ def _failing_plainly(notes: Sequence[str] = ()) -> Iterator[None]:
 
 def _require(
     config: pytest.Config,
-    driver: Identity | Driver,
+    driver: Identity,
     renderer: str | None = None,
     hardware: bool = False,
     notes: Sequence[str] = (),
-    software: bool = False,
 ) -> None:
+    from .conformance.verdicts.expectations import require_driver
+
     hardware = hardware or config.getoption("gl_depth_require_hardware")
     for pattern in (renderer, config.getoption("gl_depth_expect_renderer")):
-        if pattern or hardware:
-            from .conformance.verdicts.expectations import require_driver
-
-            with _failing_plainly(notes):
-                require_driver(driver, hardware, re.compile(pattern or ""), software=software)
+        with _failing_plainly(notes):
+            require_driver(driver, hardware, re.compile(pattern or ""))

@@ -61,10 +61,7 @@ def probe(backend: Backend, device: int | None, apis: tuple[Api, ...], with_form
                 continue
             with closing(context):
                 driver = found.in_full[api] = context.driver
-                names = (driver.vendor, driver.renderer, driver.version)
-                found.drivers.append(
-                    Identity(api, *names, is_software(context), source.name, loader.active().name)
-                )
+                found.drivers.append(identity_of(context))
                 if folder and (file := renderer_outside(folder)):
                     found.notes = [f"The libraries in {folder} pass their calls on to {file}, which renders."]
                 if with_formats:
@@ -83,6 +80,13 @@ def probe(backend: Backend, device: int | None, apis: tuple[Api, ...], with_form
     if found.is_software and found.backend != "osmesa":
         found.notes += why_no_gpu()
     return found
+
+
+def identity_of(context: Context) -> Identity:
+    """The context must be current."""
+    driver = context.driver
+    names = driver.vendor, driver.renderer, driver.version
+    return Identity(driver.api, *names, is_software(context), context.source.name, loader.active().name)
 
 
 def _formats(driver: Driver) -> dict[str, DepthBuffer]:

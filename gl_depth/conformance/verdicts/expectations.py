@@ -6,7 +6,6 @@ import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from gl_depth._driver.features import Driver
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.user_input import UsageError, printable
 
@@ -19,14 +18,9 @@ _NOTE = " The baseline expects "
 
 
 def require_driver(
-    driver: Identity | Driver,
-    hardware: bool,
-    renderer: re.Pattern[str] | None,
-    version: re.Pattern[str] | None = None,
-    software: bool = False,
+    driver: Identity, hardware: bool, renderer: re.Pattern[str] | None, version: re.Pattern[str] | None = None
 ) -> None:
-    """`software` is evidence of that beyond what `driver` holds."""
-    if hardware and (software or driver.software):
+    if hardware and driver.software:
         raise UsageError(
             f"--require-hardware was given, but {printable(driver.renderer)} renders in software. "
             "Check that the GPU's driver is installed and that `gl-depth info` lists its device."
