@@ -45,8 +45,14 @@ def holding(address: int | None) -> str:
         if kernel.GetModuleHandleExW(_BY_ADDRESS_UNCOUNTED, c_void_p(address), ctypes.byref(module)):
             kernel.GetModuleFileNameW(module, path, len(path))
         return path.value
-    found = (c_char_p * 4)()  # Dl_info, which starts with the path
-    return os.fsdecode(found[0] or b"") if ctypes.CDLL(None).dladdr(c_void_p(address), found) else ""
+    return symbol_at(address, ctypes.CDLL(None))[0]
+
+
+def symbol_at(address: int | None, libc: ctypes.CDLL) -> tuple[str, int, str]:
+    """The path of its library, where that is loaded, and the name of its function. Each may be empty."""
+    libc.dladdr(c_void_p(address), found := (c_char_p * 4)())  # Dl_info
+    base = ctypes.cast(found, ctypes.POINTER(c_size_t))[1]
+    return os.fsdecode(found[0] or b""), base, os.fsdecode(found[2] or b"")
 
 
 def is_rewritten(address: int | None) -> bool:

@@ -63,13 +63,13 @@ def _rule_line(result: Result) -> list[str]:
     return [f"Rule {rule.slug}: {rule.text} ({rule.citation})"] if rule else []
 
 
-def _printed(result: Result, most: int) -> list[str]:
+def _quoted(title: str, lines: Sequence[str]) -> list[str]:
     """Each line is marked, since a CI system takes one that starts with `::` for a command."""
-    return ["The driver printed:", *(f"  | {line}" for line in result.stderr.splitlines()[-most:])]
+    return [title, *(f"  | {line}" for line in lines)] if lines else []
 
 
 def backtrace_lines(result: Result, most: int) -> list[str]:
-    return ["Backtrace:", *(f"  | {x}" for x in result.backtrace[:most])] if result.backtrace else []
+    return _quoted("Backtrace:", result.backtrace[:most])
 
 
 def explain(result: Result, driver_options: Sequence[str] = ()) -> str:
@@ -79,8 +79,7 @@ def explain(result: Result, driver_options: Sequence[str] = ()) -> str:
         lines.append(ADVISORY)
     if result.shortest_id:
         lines.append(f"Shortest form: {', '.join(result.steps)}")
-    if result.stderr:
-        lines += _printed(result, 20)
+    lines += _quoted("The driver printed:", result.stderr.splitlines()[-20:])
     lines += backtrace_lines(result, 20)
     if result.status != "pass":
         lines.append(f"Reproduce: {repro_command(result, driver_options)}")
@@ -130,8 +129,7 @@ def account(cause: Cause, example: Result, rules: set[str], driver_options: Sequ
     lines.append(f"As in {example.id}: {example.message}")
     if len(rules) == 1:
         lines += _rule_line(example)
-    if example.stderr:
-        lines += _printed(example, 6)
+    lines += _quoted("The driver printed:", example.stderr.splitlines()[-6:])
     lines += backtrace_lines(example, 6)
     if cause.reproducer:
         lines.append(f"Reproduce: {repro_command(example, driver_options)} --minimal --language c")

@@ -6,31 +6,25 @@ Python runs in the handler, which may deadlock. So only a process that repeats a
 from __future__ import annotations
 
 import ctypes
-import os
 import signal
 import sys
 from collections.abc import Callable
-from ctypes import CFUNCTYPE, c_char_p, c_int, c_void_p
+from ctypes import CFUNCTYPE, c_int, c_void_p
 from itertools import dropwhile, takewhile
+
+from gl_depth._driver.process_libraries import symbol_at
 
 _SIGNALS = "SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGABRT", "SIGTRAP"
 _MOST_FRAMES, _HANDLER_SECONDS = 64, 5
 _kept: list[object] = []
 
 
-class _Symbol(ctypes.Structure):
-    """Dl_info."""
-
-    _fields_ = (("file", c_char_p), ("base", c_void_p), ("name", c_char_p), ("start", c_void_p))
-
-
 def _frames(libc: ctypes.CDLL) -> list[tuple[str, str]]:
     """For each, its file and a line whose offset addr2line takes. musl has no backtrace."""
     addresses, frames = (c_void_p * _MOST_FRAMES)(), []
     for address in addresses[: libc.backtrace(addresses, _MOST_FRAMES) if hasattr(libc, "backtrace") else 0]:
-        libc.dladdr(c_void_p(address), ctypes.byref(symbol := _Symbol()))
-        file, name = os.fsdecode(symbol.file or b""), os.fsdecode(symbol.name or b"")
-        place = f"{file}+{address - symbol.base:#x}" if file else f"{address or 0:#x}"
+        file, base, name = symbol_at(address, libc)
+        place = f"{file}+{(address or 0) - base:#x}" if file else f"{address or 0:#x}"
         frames.append((file, f"{place} in {name}" if name else place))
     return frames
 
@@ -40,8 +34,8 @@ def on_crash(tell: Callable[[tuple[str, ...]], None]) -> None:
     if sys.platform == "win32":
         return
     libc = ctypes.PyDLL(None)  # which keeps the GIL, so that the main thread stays where it is
-    libc.dladdr(libc.abort, ctypes.byref(own := _Symbol()))
-    pythons = {file for file, _ in _frames(libc)} - {os.fsdecode(own.file)}
+    own, *_ = symbol_at(ctypes.cast(libc.abort, c_void_p).value, libc)
+    pythons = {file for file, _ in _frames(libc)} - {own}
 
     def handle(number: int) -> None:
         libc.signal(number, None)
