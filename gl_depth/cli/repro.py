@@ -20,6 +20,7 @@ from ..conformance.running.probe import Probe
 from ..conformance.running.worker import Worker, WorkerOptions
 from ..conformance.user_input import UsageError, printable
 from ..conformance.verdicts.results import FAILURES, Cause
+from .options import chosen_driver
 
 
 def repro(options: Namespace) -> int:
@@ -57,8 +58,7 @@ def _usual_backend(options: Namespace, folder: str | None) -> str:
 
 
 def _minimal(case: Case, options: Namespace) -> str:
-    choice = WorkerOptions(options.backend, options.device, options.library_dir, options.timeout)
-    with closing(Worker(choice)) as worker:
+    with closing(Worker(chosen_driver(options))) as worker:
         probe = worker.probe((case.api,))
         result = worker.attempt(case, in_new_context=True)
         if result.status not in FAILURES:

@@ -12,7 +12,7 @@ import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import IO, TYPE_CHECKING, Any
@@ -251,9 +251,8 @@ class Worker:
 
     def _open(self, api: Api) -> None:
         if api not in self._apis:
-            choice = self.choice
-            arguments = choice.backend, choice.device, self.source, api, choice.timeout, choice.judges_pixels
-            self._names = self._ask(choice.timeout + _START_SECONDS, "open", *arguments, choice.drivers)
+            choice = replace(self.choice, library_dir=None, hangs=Hangs())  # only what the process needs
+            self._names = self._ask(choice.timeout + _START_SECONDS, "open", choice, self.source, api)
             self._corrupting = memory_faults(*self._names)
             self._apis.add(api)
 

@@ -15,11 +15,11 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO, Any
 
-from gl_depth._driver.features import Api, Driver
+from gl_depth._driver.features import Api
 from gl_depth.conformance.cases.catalog import find
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.verdicts.results import THE_SUITE, Culprit, Result
-from gl_depth.context.base import Backend, Source
+from gl_depth.context.base import Source
 from gl_depth.context.selection import first_that_starts
 from gl_depth.errors import GLDepthError, NoContextError
 
@@ -27,7 +27,7 @@ from .hangs import Stall
 from .probe import Probe, device_names, probe
 from .session import Session
 from .watchdog import TICK_SECONDS, Watchdog, name_every_call, report_crash
-from .worker import printed_since
+from .worker import WorkerOptions, printed_since
 
 _MOST_LINES = 5
 
@@ -58,25 +58,16 @@ class _Requests:
             found.notes += [f"While starting, the driver printed: {x}" for x in list(lines)[:_MOST_LINES]]
         yield found
 
-    def open(
-        self,
-        backend: Backend,
-        device: int | None,
-        source_name: str,
-        api: Api,
-        timeout: float,
-        judges_pixels: bool,
-        first_drivers: dict[Api, Driver],
-    ) -> Iterator[tuple[str, str]]:
+    def open(self, choice: WorkerOptions, source_name: str, api: Api) -> Iterator[tuple[str, str]]:
         def named(source: Source) -> Source:
             if source.name != source_name:
                 raise NoContextError(f"the run is on {source_name}")
             return source
 
         if self._session is None:
-            source = first_that_starts(named, backend, device, source_name)
-            self._session = Session(source, timeout / 4, judges_pixels)
-        self._session.first_drivers = first_drivers
+            source = first_that_starts(named, choice.backend, choice.device, source_name)
+            self._session = Session(source, choice.timeout / 4, choice.judges_pixels)
+        self._session.first_drivers = choice.drivers
         driver = self._session.receiver(api).driver
         gc.freeze()  # or each collection would walk all that has been imported
         yield driver.renderer, driver.version
