@@ -11,13 +11,12 @@ from gl_depth.conformance.playback.case_context import CaseContext, send
 
 @send.register
 def clear_buffer(step: s.ClearBuffer, ctx: CaseContext) -> None:
-    stem, named = "glClearBuffer", []
-    if step.named is not None:
-        stem, named = "glClearNamedFramebuffer", [ctx.framebuffers.names[step.named]]
+    clear = getattr(ctx.gl, step.function)
+    named = [] if step.named is None else [ctx.framebuffers.names[step.named]]
     if step.stencil is None:
-        getattr(ctx.gl, f"{stem}fv")(*named, GL.DEPTH, 0, (c_float * 1)(step.depth))
+        clear(*named, GL.DEPTH, 0, (c_float * 1)(step.depth))
     else:
-        getattr(ctx.gl, f"{stem}fi")(*named, GL.DEPTH_STENCIL, 0, step.depth, step.stencil)
+        clear(*named, GL.DEPTH_STENCIL, 0, step.depth, step.stencil)
 
 
 @send.register

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from gl_depth._driver.enums import GL
@@ -70,61 +70,6 @@ def _with_less(configuration: str, editor: Editor) -> Iterator[None]:
 
 
 @contextmanager
-def _shared(configuration: str, editor: Editor) -> Iterator[None]:
-    editor.spares.framebuffer()
-    editor.attach_depth()
-    editor.use_buffer(GL.NONE)
-    yield
-    editor.bind()
-
-
-@contextmanager
-def _with_next_image(configuration: str, editor: Editor) -> Iterator[None]:
-    borrowed = editor.ctx.source
-    fits = borrowed.image.size == editor.image.size
-    with _with_buffers("no-draw-buffer" if fits else "depth-only", editor):
-        borrowed.attach_depth(editor.gl, GL.DRAW_FRAMEBUFFER)
-        yield
-        editor.attach_depth()
-
-
-@contextmanager
-def _reading_elsewhere(configuration: str, editor: Editor) -> Iterator[None]:
-    editor.spares.framebuffer(GL.READ_FRAMEBUFFER)
-    yield
-    editor.bind()
-
-
-@contextmanager
-def _with_one_level(configuration: str, editor: Editor) -> Iterator[None]:
-    def limit(base: int, last: int) -> None:
-        editor.gl.glBindTexture(GL.TEXTURE_2D, editor.ctx.attached.depth)
-        editor.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_BASE_LEVEL, base)
-        editor.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_MAX_LEVEL, last)
-
-    limit(editor.image.level, editor.image.level)
-    yield
-    limit(0, max(x.level for x in editor.ctx.model.images))
-
-
-@contextmanager
-def _deleted(configuration: str, editor: Editor) -> Iterator[None]:
-    """Deleting detaches an image only from the bound framebuffer. In any other it lives on."""
-    spare, whole = editor.spares.framebuffer(), editor.ctx.model.grid.whole
-    editor.replace_depth()
-    editor.ctx.framebuffers.store(editor.index, editor.image)
-    editor.attach_depth()
-    editor.use_buffer(GL.NONE)
-    editor.bind()
-    yield
-    editor.gl.glBindFramebuffer(GL.DRAW_FRAMEBUFFER, spare)
-    with editor.ctx.override_state(*_FOR_SAVING):
-        editor.gl.glBlitFramebuffer(*whole, *whole, s.DEPTH | s.STENCIL, GL.NEAREST)
-    editor.bind()
-    editor.attach_depth()
-
-
-@contextmanager
 def _with_colors(colors: str, editor: Editor) -> Iterator[None]:
     gl, points = editor.gl, [GL.COLOR_ATTACHMENT2] if colors == "gap" else _COLOR_POINTS[:1]
     editor.attach(GL.COLOR_ATTACHMENT0, 0)
@@ -146,21 +91,56 @@ def _with_colors(colors: str, editor: Editor) -> Iterator[None]:
     editor.use_own_buffer()
 
 
-_ARRANGERS: dict[str, Callable[[str, Editor], AbstractContextManager[None]]] = {
-    **dict.fromkeys(s.COLOR_ATTACHMENTS, _with_colors),
-    **dict.fromkeys(("no-stencil", *s.WITHOUT_DEPTH), _with_less),
-    "shared": _shared,
-    "read-elsewhere": _reading_elsewhere,
-    "one-level": _with_one_level,
-    "deleted": _deleted,
-    "next-image": _with_next_image,
-}
+@contextmanager
+def _configured(configuration: str, editor: Editor) -> Iterator[None]:
+    ctx, gl, image = editor.ctx, editor.gl, editor.image
+    if configuration == "shared":
+        editor.spares.framebuffer()
+        editor.attach_depth()
+        editor.use_buffer(GL.NONE)
+        yield
+        editor.bind()
+    elif configuration == "read-elsewhere":
+        editor.spares.framebuffer(GL.READ_FRAMEBUFFER)
+        yield
+        editor.bind()
+    elif configuration == "next-image":
+        with _with_buffers("no-draw-buffer" if ctx.source.image.size == image.size else "depth-only", editor):
+            ctx.source.attach_depth(gl, GL.DRAW_FRAMEBUFFER)
+            yield
+            editor.attach_depth()
+    elif configuration == "one-level":
+        _limit_levels(ctx, image.level, image.level)
+        yield
+        _limit_levels(ctx, 0, max(x.level for x in ctx.model.images))
+    elif configuration == "deleted":  # which detaches an image only from the bound framebuffer
+        spare, whole = editor.spares.framebuffer(), ctx.model.grid.whole
+        editor.replace_depth()
+        ctx.framebuffers.store(editor.index, image)
+        editor.attach_depth()
+        editor.use_buffer(GL.NONE)
+        editor.bind()
+        yield
+        gl.glBindFramebuffer(GL.DRAW_FRAMEBUFFER, spare)
+        with ctx.override_state(*_FOR_SAVING):
+            gl.glBlitFramebuffer(*whole, *whole, s.DEPTH | s.STENCIL, GL.NEAREST)
+        editor.bind()
+        editor.attach_depth()
+    else:
+        other = _with_colors if configuration in s.COLOR_ATTACHMENTS else _with_less
+        with (_with_buffers if configuration in s.BUFFERS else other)(configuration, editor):
+            yield
+
+
+def _limit_levels(ctx: CaseContext, base: int, last: int) -> None:
+    ctx.gl.glBindTexture(GL.TEXTURE_2D, ctx.attached.depth)
+    ctx.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_BASE_LEVEL, base)
+    ctx.gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_MAX_LEVEL, last)
 
 
 @send.register
 def rearranged(step: s.Reconfigured, ctx: CaseContext) -> None:
-    arranged = _ARRANGERS.get(step.configuration, _with_buffers)
-    with editing(ctx) as editor, arranged(step.configuration, editor):
+    with editing(ctx) as editor, _configured(step.configuration, editor):
         ctx.send_inner(step)
         if ctx.model.bound_for_reading != ctx.model.bound:  # which a blit goes back to
             editor.bind()
