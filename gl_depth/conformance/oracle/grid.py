@@ -72,9 +72,8 @@ class Grid:
     def count(self, rect: Rect, chosen: Any) -> int:
         """How many pixels of `rect` have a sample in one of the chosen cells."""
         xs, ys = self.edges(rect)
-        return int(
-            (np.broadcast_to(chosen, self.cut(rect).shape).any(0) * np.outer(np.diff(ys), np.diff(xs))).sum()
-        )
+        areas = np.outer(np.diff(ys), np.diff(xs))
+        return int((np.broadcast_to(chosen, self.cut(rect).shape).any(0) * areas).sum())
 
     def cut(self, rect: Rect, xs: Iterable[int] = (), ys: Iterable[int] = ()) -> Cells:
         """A writeable view of the cells in `rect`, after cutting along its edges and at `xs` and `ys`."""
@@ -83,10 +82,8 @@ class Grid:
         rect = rect.intersect(self.whole)
         if rect.is_empty:
             return self.cells[:, :0, :0]
-        new_xs, new_ys = (
-            sorted({*self.xs, *xs, rect.x, rect.right}),
-            sorted({*self.ys, *ys, rect.y, rect.top}),
-        )
+        new_xs = sorted({*self.xs, *xs, rect.x, rect.right})
+        new_ys = sorted({*self.ys, *ys, rect.y, rect.top})
         if (new_xs, new_ys) != (self.xs, self.ys):
             rows = np.searchsorted(self.ys, new_ys[:-1], "right") - 1
             columns = np.searchsorted(self.xs, new_xs[:-1], "right") - 1
@@ -99,9 +96,8 @@ class Grid:
         if rect == self.whole:
             return self.xs, self.ys
         self.cut(rect)
-        return [x for x in self.xs if rect.x <= x <= rect.right], [
-            y for y in self.ys if rect.y <= y <= rect.top
-        ]
+        xs = [x for x in self.xs if rect.x <= x <= rect.right]
+        return xs, [y for y in self.ys if rect.y <= y <= rect.top]
 
     def excerpt(self, rect: Rect, zoom: float, flipped: bool, mirrored: bool) -> Grid:
         """A copy of `rect` alone, scaled and perhaps turned over."""

@@ -68,9 +68,8 @@ def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
     path = read.after_blit, read.full_scale, read.scaled, read.comparison, read.border
     if read.given:
         precision, depth = Precision(FORMATS[read.given[0]].buffer), read.given[1]
-        return _depth(
-            path, precision, *(np.full(cells.shape, x) for x in precision.transferred(depth, depth))
-        )
+        low, high = (np.full(cells.shape, x) for x in precision.transferred(depth, depth))
+        return _depth(path, precision, low, high)
     if cells.size > 64:
         low, high = _depth(path, grid.precision, low, high)
     else:
@@ -102,9 +101,7 @@ def _depth(path: _Path, precision: Precision, low: Any, high: Any) -> Bounds:
         func, reference = comparison
         least, most = precision.reference(reference)
         sure, possible = compared(func, [least < high, (least <= high) & (most >= low), most > low])
-        return np.broadcast_to(sure, low.shape).astype(float), np.broadcast_to(possible, low.shape).astype(
-            float
-        )
+        return np.full(low.shape, sure, float), np.full(low.shape, possible, float)
     if scaled:
         low, high = precision.scaled(low, high)
     if full:

@@ -34,11 +34,6 @@ _MOST_OVERLAP = 32
 
 
 @apply_step.register
-def unmet(step: s.ConditionFails, model: Model) -> None:
-    pass
-
-
-@apply_step.register
 def blended(step: s.Blended, model: Model) -> None:
     """With channels of 0 and 1, each blend either writes a channel or leaves it, as a mask would."""
     for inner in step.steps:
@@ -72,10 +67,8 @@ def draw(step: s.Draw, model: Model) -> None:
                 passed = _draw_patch(step, model, grid, rect, patch, is_sure)
                 if step.counted:
                     sure, possible = (grid.count(patch, x) for x in passed)
-                    least, most = (
-                        least + sure,
-                        most + possible * (_MOST_OVERLAP if _overlaps(step, grid) else 1),
-                    )
+                    least += sure
+                    most += possible * (_MOST_OVERLAP if _overlaps(step, grid) else 1)
         most *= 64 if grid.samples else 1  # each sample may count, and there may be more than were asked for
     if step.counted:
         model.count = least, most
@@ -123,7 +116,7 @@ def _draw_patch(step: s.Draw, model: Model, grid: Grid, rect: Rect, patch: Rect,
     if step.kill == "alpha-stripes":
         color = np.where(shaders.in_stripe(xs), np.uint32(color & 0xFFFFFF), np.uint32(color))
     reach = SURELY if sure is True else (sure, possible)
-    depth = _depth(step, model, grid.precision, plane, xs, ys, multisampled)
+    depth = _depth(step, model, grid, plane, xs, ys)
     if not _overlaps(step, grid):
         return shade(state, grid, cells, Fragments(depth, color, reach, alive, *_identity(step, model, rect)))
     # How often each pixel is hit is open, and with it what the stencil operations leave.
@@ -142,11 +135,8 @@ def _identity(step: s.Draw, model: Model, rect: Rect) -> tuple[int, float]:
     # Positions are declared invariant, so a fragment shader that leaves depth alone makes no difference. In a
     # window, playback may make a plain draw with no shader.
     is_shaded = step.via == "vertex" and not step.is_fixed_function and model.target.storage != "window"
-    if (
-        is_shaded
-        and step.shader in ("plain", "no-output")
-        and step.kill in ("none", "discard-stripes", "alpha-stripes")
-    ):
+    spares_depth = step.shader in ("plain", "no-output")
+    if is_shaded and spares_depth and step.kill in ("none", "discard-stripes", "alpha-stripes"):
         geometry = replace(geometry, shader="plain", kill="none")
     offset = (factor, 0 if only_offset else units, clamp)
     inputs = (geometry, rect, model.bound, offset, *(model.state[name] for name in _DEPTH_INPUTS))
@@ -180,15 +170,8 @@ def _clamped_at_vertices(
     return depth[0] - max(np.max(high) - 1, 0), depth[1] - min(np.min(low), 0)
 
 
-def _depth(
-    step: s.Draw,
-    model: Model,
-    precision: Precision,
-    plane: raster.Plane,
-    xs: Any,
-    ys: Any,
-    multisampled: bool,
-) -> Bounds:
+def _depth(step: s.Draw, model: Model, grid: Grid, plane: raster.Plane, xs: Any, ys: Any) -> Bounds:
+    precision, multisampled = grid.precision, grid.samples > 0
     ends = raster.depth_range(model.state, step)
     if step.shader in s.OWN_DEPTH:
         depth = shaders.own_depth(model.state, precision, step, xs, multisampled)

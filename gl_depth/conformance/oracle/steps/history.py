@@ -37,12 +37,6 @@ def rearranged(step: s.Reconfigured, model: Model) -> None:
         write_depth(cells, *model.grid.precision.blitted(cells["low"], cells["high"]))
 
 
-@apply_step.register(s.AttachOver)
-@apply_step.register(s.Reattach)
-def reattach(step: s.Step, model: Model) -> None:
-    pass
-
-
 @apply_step.register
 def renew(step: s.Reallocate, model: Model) -> None:
     forget(model.grid.cells, ["color"])

@@ -103,13 +103,8 @@ def _draw_pixels(step: s.DrawPixels, model: Model) -> None:
     parts = [(whole, depth)]
     if marked:  # each pixel is one fragment, so the parts must not overlap
         _, _, left, bottom = marked[0][0]
-        parts = [
-            *marked,
-            *(
-                (rest.intersect(whole), depth)
-                for rest in (Rect(left, 0, width, bottom), Rect(0, bottom, width, height))
-            ),
-        ]
+        others = Rect(left, 0, width, bottom), Rect(0, bottom, width, height)
+        parts = [*marked, *((rest.intersect(whole), depth) for rest in others)]
     for part, depth in parts:
         cells = grid.cut(model.scissored(grid, Rect(*(length * zoom for length in part)).moved(x, y)))
         bounds = unpacked(grid, depth, step.data_kind, step.mode == "scaled")

@@ -1,4 +1,4 @@
-"""Calls that only set state."""
+"""Steps that leave every pixel as it is."""
 
 from __future__ import annotations
 
@@ -18,3 +18,16 @@ def depth_func(step: s.DepthFunc, model: Model) -> None:
         call(step, model)
     else:
         model.record(GL.INVALID_ENUM)
+
+
+@apply_step.register
+def look(step: s.Expectation, model: Model) -> None:
+    if isinstance(step, s.ExpectError):
+        model.errors = ()
+
+
+@apply_step.register(s.AttachOver)
+@apply_step.register(s.ConditionFails)
+@apply_step.register(s.Reattach)
+def no_effect(step: s.Step, model: Model) -> None:
+    pass
