@@ -70,9 +70,9 @@ class BasicGenerator:
         )
 
     def draw(self) -> s.Step:
-        polygons: list[s.Primitive] = ["triangles", "triangles", "strip", "back-facing", "indexed"]
-        thin: list[s.Primitive] = [] if self.target.samples else ["points", "lines"]
-        shaders: tuple[s.Shader, ...] = ("plain",) * 5 + ("writes-depth",) * 2 + ("discards",)
+        polygons = ["triangles", "triangles", "strip", "back-facing", "indexed"]
+        thin = [] if self.target.samples else ["points", "lines"]
+        shaders = ("plain",) * 5 + ("writes-depth",) * 2 + ("discards",)
         primitive, rect = self.pick(polygons + thin), self.rect()
         if primitive == "points":
             rect = rect.intersect(Rect(rect.x, rect.y, 9, 9))

@@ -35,8 +35,8 @@ _SHADERS: list[Any] = (  # noqa: SIM905
     "fixed-function no-output discards tests-early-then-discards tests-early-writes-depth writes-depth "
     "depth-stripes depth-per-sample reads-range copies-depth inverts-depth depth-greater depth-less"
 ).split()
-_KILLS: list[s.Kill] = ["discard-stripes", "alpha-stripes", "stipple", "odd-samples", "clip-left"]
-_VIAS: list[s.Via] = ["geometry", "tessellation", "layer", "viewport"]
+_KILLS = ["discard-stripes", "alpha-stripes", "stipple", "odd-samples", "clip-left"]
+_VIAS = ["geometry", "tessellation", "layer", "viewport"]
 _MODE_WORDS: list[s.TransferMode] = ["direct", "direct", "buffer", "padded", "swapped", "scaled"]
 _KINDS = [GL.FLOAT, GL.UNSIGNED_INT, GL.UNSIGNED_SHORT, GL.UNSIGNED_BYTE, GL.INT, GL.SHORT]
 _PACKED = [GL.UNSIGNED_INT_24_8, GL.FLOAT_32_UNSIGNED_INT_24_8_REV]
@@ -107,7 +107,7 @@ class SearchGenerator(BasicGenerator):
             return replace(self.pick(self.made), color=color)
         while True:
             corners = self.triangle() if self.chance(0.35) else None
-            primitive: s.Primitive = "triangles" if corners else self.pick(_PRIMITIVES)
+            primitive = "triangles" if corners else self.pick(_PRIMITIVES)
             rect = self.rect()
             draw = s.Draw(
                 self.sometimes(0.05, [-0.25, 1.25], self.depth()),

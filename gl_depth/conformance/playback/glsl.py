@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Kill, Route, Via
+from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Route
 
 _STRIPE = "(int(gl_FragCoord.x) & 3) == 1"
 # The condition is always true, but the compiler cannot know.
@@ -67,7 +67,7 @@ _FRAGMENTS: dict[str, tuple[str, str]] = {
         for name, sign in (("depth-greater", "+"), ("depth-less", "-"))
     },
 }
-_KILLS: dict[Kill, str] = {
+_KILLS: dict[str, str] = {
     "discard-stripes": f"if ({_STRIPE}) discard;",
     "alpha-stripes": f"if ({_STRIPE}) result.a = 0.0;",
     "odd-samples": "gl_SampleMask[0] = 0x55555555;",
@@ -139,7 +139,7 @@ def _vertex(*statements: str, declarations: str = "") -> str:
 
 
 @functools.cache
-def drawing(shader: str, kill: Kill, via: Via, vertices: int, point_size: float) -> Program:
+def drawing(shader: str, kill: str, via: str, vertices: int, point_size: float) -> Program:
     """For primitives of this many vertices. `point_size` is 0 where the shader need not give one."""
     declarations, statement = _FRAGMENTS.get(shader, ("", ""))
     if "depth " in statement or "depth;" in statement:

@@ -98,7 +98,7 @@ def _programs(api):
 
     driver = SimpleNamespace(api=api, has=lambda feature: True)
     painter = Painter(SimpleNamespace(gl=Deaf(), driver=driver, program=asked.append), Deaf(), False)
-    for primitive, shader, kill, via in product(*map(get_args, (s.Primitive, s.Shader, s.Kill, s.Via))):
+    for primitive, shader, kill, via in product(s.PRIMITIVES, s.SHADERS, s.KILLS, s.VIAS):
         draw = s.Draw(0.5, primitive=primitive, shader=shader, kill=kill, via=via)
         if draw.is_possible and api in s.apis_of(draw.needs()):
             painter.draw(draw, whole, whole, False)

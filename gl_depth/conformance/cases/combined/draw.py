@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.formats import FormatName
@@ -19,7 +19,7 @@ _Z = 0.6875  # inside the clip volume under either clip control, with room on bo
 class Discard(NamedTuple):
     """Discards some of a draw's fragments and spares others."""
 
-    kill: Kill = "none"
+    kill: str = "none"
     state: Callable[[Rect], Steps] = lambda rect: []
     needs_samples: bool = False
 
@@ -136,10 +136,10 @@ def _recipe(
     colors: Any,
     extent: str,
     start: float,
-    primitive: Primitive,
+    primitive: str,
     shape: str,
-    via: Via,
-    shader: Shader,
+    via: str,
+    shader: str,
     discard: Discard,
     func: GL,
     mapping: Steps,
@@ -199,10 +199,10 @@ DRAW = Family(
         "colors": _labels("one-color", "two-colors", "larger-color", "srgb-color", "float-color"),
         "extent": _labels(*_EXTENTS),
         "start": {"from-far": 0.9375, "from-1": 1.0, "from-0": 0.0},
-        "primitive": _labels(*get_args(Primitive)),
+        "primitive": _labels(*PRIMITIVES),
         "shape": _labels("flat", "sloped", "through-planes", "perspective", "at-far", "at-near"),
-        "via": {f"via-{name}": name for name in get_args(Via)},
-        "shader": _labels(*(name for name in get_args(Shader) if name not in ("discards", "depth-over-w"))),
+        "via": {f"via-{name}": name for name in VIAS},
+        "shader": _labels(*(name for name in SHADERS if name not in ("discards", "depth-over-w"))),
         "discard": _DISCARDS,
         "func": {
             x.name.lower(): x

@@ -163,7 +163,7 @@ def restored_state_takes_effect() -> Steps:
 @case(
     Rule.PIXELS_ARE_FRAGMENTS, over=DEPTH_FORMATS, each={x: x for x in ("bitmap", "pixels", "placed-pixels")}
 )
-def raster_depth_is_mapped(primitive: Primitive) -> Steps:
+def raster_depth_is_mapped(primitive: str) -> Steps:
     """An image has the raster position's depth: 0 and 1 exactly, under the range in force when it was set."""
     ends = [Draw(z, Rect(x, 12, 4, 4), primitive=primitive) for z, x in ((0.0, 0), (1.0, 8))]
     mapped = [DepthRange(0.5, 0.75), Draw(0.5, _SMALL, primitive=primitive)]

@@ -119,7 +119,7 @@ def draw_is_blocked() -> Steps:
 
 
 @case(Rule.DRAW_OBEYS_MASK, over=KEY_FORMATS, each=_PRIMITIVES)
-def holds_for_primitive(kind: Primitive) -> Steps:
+def holds_for_primitive(kind: str) -> Steps:
     """Each kind of primitive writes depth with the mask on, and not with it off."""
     blocked = [TEST_ON, DepthMask(False), Draw(0.25, INNER, primitive=kind), ExpectDepth(START_DEPTH)]
     return [

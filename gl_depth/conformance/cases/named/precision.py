@@ -62,7 +62,7 @@ def partial_clear_near_zero() -> Steps:
     over=DEPTH_FORMATS,
     each={"rasterized": "plain", "from-shader": "writes-depth"},
 )
-def drawn_depth(shader: Shader) -> Steps:
+def drawn_depth(shader: str) -> Steps:
     """A draw keeps 24 bits, less what float32 arithmetic may lose."""
     return [*OVERWRITE, *_columns(lambda depth, rect: [Draw(depth, rect, shader=shader)], _COARSE)]
 

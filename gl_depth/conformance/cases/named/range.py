@@ -126,7 +126,7 @@ def perspective_triangles_cross() -> Steps:
 
 
 @case(Rule.OFFSET_MOVES_DEPTH, over=KEY_FORMATS, each={"points": "points", "lines": "lines"})
-def offset_spares(primitive: Primitive) -> Steps:
+def offset_spares(primitive: str) -> Steps:
     """Points and lines get no offset, even straight after a sloping polygon that did."""
     offset = [PolygonOffset(1.0, 4096.0), Enable(GL.POLYGON_OFFSET_FILL), Draw(0.25, slope=1 / 128)]
     return [
@@ -137,7 +137,7 @@ def offset_spares(primitive: Primitive) -> Steps:
     ]
 
 
-_OFFSET_SWITCHES: dict[Primitive, GL] = {
+_OFFSET_SWITCHES = {
     "triangles": GL.POLYGON_OFFSET_FILL,
     "polygon-lines": GL.POLYGON_OFFSET_LINE,
     "polygon-points": GL.POLYGON_OFFSET_POINT,
@@ -150,7 +150,7 @@ _OFFSET_SWITCHES: dict[Primitive, GL] = {
     each={x: x for x in _OFFSET_SWITCHES if x != "triangles"},
     apis=("core",),
 )
-def unfilled_polygons_are_offset(primitive: Primitive) -> Steps:
+def unfilled_polygons_are_offset(primitive: str) -> Steps:
     """Outlines and corners get the factor and the units from their own switch, and from neither other."""
     own = _OFFSET_SWITCHES[primitive]
     steps: Steps = [*OVERWRITE, Enable(own)]
@@ -168,7 +168,7 @@ def unfilled_polygons_are_offset(primitive: Primitive) -> Steps:
     each={x: x for x in _OFFSET_SWITCHES if x != "triangles"},
     apis=("core",),
 )
-def unfilled_offset_is_clamped(primitive: Primitive) -> Steps:
+def unfilled_offset_is_clamped(primitive: str) -> Steps:
     """The clamp limits the offset of outlines and corners in each direction."""
     steps: Steps = [*OVERWRITE, Enable(_OFFSET_SWITCHES[primitive])]
     for sign, rect in ((1, INNER), (-1, BESIDE)):
@@ -221,7 +221,7 @@ def shader_divides_by_w() -> Steps:
 
 
 @case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each={x: x for x in ("plain", "writes-depth")}, apis=("core",))
-def sprites_keep_their_size(shader: Shader) -> Steps:
+def sprites_keep_their_size(shader: str) -> Steps:
     """A point sized by gl_PointSize writes its depth over its whole area."""
     sprites = Draw(0.25, Rect(4, 4, 16, 12), primitive="wide-points", shader=shader, sized_by_shader=True)
     return [TEST_ON, sprites, ExpectDepth(0.25, Rect(6, 6, 12, 8))]

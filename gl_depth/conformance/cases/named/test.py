@@ -161,7 +161,7 @@ def draw_obeys_scissor() -> Steps:
 @case(Rule.DISCARD_WRITES_NOTHING, over=KEY_FORMATS)
 def early_test_precedes_discard() -> Steps:
     """With early fragment tests, depth is written before the shader discards, if the mask allows."""
-    early: Shader = "tests-early-then-discards"
+    early = "tests-early-then-discards"
     drawn = [TEST_ON, Draw(0.25, LEFT, shader=early), DepthMask(False), Draw(0.25, RIGHT, shader=early)]
     return [*drawn, ExpectDepth(0.25, LEFT), ExpectDepth(START_DEPTH, RIGHT), ExpectColor(START_COLOR)]
 

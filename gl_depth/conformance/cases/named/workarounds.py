@@ -73,7 +73,7 @@ def query_spans_a_pass() -> Steps:
     each={"plain": "plain", "writes-depth": "writes-depth"},
     apis=_BOTH,
 )
-def discards_whatever_is_written(shader: Shader) -> Steps:
+def discards_whatever_is_written(shader: str) -> Steps:
     """Each mix of depth, colour and stencil writes, from which a GPU decides whether it can test early."""
     depths = [
         (TEST_ON, DepthMask(True)),

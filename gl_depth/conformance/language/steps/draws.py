@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from gl_depth._driver.enums import Mode as Mode
 from gl_depth._driver.features import Feature
@@ -11,138 +11,102 @@ from gl_depth.conformance.language.target import Rect, Target
 
 from .base import GREEN, PLAIN_DRAW, Color, Group, Step, Steps, phrase, small_parts
 
-Primitive = Literal[
-    "triangles",
-    "strip",
-    "fan",
-    "back-facing",
-    "indexed",
-    "instanced",
-    "indirect",
-    "points",
-    "wide-points",
-    "lines",
-    "wide-lines",
-    "polygon-points",
-    "polygon-lines",
-    "immediate",
-    "bitmap",
-    "pixels",
-    "placed-pixels",
-]
+
+class Option(NamedTuple):
+    """A value of one of a draw's fields. `simpler` is the next simpler member of its family."""
+
+    words: str = ""
+    needs: Feature | None = None
+    simpler: str = ""
+    function: str = PLAIN_DRAW
+
+
+PRIMITIVES = {
+    "triangles": Option(),
+    "strip": Option("of strip"),
+    "fan": Option("of fan"),
+    "back-facing": Option("of back facing"),
+    "indexed": Option(function="glDrawElements"),
+    "instanced": Option(needs=Feature.INSTANCING, function="glDrawArraysInstanced"),
+    "indirect": Option(needs=Feature.INDIRECT, function="glDrawArraysIndirect"),
+    "points": Option("of points"),
+    "wide-points": Option("of wide points", simpler="points"),
+    "lines": Option("of lines"),
+    "wide-lines": Option("of wide lines", Feature.COMPATIBILITY, simpler="lines"),
+    "polygon-points": Option("of polygon points", Feature.DESKTOP, simpler="points"),
+    "polygon-lines": Option("of polygon lines", Feature.DESKTOP, simpler="lines"),
+    "immediate": Option("of GL_QUADS", Feature.COMPATIBILITY, function="glBegin"),
+    "bitmap": Option(needs=Feature.COMPATIBILITY, function="glBitmap"),
+    "pixels": Option("of colour", Feature.COMPATIBILITY, function="glDrawPixels"),
+    "placed-pixels": Option("of colour after glRasterPos", Feature.COMPATIBILITY, function="glDrawPixels"),
+}
 # Where a fragment's depth comes from.
-Shader = Literal[
-    "plain",
-    "fixed-function",
-    "no-output",
-    "absent",
-    "two-sources",
-    "discards",
-    "tests-early-then-discards",
-    "tests-early-writes-depth",
-    "writes-depth",
-    "depth-stripes",
-    "depth-per-sample",
-    "reads-range",
-    "copies-depth",
-    "inverts-depth",
-    "depth-greater",
-    "depth-less",
-    "depth-over-w",
-]
+SHADERS = {
+    "plain": Option(),
+    "fixed-function": Option("with no program", Feature.COMPATIBILITY),
+    "no-output": Option("whose shader writes no colour"),
+    "absent": Option("with no fragment shader", Feature.NO_FRAGMENT_SHADER),
+    "two-sources": Option("with two blend sources", Feature.TWO_SOURCES),
+    "discards": Option("whose shader discards"),
+    "tests-early-then-discards": Option("whose shader tests early and discards", Feature.EARLY_TESTS),
+    "tests-early-writes-depth": Option(
+        "whose shader tests early and writes gl_FragDepth", Feature.EARLY_DEPTH_OUTPUT
+    ),
+    "writes-depth": Option("whose shader writes gl_FragDepth"),
+    "depth-stripes": Option("whose gl_FragDepth varies by pixel", simpler="writes-depth"),
+    "depth-per-sample": Option(
+        "whose gl_FragDepth varies with gl_SampleID", Feature.SAMPLE_SHADING, simpler="writes-depth"
+    ),
+    "reads-range": Option("whose gl_FragDepth comes from gl_DepthRange", simpler="writes-depth"),
+    "copies-depth": Option("whose shader copies gl_FragCoord.z to gl_FragDepth", simpler="writes-depth"),
+    "inverts-depth": Option("whose shader writes 1 - gl_FragCoord.z to gl_FragDepth", simpler="copies-depth"),
+    "depth-greater": Option(
+        "whose shader adds to gl_FragCoord.z under layout(depth_greater)",
+        Feature.CONSERVATIVE_DEPTH,
+        simpler="copies-depth",
+    ),
+    "depth-less": Option(
+        "whose shader subtracts from gl_FragCoord.z under layout(depth_less)",
+        Feature.CONSERVATIVE_DEPTH,
+        simpler="copies-depth",
+    ),
+    "depth-over-w": Option(
+        "whose shader writes gl_FragCoord.z / gl_FragCoord.w to gl_FragDepth", simpler="copies-depth"
+    ),
+}
 # How some of a draw's fragments die and not others. A stripe is every fourth column, from column 1.
-Kill = Literal["none", "discard-stripes", "alpha-stripes", "stipple", "odd-samples", "clip-left"]
+KILLS = {
+    "none": Option(),
+    "discard-stripes": Option("that discards some fragments"),
+    "alpha-stripes": Option("with an alpha of 0 in places"),
+    "stipple": Option("with polygon stipple", Feature.COMPATIBILITY),
+    "odd-samples": Option("that writes gl_SampleMask", Feature.SAMPLE_SHADING),
+    "clip-left": Option("with a clip plane", Feature.DESKTOP),
+}
 # The last stage before the rasteriser. A geometry shader may also pick layer 1, or viewport 1.
-Via = Literal["vertex", "geometry", "tessellation", "layer", "viewport"]
+VIAS = {
+    "vertex": Option(),
+    "geometry": Option("through a geometry shader", Feature.LAYERED),
+    "tessellation": Option("through tessellation", Feature.TESSELLATION),
+    "layer": Option("that sets gl_Layer", Feature.LAYERED, simpler="geometry"),
+    "viewport": Option("that sets gl_ViewportIndex", Feature.VIEWPORT_INDEX, simpler="geometry"),
+}
+_OPTIONS = PRIMITIVES | SHADERS | KILLS | VIAS
 # Window x and y, depth under the default range, and clip-space w.
 Corner = tuple[int, int, float, float]
 
 # These ignore the rasterised depth, and work from the draw's `z`.
-OWN_DEPTH: tuple[Shader, ...] = ("writes-depth", "depth-stripes", "depth-per-sample", "reads-range")
-NO_COLOR: tuple[Shader, ...] = ("no-output", "absent")
+OWN_DEPTH = ("writes-depth", "depth-stripes", "depth-per-sample", "reads-range")
+NO_COLOR = ("no-output", "absent")
 # What depth-greater adds to gl_FragCoord.z, and depth-less takes away.
 CONSERVATIVE_STEP = 1 / 16
 # The clip-space w of a rectangle that depth-over-w draws, and so what it multiplies gl_FragCoord.z by.
 RECTANGLE_W = 0.5
 SECOND_VIEWPORT_RANGE = (0.75, 0.125)
 
-_NEEDS: dict[str, Feature] = {
-    "instanced": Feature.INSTANCING,
-    "indirect": Feature.INDIRECT,
-    "wide-lines": Feature.COMPATIBILITY,
-    "polygon-points": Feature.DESKTOP,
-    "polygon-lines": Feature.DESKTOP,
-    "immediate": Feature.COMPATIBILITY,
-    "bitmap": Feature.COMPATIBILITY,
-    "pixels": Feature.COMPATIBILITY,
-    "placed-pixels": Feature.COMPATIBILITY,
-    "absent": Feature.NO_FRAGMENT_SHADER,
-    "two-sources": Feature.TWO_SOURCES,
-    "fixed-function": Feature.COMPATIBILITY,
-    "tests-early-then-discards": Feature.EARLY_TESTS,
-    "tests-early-writes-depth": Feature.EARLY_DEPTH_OUTPUT,
-    "depth-per-sample": Feature.SAMPLE_SHADING,
-    "depth-greater": Feature.CONSERVATIVE_DEPTH,
-    "depth-less": Feature.CONSERVATIVE_DEPTH,
-    "stipple": Feature.COMPATIBILITY,
-    "odd-samples": Feature.SAMPLE_SHADING,
-    "clip-left": Feature.DESKTOP,
-    "geometry": Feature.LAYERED,
-    "layer": Feature.LAYERED,
-    "tessellation": Feature.TESSELLATION,
-    "viewport": Feature.VIEWPORT_INDEX,
-}
-_FUNCTIONS = {
-    "indexed": "glDrawElements",
-    "instanced": "glDrawArraysInstanced",
-    "indirect": "glDrawArraysIndirect",
-    "immediate": "glBegin",
-    "bitmap": "glBitmap",
-    "pixels": "glDrawPixels",
-    "placed-pixels": "glDrawPixels",
-}
-_WORDS = {
-    "immediate": "of GL_QUADS",
-    "pixels": "of colour",
-    "placed-pixels": "of colour after glRasterPos",
-    "fixed-function": "with no program",
-    "no-output": "whose shader writes no colour",
-    "absent": "with no fragment shader",
-    "two-sources": "with two blend sources",
-    "discards": "whose shader discards",
-    "tests-early-then-discards": "whose shader tests early and discards",
-    "tests-early-writes-depth": "whose shader tests early and writes gl_FragDepth",
-    "writes-depth": "whose shader writes gl_FragDepth",
-    "depth-stripes": "whose gl_FragDepth varies by pixel",
-    "depth-per-sample": "whose gl_FragDepth varies with gl_SampleID",
-    "reads-range": "whose gl_FragDepth comes from gl_DepthRange",
-    "copies-depth": "whose shader copies gl_FragCoord.z to gl_FragDepth",
-    "inverts-depth": "whose shader writes 1 - gl_FragCoord.z to gl_FragDepth",
-    "depth-greater": "whose shader adds to gl_FragCoord.z under layout(depth_greater)",
-    "depth-less": "whose shader subtracts from gl_FragCoord.z under layout(depth_less)",
-    "depth-over-w": "whose shader writes gl_FragCoord.z / gl_FragCoord.w to gl_FragDepth",
-    "discard-stripes": "that discards some fragments",
-    "alpha-stripes": "with an alpha of 0 in places",
-    "stipple": "with polygon stipple",
-    "odd-samples": "that writes gl_SampleMask",
-    "clip-left": "with a clip plane",
-    "geometry": "through a geometry shader",
-    "tessellation": "through tessellation",
-    "layer": "that sets gl_Layer",
-    "viewport": "that sets gl_ViewportIndex",
-}
-# The next simpler member of a value's family.
-_SIMPLER: dict[str, str] = {
-    **dict.fromkeys((*OWN_DEPTH[1:], "copies-depth"), "writes-depth"),
-    **dict.fromkeys(("inverts-depth", "depth-greater", "depth-less", "depth-over-w"), "copies-depth"),
-    **dict.fromkeys(("wide-lines", "polygon-lines"), "lines"),
-    **dict.fromkeys(("wide-points", "polygon-points"), "points"),
-    **dict.fromkeys(("layer", "viewport"), "geometry"),
-}
-
 
 def _simpler(value: str) -> list[str]:
-    return [*_simpler(_SIMPLER[value]), _SIMPLER[value]] if value in _SIMPLER else []
+    return [*_simpler(simpler), simpler] if (simpler := _OPTIONS[value].simpler) else []
 
 
 @dataclass(frozen=True)
@@ -157,11 +121,11 @@ class Draw(Step):
     z: float
     rect: Rect | None = None
     color: Color = GREEN
-    primitive: Primitive = "triangles"
-    shader: Shader = "plain"
+    primitive: str = "triangles"
+    shader: str = "plain"
     slope: float = 0.0
-    kill: Kill = "none"
-    via: Via = "vertex"
+    kill: str = "none"
+    via: str = "vertex"
     corners: tuple[Corner, Corner, Corner] | None = None
     counted: bool = False
     sized_by_shader: bool = False
@@ -207,22 +171,21 @@ class Draw(Step):
 
     def needs(self) -> set[Feature]:
         parts = (self.primitive, self.shader, self.kill, self.via)
-        needed = {_NEEDS[part] for part in parts if part in _NEEDS}
+        needed = {feature for part in parts if (feature := _OPTIONS[part].needs)}
         if self.counted or parts not in ((x, "plain", "none", "vertex") for x in ("triangles", "immediate")):
             needed.add(Feature.GL3)
         return needed
 
     @property
     def function(self) -> str:
-        return _FUNCTIONS.get(self.primitive, PLAIN_DRAW)
+        return PRIMITIVES[self.primitive].function
 
     def words(self) -> str:
-        is_named = self.primitive == "triangles" or self.primitive in _FUNCTIONS
         return phrase(
-            _WORDS.get(self.primitive) if is_named else f"of {self.primitive.replace('-', ' ')}",
+            PRIMITIVES[self.primitive].words,
             "in perspective" * bool(self.corners),
             "with a slope" * bool(self.slope),
-            *map(_WORDS.get, (self.shader, self.kill, self.via)),
+            *(_OPTIONS[x].words for x in (self.shader, self.kill, self.via)),
             "in an occlusion query" * self.counted,
         )
 
@@ -254,7 +217,7 @@ class ConditionFails(Group):
 
 
 # Other GLSL for what a shader does: that shader, and the words for the difference.
-PHRASINGS: dict[str, tuple[Shader, str]] = {
+PHRASINGS: dict[str, tuple[str, str]] = {
     "branches": ("writes-depth", "in branches and functions, and before an early return"),
     "loops": ("writes-depth", "from loops, arrays and structures"),
     "built-ins": ("writes-depth", "from built-in functions"),
