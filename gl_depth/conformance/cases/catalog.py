@@ -48,13 +48,9 @@ def find(case_id: str) -> Case:
 
 def rule_of(case_id: str) -> Rule:
     topic = case_id.split("/")[1]
-    return (
-        Rule.FEATURES_COMBINE
-        if topic == "combined"
-        else TOPICS[topic][0]
-        if topic in TOPICS
-        else find(case_id).rule
-    )
+    if topic == "combined":
+        return Rule.FEATURES_COMBINE
+    return TOPICS[topic][0] if topic in TOPICS else find(case_id).rule
 
 
 def api_of(case_id: str) -> Api:

@@ -11,7 +11,7 @@ from gl_depth._driver.features import APIS
 from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.entry_points import phrase_for
+from gl_depth.conformance.language.entry_points import ENTRY_POINT_VARIANTS
 from gl_depth.conformance.language.target import DEFAULT_SIZE, Image, Storage, Target
 
 from .predicting import could_show
@@ -93,7 +93,8 @@ def _limit(name: str, shown: list[Any], hidden: list[Any], is_clear: bool) -> st
     if name == "color":
         return "only with a colour buffer" if shown[0] else "only with no colour buffer"
     if name == "entry_points":
-        return f"with {listed(list(map(phrase_for, shown)), 'or')} but not with the usual calls"
+        phrases = [ENTRY_POINT_VARIANTS[x].phrase for x in shown]
+        return f"with {listed(phrases, 'or')} but not with the usual calls"
     if name == "size":
         return "at {} x {} but not {} x {}".format(*shown[0], *hidden[0])
     word = "in" if name == "storage" else "on"

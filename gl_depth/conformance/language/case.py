@@ -1,11 +1,12 @@
-"""A case, and the decorator that makes cases from a list of steps."""
+"""A case, and the decorators that make cases from lists of steps."""
 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import product
 from typing import Any
 
 from gl_depth._driver.features import APIS, Api, Feature
@@ -73,50 +74,59 @@ def fill(target: Target) -> s.Steps:
 
 
 Recipe = Callable[..., s.Steps]
+Variants = Iterator[tuple[Api, str, Target, s.Steps]]
 RECIPES: dict[str, Callable[[], Iterator[Case]]] = {}  # by topic/name
+
+
+def _name(rule: Rule, function: Callable[..., Any]) -> str:
+    return f"{rule.topic}/{function.__name__.replace('_', '-')}"
 
 
 def case(
     rule: Rule,
     *,
     over: Sequence[Target],
-    each: Mapping[str, Any] | None = None,
+    each: Mapping[str, Any] | Iterable[str] = (),
     untouched: bool = False,
     strict: bool = False,
     apis: Sequence[Api] = APIS,
-) -> Callable[[Recipe], Recipe]:
+) -> Callable[[Recipe], None]:
     """Register a case for every target in `over`, every value in `each`, and every API that has its steps.
 
-    The function's name goes into the id and its docstring is the summary. It receives the value from
-    `each` first, and the target if it has a parameter of that name. With `untouched`, the case gets a
-    new context and uninitialised framebuffers. A `strict` case, as all on precision are, also gives advice
-    on what the specification allows but a good driver does not do.
+    `each` maps labels to values, or lists values that are their own labels. The function's name goes into
+    the id and its docstring is the summary. It receives the value first, or a tuple's items, and the target
+    if it has a parameter of that name. With `untouched`, the case gets a new context and uninitialised
+    framebuffers. A `strict` case, as all on precision are, also gives advice on what the specification allows
+    but a good driver does not do.
     """
     strict = strict or rule.topic == "precision"
+    values = each if isinstance(each, Mapping) else {x.lower(): x for x in each}
 
-    def register(recipe: Recipe) -> Recipe:
-        name = recipe.__name__.replace("_", "-")
+    def expand(recipe: Recipe) -> Iterator[Case]:
+        summary = inspect.getdoc(recipe) or ""
+        wants_target = "target" in inspect.signature(recipe).parameters
+        for (label, value), target in product((values or {"": ()}).items(), over):
+            arguments = value if type(value) is tuple else (value,)
+            steps = recipe(*arguments, *[target] * wants_target)
+            uses_second = any(x.is_copy or isinstance(x, (s.Bind, s.SwapAttachments)) for x in steps)
+            if uses_second and len(target.images) == 1:
+                target = replace(target, other=target.format)
+            variant = "-".join(filter(None, (label, target.label)))
+            path = "/".join(filter(None, ("compat", _name(rule, recipe), variant)))
+            steps = steps if untouched else fill(target) + steps
+            shared = Case(path, "compat", rule, summary, target, tuple(steps), untouched, strict)
+            yield from map(shared.on, filter(shared.apis.__contains__, apis))
 
-        def expand() -> Iterator[Case]:
-            summary = inspect.getdoc(recipe) or ""
-            wants_target = "target" in inspect.signature(recipe).parameters
-            for label, value in (each or {"": None}).items():
-                for target in over:
-                    steps = recipe(*([value] if each else []), **({"target": target} if wants_target else {}))
-                    uses_second = any(
-                        isinstance(x, (s.Bind, s.Blit, s.SwapAttachments, s.CopyTexture)) for x in steps
-                    )
-                    if uses_second and len(target.images) == 1:
-                        target = replace(target, other=target.format)
-                    variant = "-".join(filter(None, (label, target.label)))
-                    path = "/".join(filter(None, (rule.topic, name, variant)))
-                    steps = steps if untouched else fill(target) + steps
-                    shared = Case(
-                        f"compat/{path}", "compat", rule, summary, target, tuple(steps), untouched, strict
-                    )
-                    yield from map(shared.on, filter(shared.apis.__contains__, apis))
+    return lambda recipe: RECIPES.update({_name(rule, recipe): partial(expand, recipe)})
 
-        RECIPES[f"{rule.topic}/{name}"] = expand
-        return recipe
 
-    return register
+def case_matrix(rule: Rule) -> Callable[[Callable[[], Variants]], None]:
+    """For matrices too large to run on all three APIs. The function gives each case's API and label too."""
+
+    def expand(variants: Callable[[], Variants]) -> Iterator[Case]:
+        name, summary = _name(rule, variants), inspect.getdoc(variants) or ""
+        for api, label, target, steps in variants():
+            case_id = f"{api}/{name}/{label}-{target.label}"
+            yield Case(case_id, api, rule, summary, target, (*fill(target), *steps))
+
+    return lambda variants: RECIPES.update({_name(rule, variants): partial(expand, variants)})

@@ -21,7 +21,7 @@ class EntryPointVariant:
     """
 
     subject: Subject
-    phrase: str
+    phrase: str  # which can follow "with"
     changes: tuple[str, ...]
     needs: tuple[Feature, ...] = ()
     extensions: tuple[str, ...] = ()
@@ -180,8 +180,3 @@ for _label_of, _form in (("oes-indexed", "Indexed"), ("oes-arrayed", "Array")):
     ENTRY_POINT_VARIANTS[_label_of] = EntryPointVariant(
         "state", "OES_viewport_array", (f"OneViewport {_form} OES",), (), ("OES_viewport_array",), ("es",)
     )
-
-
-def phrase_for(entry_points: str) -> str:
-    """A few words that can follow "with", for any variant but the plain one."""
-    return ENTRY_POINT_VARIANTS[entry_points].phrase

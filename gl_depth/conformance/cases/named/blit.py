@@ -38,9 +38,8 @@ def copies_named_buffers_only() -> Steps:
     over=KEY_FORMATS,
     each={"flipped": (1, True, Rect(2, 8, 5, 3)), "enlarged": (2, False, Rect(2, 1, 10, 6))},
 )
-def maps_the_rectangle(mapping: tuple[int, bool, Rect]) -> Steps:
+def maps_the_rectangle(zoom: int, flipped: bool, corner: Rect) -> Steps:
     """Depth is flipped and enlarged as the two rectangles say."""
-    zoom, flipped, corner = mapping
     source = [Bind(1), *scissored(Rect(0, 0, 5, 3), *clear_to(0.25)), Bind(0)]
     return [*source, Blit(Rect(0, 0, 16, 10), (2, 1), DEPTH, zoom, flipped), ExpectDepth(0.25, corner)]
 
@@ -69,10 +68,10 @@ def shrinks_without_filtering() -> Steps:
     each={"low": (Rect(-9, -4, 30, 22), (10, 5)), "high": (Rect(2, 3, 50, 30), (-1, -2))},
     apis=("core", "es"),
 )
-def overhanging_source_keeps_its_place(overhang: tuple[Rect, tuple[int, int]]) -> Steps:
+def overhanging_source_keeps_its_place(rect: Rect, shift: tuple[int, int]) -> Steps:
     """A source that reaches outside its framebuffer is neither stretched nor moved."""
     source = [Bind(1), *scissored(INNER, *clear_to(0.25)), Bind(0)]
-    return [*source, OverhangingBlit(*overhang), ExpectDepth(0.25, INNER.moved(*overhang[1]))]
+    return [*source, OverhangingBlit(rect, shift), ExpectDepth(0.25, INNER.moved(*shift))]
 
 
 @case(

@@ -195,7 +195,7 @@ def ignores(state: Steps, target: Target) -> Steps:
 @case(
     Rule.CLEAR_IGNORES_OTHER_STATE,
     over=[*ONE_FORMAT, Target("d16", "texture", samples=4)],
-    each={name: name for name, x in UNRELATED.items() if x.spoils_draws},
+    each=[name for name, x in UNRELATED.items() if x.spoils_draws],
 )
 def ignores_draw_setting(setting: str) -> Steps:
     """State that would spoil a draw makes no difference to whole and scissored clears."""

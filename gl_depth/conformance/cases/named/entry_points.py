@@ -1,7 +1,5 @@
 """The same few scenes, through each entry-point variant."""
 
-from collections.abc import Iterator
-
 from gl_depth.conformance.language.entry_points import ENTRY_POINT_VARIANTS, EntryPointVariant, Subject
 
 from .vocabulary import *

@@ -7,17 +7,9 @@ A scene's number plus a target's picks the case's API, clear and ending, so that
 A new line takes the next free number, and can go anywhere in its table.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import NamedTuple
-
-from gl_depth._driver.features import Api
-
-from .matrix import Variants, case_matrix
 from .vocabulary import *
 
 _FRAMES, _WIDTH, _HEIGHT = 3, 13, 24
-_WHITE: Color = (1, 1, 1, 1)
 _ON, _OFF = DepthMask(True), DepthMask(False)
 
 
@@ -56,7 +48,7 @@ def _opaque(frame: _Frame) -> Steps:
 
 
 def _pre_pass(frame: _Frame, func: Step) -> Steps:
-    depths = [ColorMask((0, 0, 0, 0)), frame.back, frame.front, ColorMask(_WHITE)]
+    depths = [ColorMask((0, 0, 0, 0)), frame.back, frame.front, ColorMask(WHITE)]
     return [*depths, _OFF, func, *_opaque(frame), _ON, frame.nearer()]
 
 
@@ -65,18 +57,18 @@ def _untested(draw: Draw) -> Steps:
 
 
 def _sky(frame: _Frame) -> Steps:
-    sky = Draw(frame.z(0.75), frame.rows(0, _HEIGHT), _WHITE)
+    sky = Draw(frame.z(0.75), frame.rows(0, _HEIGHT), WHITE)
     return [*_opaque(frame), _OFF, frame.nearer(or_equal=True), sky, _ON, frame.nearer()]
 
 
 def _transparent(frame: _Frame) -> Steps:
-    panes = [Draw(frame.z(0.375), frame.rows(8, 14), _WHITE), Draw(frame.z(0.4375), frame.rows(14, 2), BLUE)]
+    panes = [Draw(frame.z(0.375), frame.rows(8, 14), WHITE), Draw(frame.z(0.4375), frame.rows(14, 2), BLUE)]
     return [*_opaque(frame), Enable(GL.BLEND), _OFF, *panes, _ON, Disable(GL.BLEND)]
 
 
 def _weapon(frame: _Frame) -> Steps:
     """Depth is cleared in mid-pass, for what must be in front of everything."""
-    held = Draw(frame.z(0.625), frame.rows(9, 4), _WHITE)
+    held = Draw(frame.z(0.625), frame.rows(9, 4), WHITE)
     return [*_opaque(frame), *clear_to(frame.far), held, replace(frame.front, rect=frame.rows(2, 4))]
 
 
@@ -93,7 +85,7 @@ def _shadow(frame: _Frame, in_shader: bool) -> Steps:
     """The caster moves, so a lookup that sees another frame's map lights the wrong rows."""
     caster = Draw(frame.z(0.25), Rect(0, 12 + 3 * frame.number, 40, 4))
     casting = [Bind(1), ClearDepth(frame.far), Reconfigured("depth-only", (Clear(DEPTH), caster)), Bind(0)]
-    lit = DrawLit(frame.z(0.375), frame.rows(6, 18), _WHITE, in_shader)
+    lit = DrawLit(frame.z(0.375), frame.rows(6, 18), WHITE, in_shader)
     return [*casting, frame.front, lit]
 
 
@@ -101,8 +93,8 @@ _Part = Callable[[_Frame], Steps]
 _SCENES: dict[str, tuple[int, _Part]] = {
     "pre-pass-equal": (0, lambda frame: _pre_pass(frame, DepthFunc(GL.EQUAL))),
     "pre-pass-or-equal": (1, lambda frame: _pre_pass(frame, frame.nearer(or_equal=True))),
-    "background": (2, lambda x: [*_untested(Draw(x.z(0.125), x.rows(0, _HEIGHT), _WHITE)), *_opaque(x)]),
-    "overlay": (3, lambda x: [*_opaque(x), *_untested(Draw(x.z(0.75), x.rows(9, 4), _WHITE))]),
+    "background": (2, lambda x: [*_untested(Draw(x.z(0.125), x.rows(0, _HEIGHT), WHITE)), *_opaque(x)]),
+    "overlay": (3, lambda x: [*_opaque(x), *_untested(Draw(x.z(0.75), x.rows(9, 4), WHITE))]),
     "sky": (4, _sky),
     "transparent": (5, _transparent),
     "weapon": (6, _weapon),
@@ -228,9 +220,9 @@ def shadow_map_is_rewritten() -> Variants:
         for label, in_shader in (("drawn", False), ("drawn", True), ("copied", is_24_bit)):
             steps: Steps = [*OVERWRITE]
             for number, write in enumerate(_REWRITES[label]):
-                lit = DrawLitAsBound(0.8125, Rect(4 * number, 0, 4, _HEIGHT), _WHITE, in_shader)
+                lit = DrawLitAsBound(0.8125, Rect(4 * number, 0, 4, _HEIGHT), WHITE, in_shader)
                 steps += [Bind(1), *write, Bind(0), lit]
-            steps.append(ExpectColor(_WHITE, Rect(0, 0, 4, _HEIGHT)))
+            steps.append(ExpectColor(WHITE, Rect(0, 0, 4, _HEIGHT)))
             api = _api(is_24_bit + in_shader) if label == "drawn" else "core"
             name = f"{label}-{'sampled' if in_shader else 'compared'}"
             yield api, name, Target(format, "texture", other=format), steps

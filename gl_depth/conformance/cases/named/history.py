@@ -1,14 +1,8 @@
 """Framebuffer history: what happened to a framebuffer or its images must not affect the next write."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
 from itertools import cycle
-from typing import NamedTuple, get_args
 
-from gl_depth._driver.features import Api
-
-from .matrix import Variants, case_matrix
 from .vocabulary import *
 
 # A history takes its targets in the order of these numbers, so a new target gets the next free one.

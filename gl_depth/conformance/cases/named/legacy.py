@@ -53,9 +53,8 @@ def drawn_pixels_are_fragments() -> Steps:
         "untested": ([], START_DEPTH),
     },
 )
-def copied_pixels_are_fragments(setting: tuple[Steps, float]) -> Steps:
+def copied_pixels_are_fragments(state: Steps, depth: float) -> Steps:
     """glCopyPixels writes depth only with the test enabled, passed, and the mask on."""
-    state, depth = setting
     copied = [*scissored(_SMALL, *clear_to(0.25)), *state, CopyPixels(_SMALL, (20, 10))]
     return [*copied, ExpectDepth(depth, Rect(22, 13, 5, 4))]
 
@@ -128,9 +127,8 @@ def replay_uses_the_mask_of_its_time() -> Steps:
         "color": (COLOR, False, (0.25, 0.5)),
     },
 )
-def group_restores_its_own_state(group: tuple[Bits, bool, tuple[float, float]]) -> Steps:
+def group_restores_its_own_state(bits: Bits, mask: bool, ends: tuple[float, float]) -> Steps:
     """Popping a group restores what belongs to it, and no other depth state."""
-    bits, mask, ends = group
     popped = [PushAttrib(bits), *_EVERY_CHANGE, PopAttrib()]
     return [*popped, ExpectState(GL.DEPTH_WRITEMASK, mask), ExpectState(GL.DEPTH_RANGE, ends)]
 
@@ -160,9 +158,7 @@ def restored_state_takes_effect() -> Steps:
     ]
 
 
-@case(
-    Rule.PIXELS_ARE_FRAGMENTS, over=DEPTH_FORMATS, each={x: x for x in ("bitmap", "pixels", "placed-pixels")}
-)
+@case(Rule.PIXELS_ARE_FRAGMENTS, over=DEPTH_FORMATS, each=("bitmap", "pixels", "placed-pixels"))
 def raster_depth_is_mapped(primitive: str) -> Steps:
     """An image has the raster position's depth: 0 and 1 exactly, under the range in force when it was set."""
     ends = [Draw(z, Rect(x, 12, 4, 4), primitive=primitive) for z, x in ((0.0, 0), (1.0, 8))]
@@ -185,8 +181,7 @@ def raster_depth_is_mapped(primitive: str) -> Steps:
     over=KEY_FORMATS + WINDOW,
     each={"zoomed": (2, False, 0.25), "scaled": (1, True, 0.25 * SCALE + BIAS)},
 )
-def copied_pixels_are_transferred(how: tuple[int, bool, float]) -> Steps:
+def copied_pixels_are_transferred(zoom: int, scaled: bool, depth: float) -> Steps:
     """glCopyPixels enlarges depth by the zoom, and applies the scale and bias to it."""
-    zoom, scaled, depth = how
     copied = CopyPixels(Rect(0, 0, 9, 8), (20, 4), zoom=zoom, scaled=scaled)
     return [*scissored(_SMALL, *clear_to(0.25)), *OVERWRITE, copied, ExpectDepth(depth, Rect(24, 10, 2, 1))]

@@ -3,20 +3,17 @@
 from .vocabulary import *
 
 _RAW_BYTES = {str(byte): byte for byte in (1, 2, 3, 128, 255)}
-_PRIMITIVES = {
-    kind: kind
-    for kind in (
-        "strip",
-        "fan",
-        "back-facing",
-        "indexed",
-        "instanced",
-        "points",
-        "lines",
-        "immediate",
-        "bitmap",
-    )
-}
+_PRIMITIVES = (
+    "strip",
+    "fan",
+    "back-facing",
+    "indexed",
+    "instanced",
+    "points",
+    "lines",
+    "immediate",
+    "bitmap",
+)
 
 
 @case(Rule.MASK_STARTS_ON, over=STATE_ONLY, untouched=True)

@@ -142,9 +142,8 @@ _DETOURS: dict[str, tuple[Call, Steps]] = {
 
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=ONE_FORMAT, each=_DETOURS)
-def same_call_after(detour: tuple[Call, Steps]) -> Steps:
+def same_call_after(call: Call, between: Steps) -> Steps:
     """A call is not skipped as redundant when its state has been changed by a different call."""
-    call, between = detour
     seen = reported(call)
     return [TEST_ON, *between, call, Clear(DEPTH), Draw(0.25, INNER), *seen]
 
@@ -174,9 +173,8 @@ _LASTING_STATE: dict[str, tuple[Steps, float]] = {
 
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=[Target(storage="window", other="d24s8")], each=_LASTING_STATE)
-def state_outlasts_a_change_of_framebuffer(standing: tuple[Steps, float]) -> Steps:
+def state_outlasts_a_change_of_framebuffer(state: Steps, depth: float) -> Steps:
     """State that is set once holds in a framebuffer object and in the window, and after switching back."""
-    state, depth = standing
     passes = [Bind(1), Clear(DEPTH), Draw(0.25, INNER), Bind(0), Clear(DEPTH), Draw(0.25, LEFT)]
     return [
         TEST_ON,

@@ -42,7 +42,7 @@ ACTIONS: dict[str, tuple[Steps, Steps]] = {
 
 
 @case(Rule.COMMANDS_KEEP_ORDER, over=[_TARGET], each=ACTIONS, apis=("core", "es"))
-def each_action_after(first: tuple[Steps, Steps]) -> Steps:
+def each_action_after(first: Steps, undo_first: Steps) -> Steps:
     """This action is followed by each other one, with no flush. Later draws and a read see both effects."""
     steps: Steps = [TEST_ON, Scissor(_STRIP), StencilFunc(GL.EQUAL, 0x11), PolygonOffset(0.0, 1024.0)]
     # The pass is under way, so the driver has bounds on depth that the pair can make stale.
@@ -52,8 +52,8 @@ def each_action_after(first: tuple[Steps, Steps]) -> Steps:
         DepthFunc(GL.GREATER),
         Draw(0.34375, Rect(0, 36, 80, 36), BLUE),
     ]
-    for second in ACTIONS.values():
+    for second, undo_second in ACTIONS.values():
         under_both = Draw(0.4375, Rect(30, 20, 50, 30), (1, 1, 1, 1))
-        steps += [*opening, *first[0], *second[0], under_both, *second[1], *first[1], *probes]
+        steps += [*opening, *first, *second, under_both, *undo_second, *undo_first, *probes]
         steps += [DepthFunc(GL.LESS), ExpectDepth(), ExpectColor()]
     return [*steps, *clear_to(0.25), ExpectDepth(0.25)]

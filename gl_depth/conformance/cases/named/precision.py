@@ -1,7 +1,6 @@
 """How exactly depth is stored and read."""
 
 import math
-from collections.abc import Callable
 
 from .vocabulary import *
 
@@ -106,7 +105,7 @@ def clear_near_one_is_not_one(target: Target) -> Steps:
     ]
 
 
-@case(Rule.DEPTH_KEEPS_PRECISION, over=STATE_ONLY, each={x: GETTERS[x] for x in GETTERS if x != "boolean"})
+@case(Rule.DEPTH_KEEPS_PRECISION, over=STATE_ONLY, each=[x for x in GETTERS if x != "Boolean"])
 def queried_value(getter: Getter) -> Steps:
     """A query of the clear value keeps every bit of a float32."""
     return [

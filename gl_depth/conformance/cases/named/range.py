@@ -1,7 +1,5 @@
 """The depth range, depth clamp, clip control and polygon offset."""
 
-from dataclasses import replace
-
 from .vocabulary import *
 
 # The range that is set, and where it puts a z of 0.25.
@@ -30,9 +28,8 @@ def is_reported(getter: Getter) -> Steps:
 
 
 @case(Rule.RANGE_MAPS_DEPTH, over=KEY_FORMATS + WINDOW, each=_RANGES)
-def maps_depth(mapping: tuple[Step, float]) -> Steps:
+def maps_depth(call: Step, depth: float) -> Steps:
     """A new range moves the next draw's depth, and not the last one's."""
-    call, depth = mapping
     return [*OVERWRITE, Draw(0.25, LEFT), call, Draw(0.25, RIGHT), ExpectDepth(depth, RIGHT)]
 
 
@@ -55,10 +52,16 @@ def clip_control_acts_at_once() -> Steps:
     over=KEY_FORMATS,
     each={"full": (0.0, 1.0), "narrow": (0.25, 0.75), "reversed": (0.75, 0.25)},
 )
-def clamp_limits_to_range(ends: tuple[float, float]) -> Steps:
+def clamp_limits_to_range(near: float, far: float) -> Steps:
     """Geometry beyond either plane is drawn at that plane's end of the range, if the mask allows."""
-    clamped = [*OVERWRITE, Enable(GL.DEPTH_CLAMP), DepthRange(*ends), Draw(-0.25, INNER), Draw(1.25, BESIDE)]
-    return [*clamped, DepthMask(False), Draw(2.0), ExpectDepth(ends[0], INNER), ExpectDepth(ends[1], BESIDE)]
+    clamped = [
+        *OVERWRITE,
+        Enable(GL.DEPTH_CLAMP),
+        DepthRange(near, far),
+        Draw(-0.25, INNER),
+        Draw(1.25, BESIDE),
+    ]
+    return [*clamped, DepthMask(False), Draw(2.0), ExpectDepth(near, INNER), ExpectDepth(far, BESIDE)]
 
 
 @case(Rule.DEPTH_IS_CLAMPED, over=DEPTH_FORMATS)
@@ -125,7 +128,7 @@ def perspective_triangles_cross() -> Steps:
     ]
 
 
-@case(Rule.OFFSET_MOVES_DEPTH, over=KEY_FORMATS, each={"points": "points", "lines": "lines"})
+@case(Rule.OFFSET_MOVES_DEPTH, over=KEY_FORMATS, each=("points", "lines"))
 def offset_spares(primitive: str) -> Steps:
     """Points and lines get no offset, even straight after a sloping polygon that did."""
     offset = [PolygonOffset(1.0, 4096.0), Enable(GL.POLYGON_OFFSET_FILL), Draw(0.25, slope=1 / 128)]
@@ -147,7 +150,7 @@ _OFFSET_SWITCHES = {
 @case(
     Rule.OFFSET_MOVES_DEPTH,
     over=[Target("d16"), Target("d32f")],
-    each={x: x for x in _OFFSET_SWITCHES if x != "triangles"},
+    each=[x for x in _OFFSET_SWITCHES if x != "triangles"],
     apis=("core",),
 )
 def unfilled_polygons_are_offset(primitive: str) -> Steps:
@@ -165,7 +168,7 @@ def unfilled_polygons_are_offset(primitive: str) -> Steps:
 @case(
     Rule.OFFSET_MOVES_DEPTH,
     over=ONE_FORMAT,
-    each={x: x for x in _OFFSET_SWITCHES if x != "triangles"},
+    each=[x for x in _OFFSET_SWITCHES if x != "triangles"],
     apis=("core",),
 )
 def unfilled_offset_is_clamped(primitive: str) -> Steps:
@@ -189,11 +192,11 @@ def shader_sees_the_range() -> Steps:
     over=[Target("d24s8"), Target("d32f")],
     each={"narrow": (0.375, 0.625), "reversed": (0.75, 0.5)},
 )
-def clamp_follows_clip_control(ends: tuple[float, float]) -> Steps:
+def clamp_follows_clip_control(near: float, far: float) -> Steps:
     """With depth from 0 to 1 in clip space, geometry and shader depth are clamped to the same range."""
-    state = [*OVERWRITE, ClipControl(GL.ZERO_TO_ONE), Enable(GL.DEPTH_CLAMP), DepthRange(*ends)]
+    state = [*OVERWRITE, ClipControl(GL.ZERO_TO_ONE), Enable(GL.DEPTH_CLAMP), DepthRange(near, far)]
     written = [Draw(z, Rect(0, y, 3, 2), shader="writes-depth") for z, y in ((0.125, 0), (0.875, 2))]
-    return [*state, Draw(0.25, INNER), Draw(1.25, BESIDE), *written, ExpectDepth(ends[0], INNER)]
+    return [*state, Draw(0.25, INNER), Draw(1.25, BESIDE), *written, ExpectDepth(near, INNER)]
 
 
 @case(Rule.OFFSET_MOVES_DEPTH, over=[Target("d16"), Target("d24s8")])
@@ -220,7 +223,7 @@ def shader_divides_by_w() -> Steps:
     return [*OVERWRITE, Draw(0.75, INNER, shader="depth-over-w"), ExpectDepth(0.375, INNER)]
 
 
-@case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each={x: x for x in ("plain", "writes-depth")}, apis=("core",))
+@case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each=("plain", "writes-depth"), apis=("core",))
 def sprites_keep_their_size(shader: str) -> Steps:
     """A point sized by gl_PointSize writes its depth over its whole area."""
     sprites = Draw(0.25, Rect(4, 4, 16, 12), primitive="wide-points", shader=shader, sized_by_shader=True)

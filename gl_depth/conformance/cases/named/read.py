@@ -1,11 +1,8 @@
 """The suite's own read paths for depth and stencil. Other cases use only a path that passes here."""
 
-from collections.abc import Iterator
 from functools import partial
-from typing import get_args
 
-from gl_depth._driver.features import APIS, Api, Driver
-from gl_depth.conformance.language.case import RECIPES, Case
+from gl_depth._driver.features import APIS, Driver
 
 from .vocabulary import *
 

@@ -1,11 +1,5 @@
 """A depth texture as shaders see it."""
 
-from dataclasses import replace
-from typing import get_args
-
-from gl_depth._driver.features import Api
-
-from .matrix import Variants, case_matrix
 from .vocabulary import *
 
 _KEY_TEXTURES = varied(KEY_FORMATS, storage="texture")
@@ -16,7 +10,7 @@ _WELL_INSIDE = Rect(5, 7, 8, 6)
 _LOOKUPS = [lookup for lookup in get_args(Lookup) if lookup != "shadow"]
 
 
-@case(Rule.SHADERS_SEE_DEPTH, over=_TEXTURES, each={x: x for x in _LOOKUPS}, apis=("core", "es"))
+@case(Rule.SHADERS_SEE_DEPTH, over=_TEXTURES, each=_LOOKUPS, apis=("core", "es"))
 def lookup_sees_and_compares(lookup: Lookup) -> Steps:
     """Each kind of lookup gives the depth of the base level, or with a comparison, 1 where that passes."""
     return [
@@ -54,7 +48,7 @@ def _lookups_with(sampling: Sampling) -> Steps:
 @case(
     Rule.SHADERS_SEE_DEPTH,
     over=[*_KEY_TEXTURES, Target("d24", "mip")],
-    each={x: x for x in get_args(Sampling) if x != "plain"},
+    each=[x for x in get_args(Sampling) if x != "plain"],
 )
 def sampling_state_applies(sampling: Sampling) -> Steps:
     """Filters, borders, channels and sampler objects work on depth, as does sampling it while attached."""
@@ -74,12 +68,7 @@ def filtered_comparison_passes() -> Steps:
     return [*_DRAWN, *lookups, ExpectDepth(0.25, INNER)]
 
 
-@case(
-    Rule.SHADERS_SEE_DEPTH,
-    over=ONE_FORMAT,
-    each={x.lower(): x for x in get_args(TextureShape)},
-    apis=("core", "es"),
-)
+@case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each=get_args(TextureShape), apis=("core", "es"))
 def unattached_texture_is_seen(shape: TextureShape) -> Steps:
     """A texture of each shape and format that was only ever uploaded samples and compares as it should."""
     steps: list[ExpectUnattachedTexture] = []
@@ -100,9 +89,8 @@ _LOOKUP_SETS = {
 
 
 @case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each=_LOOKUP_SETS, apis=("core", "es"))
-def every_function_finds_its_texel(lookups: tuple[LookupFamily, TextureShape, bool]) -> Steps:
+def every_function_finds_its_texel(family: LookupFamily, shape: TextureShape, compares: bool) -> Steps:
     """Each texture function heeds its level, bias, gradients, offsets and divisor, on each sampler type."""
-    family, shape, compares = lookups
     step = ExpectMarkedTexels(0.75, "d24s8", shape, GL.LESS if compares else None, family=family)
     return [step, *[replace(step, reference=0.875)] * compares, ExpectDepth(START_DEPTH)]
 
@@ -116,12 +104,7 @@ def _marked(levels: str) -> Steps:
     ]
 
 
-@case(
-    Rule.SHADERS_SEE_DEPTH,
-    over=ONE_FORMAT,
-    each={x: x for x in LEVELS if x != "plain"},
-    apis=("core", "es"),
-)
+@case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each=[x for x in LEVELS if x != "plain"], apis=("core", "es"))
 def only_the_levels_in_use_matter(levels: str) -> Steps:
     """Lookups count from the base level, whatever lies below it and however the levels were given."""
     return _marked(levels)
@@ -130,7 +113,7 @@ def only_the_levels_in_use_matter(levels: str) -> Steps:
 @case(
     Rule.SHADERS_SEE_DEPTH,
     over=[Target(entry_points=x) for x in ("stored", "named-unbound", "viewed")],
-    each={x: x for x in ("plain", "above-larger")},
+    each=("plain", "above-larger"),
     apis=("core", "es"),
 )
 def immutable_levels_are_found(levels: str) -> Steps:
@@ -141,7 +124,7 @@ def immutable_levels_are_found(levels: str) -> Steps:
 @case(
     Rule.SHADERS_SEE_DEPTH,
     over=ONE_FORMAT,
-    each={x: x for x in LEVELS if x.startswith(("above", "was"))},
+    each=[x for x in LEVELS if x.startswith(("above", "was"))],
     apis=("core",),
 )
 def base_level_keeps_its_depth(levels: str) -> Steps:
@@ -179,7 +162,7 @@ def arrays_and_cubes_take_any_format() -> Variants:
         yield api, shape.lower(), ONE_FORMAT[0], [*steps, ExpectDepth(START_DEPTH)]
 
 
-@case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each={"2d": "2D", "2darray": "2DArray"}, apis=("core",))
+@case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each=("2D", "2DArray"), apis=("core",))
 def border_is_compared(shape: TextureShape) -> Steps:
     """A border that is neither 0 nor 1 passes a nearer reference and fails a farther one, in each format."""
     formats = [x for x in _REQUIRED if shape == "2D" or x in ("d16", "d32fs8")]
@@ -187,12 +170,7 @@ def border_is_compared(shape: TextureShape) -> Steps:
     return [*lookups, ExpectDepth(START_DEPTH)]
 
 
-@case(
-    Rule.SHADERS_SEE_DEPTH,
-    over=ONE_FORMAT,
-    each={x.lower(): x for x in ("2D", "2DArray", "Cube")},
-    apis=("core", "es"),
-)
+@case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each=("2D", "2DArray", "Cube"), apis=("core", "es"))
 def incomplete_texture_gives_zero(shape: TextureShape) -> Steps:
     """A texture that lacks an image gives 0, even to a comparison that its depth would pass."""
     funcs = [GL.LESS, None] if shape == "2D" else [GL.LESS]

@@ -1,7 +1,5 @@
 """The depth test."""
 
-from dataclasses import replace
-
 from .vocabulary import *
 
 _STRIPES = [Rect(x, 1, 7, 22) for x in (1, 9, 17, 25)]

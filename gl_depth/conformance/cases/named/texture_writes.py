@@ -1,13 +1,8 @@
 """Each kind of depth write, on each kind of texture."""
 
-from collections.abc import Iterator
 from itertools import cycle, islice
 from typing import cast
 
-from gl_depth._driver.features import Api
-from gl_depth._driver.formats import FormatName
-
-from .matrix import Variants, case_matrix
 from .vocabulary import *
 
 _BOTH = DEPTH | STENCIL

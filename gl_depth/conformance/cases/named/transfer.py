@@ -1,7 +1,5 @@
 """Uploads and reads in each type. `combined/transfer` pairs them with everything else."""
 
-from typing import get_args
-
 from .vocabulary import *
 
 _IN_TEXTURES = [target for target in TEXTURES if target.format != "d32"]
@@ -56,7 +54,7 @@ def rarer_textures_hold_depth() -> Steps:
 @case(
     Rule.TRANSFERS_KEEP_DEPTH,
     over=[Target("d16", "texture", size=(13, 6)), Target("d32f", "layer", size=(13, 6))],
-    each={x: x for x in get_args(Packing)},
+    each=get_args(Packing),
     apis=("core", "es"),
 )
 def uploads_follow_the_packing(packing: Packing, target: Target) -> Steps:
@@ -69,7 +67,7 @@ def uploads_follow_the_packing(packing: Packing, target: Target) -> Steps:
 @case(
     Rule.TRANSFERS_KEEP_DEPTH,
     over=[Target("d16", "texture", size=(13, 6)), Target("d24s8", "layer", size=(13, 6))],
-    each={x: x for x in get_args(Packing)},
+    each=get_args(Packing),
     apis=("core",),
 )
 def reads_follow_the_packing(packing: Packing) -> Steps:

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple, get_args
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FORMATS
-from gl_depth.conformance.language.case import (
-    CLEAR_COLOR,
-    CLEAR_STENCIL,
-    START_COLOR,
-    START_DEPTH,
-    START_STENCIL,
-    case,
-)
+from gl_depth._driver.features import Api
+from gl_depth._driver.formats import FORMATS, FormatName
+from gl_depth.conformance.language.case import *
 from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.language.steps import *
 from gl_depth.conformance.language.target import Rect, Target
@@ -76,13 +70,8 @@ LEFT, RIGHT = Rect(0, 0, 20, 24), Rect(20, 0, 20, 24)
 
 TEST_ON = Enable(GL.DEPTH_TEST)
 OVERWRITE: Steps = [TEST_ON, DepthFunc(GL.ALWAYS)]
-GETTERS: dict[str, Getter] = {
-    "boolean": "Boolean",
-    "integer": "Integer",
-    "integer64": "Integer64",
-    "float": "Float",
-    "double": "Double",
-}
+GETTERS = get_args(Getter)
+WHITE, BLACK = (1, 1, 1, 1), (0, 0, 0, 0)
 FUNCS = {
     func.name.lower(): func
     for func in (GL.NEVER, GL.LESS, GL.EQUAL, GL.LEQUAL, GL.GREATER, GL.NOTEQUAL, GL.GEQUAL, GL.ALWAYS)

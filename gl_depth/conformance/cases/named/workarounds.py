@@ -1,17 +1,11 @@
 """Kinds of work that apps, browsers and emulators have had to steer around in drivers."""
 
 from itertools import product
-from typing import get_args
 
-from gl_depth._driver.features import Api
-
-from .matrix import Variants, case_matrix
 from .vocabulary import *
 
 _BOTH: tuple[Api, ...] = ("core", "es")
 _TEXTURE = Target("d24s8", "texture")
-_BLACK: Color = (0, 0, 0, 0)
-_WHITE: Color = (1, 1, 1, 1)
 
 
 @case_matrix(Rule.COMMANDS_KEEP_ORDER)
@@ -24,7 +18,7 @@ def state_outlasts() -> Variants:
         steps += [ClearDepth(0.25), replace(draw, z=0.75, rect=INNER)]
         steps += [Despite(name, (replace(draw, rect=LEFT, color=RED),))]
         steps += scissored(BESIDE, Despite(name, (Clear(DEPTH), replace(draw, rect=Rect(0, 0, 40, 9)))))
-        steps += [DepthMask(False), Despite(name, (Clear(DEPTH), replace(draw, z=0.375, color=_WHITE)))]
+        steps += [DepthMask(False), Despite(name, (Clear(DEPTH), replace(draw, z=0.375, color=WHITE)))]
         steps += [ExpectDepth(0.25, Rect(21, 9, 17, 12))]
         target = _TEXTURE
         if name == "no-multisample":  # a resolve may show one sample alone
@@ -46,7 +40,7 @@ def outlives_other_buffer_clears() -> Steps:
 def blends_with_what_is_behind() -> Steps:
     """A blended draw is tested and written like any other, and hides nothing that came before it."""
     steps: Steps = [
-        ClearColor(_BLACK),
+        ClearColor(BLACK),
         Clear(EVERYTHING),
         TEST_ON,
         Draw(0.75, Rect(0, 0, 40, 20), (1, 1, 0, 1)),
@@ -55,7 +49,7 @@ def blends_with_what_is_behind() -> Steps:
         rect = Rect(10 * turn, 2, 10, 22)
         panes = (Draw(0.5, rect, BLUE), Draw(0.625, rect, RED), Draw(0.25, Rect(10 * turn, 8, 5, 8), RED))
         steps += [Blended(how, panes)]
-    return [*steps, ExpectColor(_WHITE, Rect(0, 2, 10, 18)), ExpectDepth(0.25, Rect(10, 8, 5, 8))]
+    return [*steps, ExpectColor(WHITE, Rect(0, 2, 10, 18)), ExpectDepth(0.25, Rect(10, 8, 5, 8))]
 
 
 @case(Rule.TEST_COMPARES, over=[Target("d24s8"), Target("d32f", samples=4)], apis=_BOTH)
@@ -67,12 +61,7 @@ def query_spans_a_pass() -> Steps:
     return [TEST_ON, ClearDepth(0.75), *passes, *scissored(LEFT, *passes), ExpectDepth(0.25, INNER)]
 
 
-@case(
-    Rule.DISCARD_WRITES_NOTHING,
-    over=ONE_FORMAT,
-    each={"plain": "plain", "writes-depth": "writes-depth"},
-    apis=_BOTH,
-)
+@case(Rule.DISCARD_WRITES_NOTHING, over=ONE_FORMAT, each=("plain", "writes-depth"), apis=_BOTH)
 def discards_whatever_is_written(shader: str) -> Steps:
     """Each mix of depth, colour and stencil writes, from which a GPU decides whether it can test early."""
     depths = [
@@ -84,15 +73,15 @@ def discards_whatever_is_written(shader: str) -> Steps:
     stencils += [(Enable(GL.STENCIL_TEST), StencilMask(mask)) for mask in (0, 0xFF)]
     steps: Steps = [TEST_ON, Draw(0.25, LEFT), StencilFunc(GL.ALWAYS, 0x11)]
     steps += [StencilOp(GL.KEEP, GL.INVERT, GL.REPLACE)]
-    for row, (depth, stencil, colors) in enumerate(product(depths, stencils, (_WHITE, _BLACK))):
+    for row, (depth, stencil, colors) in enumerate(product(depths, stencils, (WHITE, BLACK))):
         draw = Draw(0.5, Rect(0, row, 40, 1), RED, shader=shader, kill="discard-stripes")
         steps += [*depth, *stencil, ColorMask(colors), draw]
     # Not every driver can read stencil, so it is shown in colour too.
-    shown = [ExpectColor(), StencilMask(0), StencilFunc(GL.EQUAL, 0x11), ColorMask(_WHITE), Draw(0.5)]
+    shown = [ExpectColor(), StencilMask(0), StencilFunc(GL.EQUAL, 0x11), ColorMask(WHITE), Draw(0.5)]
     return [*steps, *shown, StencilMask(0xFF), ExpectDepth(START_DEPTH, Rect(21, 0, 1, 24))]
 
 
-@case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each={x: x for x in PHRASINGS}, apis=_BOTH)
+@case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each=list(PHRASINGS), apis=_BOTH)
 def shader_depth_in_other_words(phrasing: str) -> Steps:
     """However a shader comes to its gl_FragDepth, that is what is tested and written."""
     draw = RephrasedDraw(0.375, shader=PHRASINGS[phrasing][0], phrasing=phrasing)
@@ -214,7 +203,7 @@ def samples_survive_without_color() -> Variants:
     for label, (apis, draw) in _DEPTH_ONLY.items():
         steps = [
             TEST_ON,
-            ColorMask(_BLACK),
+            ColorMask(BLACK),
             *draw,
             ExpectDepth(START_DEPTH, BESIDE),
             ExpectDepth(sampled=True),
