@@ -66,8 +66,9 @@ def small_parts(rect: Rect) -> list[Rect]:
 
 @dataclass(frozen=True)
 class Step:
-    """A step needs a `function` or `words`, which name it. The rest has defaults that suit most steps."""
+    """A step needs a `function` or words, which name it. The rest has defaults that suit most steps."""
 
+    wording: ClassVar[str] = ""  # its words, where they are fixed but for fields in braces
     requires: ClassVar[tuple[Feature, ...]] = ()  # whatever its fields hold
     needs_framebuffer: ClassVar[bool] = True
     writes_pixels: ClassVar[bool] = True
@@ -119,7 +120,7 @@ class Step:
 
     def words(self) -> str:
         """What follows the function in its label. They give no depth or place, which other cases change."""
-        return ""
+        return self.wording.format_map(vars(self))
 
     def label(self, function: str = "") -> str:
         """Its name in a sentence, with `function` if that was called in place of its own."""

@@ -211,9 +211,7 @@ class ConditionFails(Group):
     steps: tuple[Step, ...]
     function = "glBeginConditionalRender"
     requires = (Feature.DESKTOP, Feature.GL3)
-
-    def words(self) -> str:
-        return "on a query that counted nothing"
+    wording = "on a query that counted nothing"
 
 
 # Other GLSL for what a shader does: that shader, and the words for the difference.
@@ -259,12 +257,10 @@ class Blended(Group):
 
     how: Blend
     steps: tuple[Draw, ...]
+    wording = "{how} blending"
 
     def needs(self) -> set[Feature]:
         return {Feature.GL3} if self.how == "max" else set()
-
-    def words(self) -> str:
-        return f"{self.how} blending"
 
 
 @dataclass(frozen=True)
@@ -273,6 +269,4 @@ class Counted(Group):
 
     steps: tuple[Step, ...]
     requires = (Feature.GL3,)
-
-    def words(self) -> str:
-        return "one occlusion query"
+    wording = "one occlusion query"

@@ -48,7 +48,7 @@ class Expectation(Step):
         return {}
 
     def words(self) -> str:
-        return "a read" * bool(self.reads)
+        return "a read" if self.reads else super().words()
 
     def code(self) -> str:
         return phrase("read", self.reads, self._place()) if self.is_plain_read else super().code()
@@ -237,12 +237,10 @@ class ExpectState(Expectation):
     value: float | tuple[float, ...] | None = None
     getter: Getter = "Float"
     needs_framebuffer = False
+    wording = "glGet{getter}v({name!r})"
 
     def needs(self) -> set[Feature]:
         return {"Double": {Feature.DESKTOP}, "Integer64": {Feature.INTEGER64}}.get(self.getter, set())
-
-    def words(self) -> str:
-        return f"glGet{self.getter}v({self.name!r})"
 
 
 @dataclass(frozen=True)

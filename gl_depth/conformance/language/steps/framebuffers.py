@@ -33,14 +33,12 @@ class SwapAttachments(Step):
     """Framebuffers 0 and 1 exchange their images."""
 
     binds_framebuffer = True
+    wording = "attaching other images"
 
     def applies(self, bound: Image, source: Image) -> bool:
         return all(x.format and x.storage in ("renderbuffer", "texture") for x in (bound, source)) and (
             bound is not source and bound.is_packed == source.is_packed
         )
-
-    def words(self) -> str:
-        return "attaching other images"
 
 
 @dataclass(frozen=True)
@@ -49,14 +47,12 @@ class Resize(Step):
 
     size: Size
     resizes = True
+    wording = "new storage for the attachments"
 
     def applies(self, bound: Image, source: Image) -> bool:
         # On ES a multisample texture is immutable.
         mutable = bound.storage == "renderbuffer" or (bound.storage == "texture" and not bound.samples)
         return mutable and bound.format is not None
-
-    def words(self) -> str:
-        return "new storage for the attachments"
 
 
 @dataclass(frozen=True)
@@ -86,12 +82,10 @@ class InvalidateSource(Step):
 
     function = "glInvalidateFramebuffer"
     requires = (Feature.FRAMEBUFFERS, Feature.INVALIDATE)
+    wording = "of GL_READ_FRAMEBUFFER"
 
     def applies(self, bound: Image, source: Image) -> bool:
         return source.storage not in ("window", "layered") and source is not bound
-
-    def words(self) -> str:
-        return "of GL_READ_FRAMEBUFFER"
 
 
 @dataclass(frozen=True)
@@ -100,9 +94,7 @@ class SwitchContext(Step):
 
     context: int
     needs_framebuffer = writes_pixels = False
-
-    def words(self) -> str:
-        return "a switch of context"
+    wording = "a switch of context"
 
     def code(self) -> str:
         return f"a switch to context {self.context}"

@@ -194,12 +194,10 @@ class AttachOver(Step):
 
     stand_in: StandIn
     requires = (Feature.GL3,)
+    wording = "attaching the depth image in place of a {stand_in}"
 
     def applies(self, bound: Image, source: Image) -> bool:
         return _is_attached(bound)
-
-    def words(self) -> str:
-        return f"attaching the depth image in place of a {self.stand_in}"
 
 
 @dataclass(frozen=True)
@@ -209,12 +207,10 @@ class ClearLayered(Step):
     depth: float
     function = "glClearBufferfv"
     requires = (Feature.LAYERED,)
+    wording = "of a layered attachment"
 
     def applies(self, bound: Image, source: Image) -> bool:
         return bound.storage in ("face", "cube-array", "mip-layer")
-
-    def words(self) -> str:
-        return "of a layered attachment"
 
 
 @dataclass(frozen=True)

@@ -45,9 +45,7 @@ class NewList(Block):
 
     mode: GL = GL.COMPILE
     function = "glNewList"
-
-    def words(self) -> str:
-        return f"with {self.mode!r}"
+    wording = "with {mode!r}"
 
 
 @dataclass(frozen=True)

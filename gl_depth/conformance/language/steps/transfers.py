@@ -214,6 +214,7 @@ class GenerateMipmap(Step):
     """Fill the bound texture's smaller levels from level 0. ES allows that for colour alone."""
 
     named: bool = False
+    wording = "of depth"
 
     def applies(self, bound: Image, source: Image) -> bool:
         return bound.storage == "mip" and bound.is_texture and not bound.is_packed
@@ -224,6 +225,3 @@ class GenerateMipmap(Step):
     @property
     def function(self) -> str:
         return "glGenerateTextureMipmap" if self.named else "glGenerateMipmap"
-
-    def words(self) -> str:
-        return "of depth"
