@@ -94,9 +94,6 @@ class DriverReceiver(Receiver):
             self._second.close()
         self.context.close()
 
-    def objects(self) -> Objects:
-        return Objects(self.gl)
-
     def _link(self, sources: dict[GL, str]) -> int:
         """Always traced, since a second look would find the program already made."""
         self.gl.hold_errors()

@@ -45,8 +45,8 @@ class Receiver(ABC):
     def _link(self, sources: dict[GL, str]) -> int:
         return self.objects().program(sources, binds_output=self.driver.api != "es")
 
-    @abstractmethod
-    def objects(self) -> Objects: ...
+    def objects(self) -> Objects:
+        return Objects(self.gl)
 
     @abstractmethod
     def make_current(self) -> None: ...

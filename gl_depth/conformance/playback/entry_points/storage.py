@@ -55,14 +55,14 @@ class Immutable(CallRewriter):
     def _set(self, target: GL, name: GL, value: int) -> None:
         self.gl.glTexParameteri(target, name, value)
 
-    def glTexImage1D(self, target: GL, level: int, internal: GL, *rest: Any) -> None:
-        self._image(target, level, internal, rest[:1], rest[2:])
-
     def glTexImage2D(self, target: GL, level: int, internal: GL, *rest: Any) -> None:
-        self._image(target, level, internal, rest[:2], rest[3:])
+        size, data = rest[:-4], rest[-3:]  # with the border between them
+        if (binding := binding_of(target)) in self._waiting:
+            self._store(binding, self._waiting[binding], internal, size)
+        if data[-1] is not None or self.bound.get(GL.PIXEL_UNPACK_BUFFER):
+            getattr(self.gl, f"glTexSubImage{len(size)}D")(target, level, *[0] * len(size), *size, *data)
 
-    def glTexImage3D(self, target: GL, level: int, internal: GL, *rest: Any) -> None:
-        self._image(target, level, internal, rest[:3], rest[4:])
+    glTexImage1D = glTexImage3D = glTexImage2D
 
     def glCopyTexImage2D(self, target: GL, level: int, internal: GL, *rest: int) -> None:
         self.gl.glCopyTexSubImage2D(target, level, 0, 0, *rest[:4])
@@ -74,12 +74,6 @@ class Immutable(CallRewriter):
         self._store(target, samples, internal, rest[:-1], rest[-1])
 
     glTexImage3DMultisample = glTexStorage2DMultisample = glTexImage2DMultisample
-
-    def _image(self, target: GL, level: int, internal: GL, size: tuple[int, ...], data: Any) -> None:
-        if (binding := binding_of(target)) in self._waiting:
-            self._store(binding, self._waiting[binding], internal, size)
-        if data[-1] is not None or self.bound.get(GL.PIXEL_UNPACK_BUFFER):
-            getattr(self.gl, f"glTexSubImage{len(size)}D")(target, level, *[0] * len(size), *size, *data)
 
     def _store(self, target: GL, count: int, internal: GL, size: tuple[int, ...], *fixed: int) -> None:
         """`count` is of samples if their locations are `fixed` or not, and otherwise of levels."""
