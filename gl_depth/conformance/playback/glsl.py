@@ -130,6 +130,10 @@ def _program(stages: dict[GL, str]) -> Program:
     )
 
 
+def vector(parts: list[str], kind: str = "vec") -> str:
+    return f"{kind}{len(parts)}({', '.join(parts)})" if parts[1:] else parts[0]
+
+
 def _main(declarations: str, *statements: str) -> str:
     return f"{declarations}void main() {{ {' '.join(filter(None, statements))} }}\n"
 

@@ -8,13 +8,11 @@ from __future__ import annotations
 import functools
 from dataclasses import replace
 
-import numpy as np
-
 from gl_depth._driver.enums import GL
-from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language import steps as s
 
-from . import glsl, unattached_textures
+from .glsl import Program, bits_program, vector
+from .unattached_textures import UnattachedTexture
 
 _SIDE, _LEVELS = 16, 3
 # For each level, the corner between its 2 x 2 marked texels. A lookup there may round either way.
@@ -33,40 +31,28 @@ _FIRST_SIDES = {
 _SAME = "float same(vec4 v) { return v == vec4(v.x) ? v.x : -1.0; }\n"
 
 
-def upload(objects: Objects, step: s.ExpectMarkedTexels) -> None:
-    """Leave a new texture bound."""
-    gl, binding = objects.gl, unattached_textures.new_texture(objects, step)
+def upload(texture: UnattachedTexture, step: s.ExpectMarkedTexels) -> None:
     layers, marked = _LAYERS.get(step.shape, (1, 0))
     is_line, levels = "1D" in step.shape, 1 if step.shape == "2DRect" else _LEVELS
     base = int(step.levels.startswith("above"))
     if levels > 1:
-        gl.glTexParameteri(
-            binding, GL.TEXTURE_MAX_LEVEL, (base + levels - 1) * (step.levels != "grown-chain")
-        )
-        gl.glTexParameteri(binding, GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
+        texture.set(GL.TEXTURE_MAX_LEVEL, (base + levels - 1) * (step.levels != "grown-chain"))
+        texture.set(GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
     if side := _FIRST_SIDES.get(step.levels):
-        earlier = np.zeros((layers, 1 if is_line else side, side))
-        unattached_textures.store(objects, step, 0, earlier, as_color=step.levels.endswith("color"))
+        texture.store(0, texture.texels(layers, side, 0.0), as_color=step.levels.endswith("color"))
     if base or step.levels == "base-moved-back":
-        gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, 1)
+        texture.set(GL.TEXTURE_BASE_LEVEL, 1)
     for level in range(levels)[:: -1 if step.levels == "smallest-first" else 1]:
-        side = _SIDE >> level
-        depths = np.full((layers, 1 if is_line else side, side), step.depth / 8)
+        depths = texture.texels(layers, _SIDE >> level, step.depth / 8)
         for x, y in _MARKS[level : level + 1]:
             depths[marked, slice(None) if is_line else slice(y - 1, y + 1), x - 1 : x + 1] = step.depth
-        unattached_textures.store(objects, step, base + level, depths)
+        texture.store(base + level, depths)
     if step.levels == "base-moved-back":
-        gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, 0)
+        texture.set(GL.TEXTURE_BASE_LEVEL, 0)
     elif step.levels == "above-later":
-        unattached_textures.store(
-            objects, step, 0, np.zeros((layers, 1 if is_line else 2 * _SIDE, 2 * _SIDE))
-        )
+        texture.store(0, texture.texels(layers, 2 * _SIDE, 0.0))
     elif step.levels == "grown-chain":
-        gl.glTexParameteri(binding, GL.TEXTURE_MAX_LEVEL, levels - 1)
-
-
-def _vector(parts: list[str], kind: str = "vec") -> str:
-    return f"{kind}{len(parts)}({', '.join(parts)})" if parts[1:] else parts[0]
+        texture.set(GL.TEXTURE_MAX_LEVEL, levels - 1)
 
 
 def _call(overload: s.Overload, shape: s.TextureShape, compares: bool, column: int, is_far: bool) -> str:
@@ -77,9 +63,9 @@ def _call(overload: s.Overload, shape: s.TextureShape, compares: bool, column: i
     offset = (_FAR_OFFSET if is_far else _OFFSET)[:axes] if "Offset" in function else (0,) * axes
     texel = [mark - shift for mark, shift in zip(_MARKS[level], offset, strict=False)]
     layer = ["1"] * ("Array" in shape)
-    last = [_vector(list(map(str, offset)), "ivec")] * ("Offset" in function)
+    last = [vector(list(map(str, offset)), "ivec")] * ("Offset" in function)
     if "Fetch" in function:
-        arguments = [_vector([*map(str, texel), *layer], "ivec"), *["1"] * level, *last]
+        arguments = [vector([*map(str, texel), *layer], "ivec"), *["1"] * level, *last]
         return f"{function}(image, {', '.join(arguments)}).r"
 
     # A cube's direction is twice the unit one, so that its face is 4 wide.
@@ -97,10 +83,10 @@ def _call(overload: s.Overload, shape: s.TextureShape, compares: bool, column: i
         place += ["0.0"] * (shape == "1D") + ["reference"]
     if "Proj" in function:
         place += ["0.0"] * (3 - len(place)) * overload.wide + ["1.0"]
-    arguments = [_vector(place[:4]) + " * 2.0" * ("Proj" in function), *place[4:]]
+    arguments = [vector(place[:4]) + " * 2.0" * ("Proj" in function), *place[4:]]
     arguments += ["reference"] * (compares and gathers) + ["1.0"] * ("Lod" in function)
     if "Grad" in function:  # each gradient decides in half of the rows
-        arguments += [f"{_vector(slopes[0])} * low", f"{_vector(slopes[1])} * (1.0 - low)"]
+        arguments += [f"{vector(slopes[0])} * low", f"{vector(slopes[1])} * (1.0 - low)"]
     if function.endswith("Offsets"):  # each gives the lower left of its four texels
         corners = (f"ivec2({offset[0] + x}, {offset[1] + y})" for x in (0, 1) for y in (0, 1))
         last = [f"ivec2[4]({', '.join(corners)})"]
@@ -109,7 +95,7 @@ def _call(overload: s.Overload, shape: s.TextureShape, compares: bool, column: i
     return f"same({call})" if gathers else call if compares else f"{call}.r"
 
 
-def lookups(step: s.ExpectMarkedTexels) -> glsl.Program:
+def lookups(step: s.ExpectMarkedTexels) -> Program:
     """Each column of pixels shows one overload. All are made everywhere, so that derivatives are defined."""
     return _lookups(step.family, step.shape, bool(step.func), tuple(step.overloads))
 
@@ -117,7 +103,7 @@ def lookups(step: s.ExpectMarkedTexels) -> glsl.Program:
 @functools.cache
 def _lookups(
     family: s.LookupFamily, shape: s.TextureShape, compares: bool, overloads: tuple[s.Overload, ...]
-) -> glsl.Program:
+) -> Program:
     statements = ["int column = int(gl_FragCoord.x);", "float low = float(gl_FragCoord.y < 2.0);"]
     statements += ["float found, shown = 0.0;"]
     for column, overload in enumerate(overloads):
@@ -125,7 +111,7 @@ def _lookups(
         statements += [f"found = {call};", f"shown = column == {column} ? found : shown;"]
     declarations = "uniform float reference;\n" * compares + _SAME * family.startswith("gather")
     sampler = f"sampler{shape}{'Shadow' * compares}"
-    program = glsl.bits_program(sampler, "shown", declarations, " ".join(statements))
+    program = bits_program(sampler, "shown", declarations, " ".join(statements))
     if family == "shadow-lod":
         return replace(program, extension=s.SHADOW_LOD)
     return replace(program, versions=(430, 320)) if family == "array-offset" else program

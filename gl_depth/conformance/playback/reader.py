@@ -14,10 +14,11 @@ from gl_depth.conformance.oracle.grid import Plane
 from gl_depth.conformance.oracle.model import SWITCHES
 from gl_depth.conformance.oracle.reads import Read
 
-from . import glsl, marked_textures, unattached_textures
+from . import glsl, marked_textures
 from .case_context import CaseContext
 from .depth_test_reader import DepthTestReader
 from .pixel_data import defined, layout_of, memory_for, pixel_store, pointer_into_buffer
+from .unattached_textures import UnattachedTexture, comparing
 
 _TRANSFERS = {
     "depth": (GL.DEPTH_COMPONENT, GL.FLOAT),
@@ -73,7 +74,7 @@ class Reader:
         if direct := chosen.get("direct"):
             with self._reading():
                 for plane in direct:
-                    self._read_pixels(self._read(plane, rect), plane)
+                    self._check(plane, rect, holder=plane)
         if copied := chosen.get("copy"):
             self._expect_copied(copied, rect)
         if "sampler" in chosen:
@@ -104,9 +105,7 @@ class Reader:
                             GL.TEXTURE_2D, GL.DEPTH_STENCIL_TEXTURE_MODE, GL.STENCIL_INDEX
                         )
                     self._sample(glsl.looking_up(GL.TEXTURE_2D, "fetch" if plane == "depth" else "stencil"))
-                self._read_pixels(
-                    self._read(plane, rect, after_blit=True), "color" if self.ctx.is_es else plane
-                )
+                self._check(plane, rect, holder="color" if self.ctx.is_es else plane, after_blit=True)
 
     def _expect_tested(self, plane: Plane, rect: Rect | None) -> None:
         self.receiver.require_bytes_of_color(self.attached.image)
@@ -114,10 +113,10 @@ class Reader:
         with self._reading(_FOR_COPIES):
             if plane == "depth":
                 with bracket.depth():
-                    self._read_pixels(self._read(plane, rect, tested=True), "color")
+                    self._check(plane, rect, tested=True)
                 return
             for bit in bracket.stencil():
-                self._read_pixels(self._read(plane, rect, mask=bit), "color")
+                self._check(plane, rect, mask=bit)
 
     def expect_sampled(self, rect: Rect | None) -> None:
         """Check the attached depth texture itself, and each of its samples, as a shader sees them."""
@@ -132,24 +131,20 @@ class Reader:
             for sample in range(self.receiver.samples(image.samples) or 1):
                 self._sample(glsl.looking_up(binding, "fetch", image.layer), index=sample or image.level)
                 how = f"sample {sample} of the " if image.samples else "sampled "
-                self._read_pixels(self._read("depth", rect, how, sample=sample), "color")
+                self._check("depth", rect, how, sample=sample)
 
     def expect_lookup(self, step: s.ExpectLookup) -> None:
         gl, binding, image, func = self.gl, self.attached.binding, self.attached.image, step.comparison
-        settings: dict[GL, int] = (
-            {GL.TEXTURE_COMPARE_MODE: GL.COMPARE_REF_TO_TEXTURE, GL.TEXTURE_COMPARE_FUNC: func}
-            if func
-            else {}
-        )
+        settings = comparing(func)
         with self._reading(_FOR_SAMPLING):
             if step.sampling == "sampler":  # whose state, and not the texture's, must then count
                 gl.glBindSampler(0, sampler := self.objects.generate("Sampler"))
                 for name, value in (settings | dict.fromkeys(_FILTERS, GL.NEAREST)).items():
                     gl.glSamplerParameteri(sampler, name, value)
                 settings = {} if func else {GL.TEXTURE_COMPARE_MODE: GL.COMPARE_REF_TO_TEXTURE}
-            settings |= _SETTINGS.get(step.sampling, {}) | (
-                {GL.TEXTURE_BASE_LEVEL: image.level} if image.level else {}
-            )
+            settings |= _SETTINGS.get(step.sampling, {})
+            if image.level:
+                settings[GL.TEXTURE_BASE_LEVEL] = image.level
             with self._bound_with(settings):
                 if step.sampling == "border":
                     gl.glTexParameterfv(binding, GL.TEXTURE_BORDER_COLOR, (c_float * 4)(s.BORDER))
@@ -157,30 +152,29 @@ class Reader:
                     gl.glTextureBarrier()
                 shaders = glsl.looking_up(binding, step.lookup, image.layer, bool(func), step.sampling)
                 self._sample(shaders, in_place=step.sampling == "attached", reference=step.reference)
-                path = {"comparison": func and (func, step.reference), "border": step.sampling == "border"}
-                path["filtered"] = step.sampling == "linear"
-                self._read_pixels(
-                    self._read("depth", step.rect, "compared " if func else "sampled ", sample=0, **path),
-                    "color",
-                )
+                path: dict[str, Any] = {"comparison": func and (func, step.reference), "sample": 0}
+                path |= {"border": step.sampling == "border", "filtered": step.sampling == "linear"}
+                self._check("depth", step.rect, "compared " if func else "sampled ", **path)
                 if step.sampling == "attached":
                     self.objects.attach(GL.COLOR_ATTACHMENT0, self.attached.color)
 
     def expect_unattached_texture(self, step: s.ExpectUnattachedTexture) -> None:
-        path = {"comparison": step.func and (step.func, step.reference), "given": (step.format, step.depth)}
-        if isinstance(step, s.ExpectIncomplete):
-            path = {"comparison": step.func and (GL.NEVER, step.reference), "given": (step.format, 0.0)}
+        func, depth = (GL.NEVER, 0.0) if isinstance(step, s.ExpectIncomplete) else (step.func, step.depth)
+        comparison, given = step.func and (func, step.reference), (step.format, depth)
         with self._reading(_FOR_SAMPLING):
+            texture = UnattachedTexture(self.objects, step)
             if isinstance(step, s.ExpectMarkedTexels):
-                marked_textures.upload(self.objects, step)
+                marked_textures.upload(texture, step)
                 shaders = marked_textures.lookups(step)
                 places = {f"{x}: ": Rect(column, 0, 1, 4) for column, x in enumerate(step.overloads)}
             else:
-                unattached_textures.upload(self.objects, step)
-                shaders, places = unattached_textures.lookup(step), {"": Rect(0, 0, 2, 2)}
+                texture.upload()
+                shaders, places = texture.lookup(), {"": Rect(0, 0, 2, 2)}
             self._sample(shaders, reference=step.reference)
             for how, rect in places.items():
-                self._read_pixels(self._read("depth", rect, f"{how}{step.shape} texture's ", **path), "color")
+                self._check(
+                    "depth", rect, f"{how}{step.shape} texture's ", comparison=comparison, given=given
+                )
 
     @contextmanager
     def _bound_with(self, settings: dict[GL, int]) -> Iterator[None]:
@@ -215,8 +209,11 @@ class Reader:
         has_others = len(self.model.grids) > 1
         return Read(plane, rect, how + plane, self.index, has_other_framebuffers=has_others, **path)
 
-    def _read_pixels(self, read: Read, holder: Plane) -> None:
+    def _check(
+        self, plane: Plane, rect: Rect | None, how: str = "", holder: Plane = "color", **path: Any
+    ) -> None:
         """`holder` is the plane of the read framebuffer whose four bytes a pixel have the values."""
+        read = self._read(plane, rect, how, **path)
         memory = memory_for(GL.FLOAT if read.plane == "depth" else GL.UNSIGNED_INT, read.rect[2:])
         call = self.ctx.reading(("glReadPixels", *read.rect, *_TRANSFERS[holder]), read.rect[2:], memory)
         self.receiver.expect_pixels(read, call, memory)

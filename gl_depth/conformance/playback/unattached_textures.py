@@ -41,68 +41,70 @@ _SHAPES: dict[s.TextureShape, _Shape] = {
 }
 
 
-def new_texture(objects: Objects, step: s.ExpectUnattachedTexture) -> GL:
-    """Bind one that compares if the step does, and return its target."""
-    gl, binding = objects.gl, _SHAPES[step.shape].binding
-    objects.texture(binding)
-    if step.func:
-        gl.glTexParameteri(binding, GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE)
-        gl.glTexParameteri(binding, GL.TEXTURE_COMPARE_FUNC, step.func)
-    return binding
+def comparing(func: GL | None) -> dict[GL, int]:
+    """The parameters that have a texture or a sampler compare by `func`, if there is one."""
+    return {GL.TEXTURE_COMPARE_MODE: GL.COMPARE_REF_TO_TEXTURE, GL.TEXTURE_COMPARE_FUNC: func} if func else {}
 
 
-def store(
-    objects: Objects,
-    step: s.ExpectUnattachedTexture,
-    level: int,
-    depths: NDArray[np.float64],
-    as_color: bool = False,
-) -> None:
-    """`depths` has an axis for layers, one for rows and one for columns."""
-    shape, format, (layers, rows, side) = _SHAPES[step.shape], FORMATS[step.format], depths.shape
-    images = zip(FACES, depths[:, None], strict=True) if step.shape == "Cube" else [(shape.binding, depths)]
-    size = (side, layers if rows == 1 else rows, layers)[: shape.dimensions]
-    for target, image in images:
-        if as_color:
-            send = getattr(objects.gl, f"glTexImage{len(size)}D")
-            send(target, level, GL.RGBA8, *size, 0, GL.RGBA, GL.UNSIGNED_BYTE, None)
+class UnattachedTexture:
+    """A new one, left bound, which compares if the step does."""
+
+    def __init__(self, objects: Objects, step: s.ExpectUnattachedTexture) -> None:
+        self.objects, self.step, self.shape = objects, step, _SHAPES[step.shape]
+        objects.texture(self.shape.binding)
+        for name, value in comparing(step.func).items():
+            self.set(name, value)
+
+    def set(self, name: GL, value: int) -> None:
+        self.objects.gl.glTexParameteri(self.shape.binding, name, value)
+
+    def texels(self, layers: int, side: int, depth: float) -> NDArray[np.float64]:
+        """With an axis for layers, one for rows and one for columns."""
+        return np.full((layers, 1 if "1D" in self.step.shape else side, side), depth)
+
+    def store(self, level: int, depths: NDArray[np.float64], as_color: bool = False) -> None:
+        format, (layers, rows, side) = FORMATS[self.step.format], depths.shape
+        size = (side, layers if rows == 1 else rows, layers)[: self.shape.dimensions]
+        targets = FACES if self.step.shape == "Cube" else [self.shape.binding]
+        for target, image in zip(targets, np.split(depths, len(targets)), strict=True):
+            if as_color:
+                send = getattr(self.objects.gl, f"glTexImage{len(size)}D")
+                send(target, level, GL.RGBA8, *size, 0, GL.RGBA, GL.UNSIGNED_BYTE, None)
+            else:
+                data = encoded(image.reshape(-1, side), s.UPLOADED_STENCIL, format.transfer_type, "direct")
+                self.objects.store_texture(target, format, size, level, data)
+
+    def upload(self) -> None:
+        """Its other layers hold an eighth of the depth."""
+        step, shape = self.step, self.shape
+        depths = self.texels(shape.layers, _SIDE, step.depth / 8)
+        if isinstance(step, s.ExpectBorder):
+            self.set(GL.TEXTURE_WRAP_T, GL.CLAMP_TO_BORDER)
+            self.objects.gl.glTexParameterfv(
+                shape.binding, GL.TEXTURE_BORDER_COLOR, (c_float * 4)(step.depth)
+            )
         else:
-            data = encoded(image.reshape(-1, side), s.UPLOADED_STENCIL, format.transfer_type, "direct")
-            objects.store_texture(target, format, size, level, data)
+            depths[min(shape.layers - 1, 1)] = step.depth
+        flaw = step.flaw if isinstance(step, s.ExpectIncomplete) else None
+        if flaw != "no-image":
+            self.store(0, depths)
+        if flaw == "emptied":  # of a cube, only a face that the lookup does not reach
+            target = FACES[4] if step.shape == "Cube" else shape.binding
+            self.objects.store_texture(target, FORMATS[step.format], (0,) * shape.dimensions)
+        elif flaw == "no-mipmaps":
+            self.set(GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
+        elif flaw == "no-base-level":
+            self.set(GL.TEXTURE_BASE_LEVEL, 1)
 
-
-def upload(objects: Objects, step: s.ExpectUnattachedTexture) -> None:
-    """Leave a new texture bound. Its other layers hold an eighth of the depth."""
-    binding = new_texture(objects, step)
-    layers = _SHAPES[step.shape].layers
-    depths = np.full((layers, 1 if step.shape.startswith("1D") else _SIDE, _SIDE), step.depth / 8)
-    if isinstance(step, s.ExpectBorder):
-        objects.gl.glTexParameteri(binding, GL.TEXTURE_WRAP_T, GL.CLAMP_TO_BORDER)
-        objects.gl.glTexParameterfv(binding, GL.TEXTURE_BORDER_COLOR, (c_float * 4)(step.depth))
-    else:
-        depths[min(layers - 1, 1)] = step.depth
-    flaw = step.flaw if isinstance(step, s.ExpectIncomplete) else None
-    if flaw != "no-image":
-        store(objects, step, 0, depths)
-    if flaw == "emptied":  # of a cube, only a face that the lookup does not reach
-        target = FACES[4] if step.shape == "Cube" else binding
-        objects.store_texture(target, FORMATS[step.format], (0,) * _SHAPES[step.shape].dimensions)
-    elif flaw == "no-mipmaps":
-        objects.gl.glTexParameteri(binding, GL.TEXTURE_MIN_FILTER, GL.NEAREST_MIPMAP_NEAREST)
-    elif flaw == "no-base-level":
-        objects.gl.glTexParameteri(binding, GL.TEXTURE_BASE_LEVEL, 1)
-
-
-def lookup(step: s.ExpectUnattachedTexture) -> glsl.Program:
-    shape = _SHAPES[step.shape]
-    parts = shape.place.split(", ")
-    if isinstance(step, s.ExpectBorder):
-        parts[1] = "1.6"
-    if step.func:
-        parts += ["0.0"] * (step.shape == "1D") + ["reference"]
-    place = f"vec{len(parts[:4])}({', '.join(parts[:4])})" if parts[1:] else parts[0]
-    slopes = [shape.slope] * 2 if step.by_gradient else []
-    value = f"texture{'Grad' * step.by_gradient}({', '.join(['image', place, *parts[4:], *slopes])})"
-    if step.func:
-        return glsl.bits_program(f"sampler{step.shape}Shadow", value, "uniform float reference;\n")
-    return glsl.bits_program(f"sampler{step.shape}", f"{value}.r")
+    def lookup(self) -> glsl.Program:
+        step, parts = self.step, self.shape.place.split(", ")
+        if isinstance(step, s.ExpectBorder):
+            parts[1] = "1.6"
+        if step.func:
+            parts += ["0.0"] * (step.shape == "1D") + ["reference"]
+        slopes = [self.shape.slope] * 2 if step.by_gradient else []
+        arguments = ", ".join([glsl.vector(parts[:4]), *parts[4:], *slopes])
+        value = f"texture{'Grad' * step.by_gradient}(image, {arguments})"
+        if step.func:
+            return glsl.bits_program(step.sampler, value, "uniform float reference;\n")
+        return glsl.bits_program(step.sampler, f"{value}.r")
