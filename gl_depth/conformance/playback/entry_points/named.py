@@ -82,11 +82,7 @@ class Created(CallRewriter):
         self._have_targets: set[int] = set()
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(self.gl, _creating(name))
-
-    def declare(self, kind: str, pattern: str, function: str) -> Any:
-        """How a reproducer makes an object."""
-        return self.gl.declare(kind, pattern, _creating(function))
+        return getattr(self.gl, re.sub(r"glGen(?=(Frame|Render)buffers)", "glCreate", name))
 
     def glBindTexture(self, target: GL, name: int) -> None:
         if name in self._have_targets:
@@ -101,21 +97,11 @@ class Created(CallRewriter):
         self.gl.glDeleteTextures(count, name)
 
 
-def _creating(function: str) -> str:
-    return re.sub(r"glGen(?=(Frame|Render)buffers)", "glCreate", function)
-
-
 class CreatedTexture(CallRewriter):
     """For cases whose textures all have the target that the option names."""
 
-    def glGenTextures(self, count: int, name: Any) -> None:
-        self.gl.glCreateTextures(GL[f"TEXTURE_{self.options[0]}"], count, name)
-
-    def declare(self, kind: str, pattern: str, function: str) -> Any:
-        if kind == "Texture":
-            target = self.gl.literal(GL[f"TEXTURE_{self.options[0]}"])
-            pattern, function = self.gl.language.created_texture.replace("TARGET", target), "glCreateTextures"
-        return self.gl.declare(kind, pattern, function)
+    def glGenTextures(self, count: int, name: Any) -> Any:
+        return self.gl.glCreateTextures(GL[f"TEXTURE_{self.options[0]}"], count, name)
 
 
 class OldNamed(CallRewriter):

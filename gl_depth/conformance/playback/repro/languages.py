@@ -45,7 +45,6 @@ class Language:
     statement: str
     comment: str
     generated: str
-    created_texture: str
     created: str
     address: str
     named_array: str
@@ -80,8 +79,7 @@ LANGUAGES = {
         bytes_prefix="b",
         statement="{}",
         comment="# {}",
-        generated="{} = generate({})",
-        created_texture="{} = generate(lambda *names: {}(TARGET, *names))",
+        generated="{} = generate({}, {})",
         created="{} = {}()",
         address="byref(c_uint({}))",
         named_array="{} = {}",
@@ -99,8 +97,7 @@ LANGUAGES = {
         bytes_prefix="",
         statement="{};",
         comment="/* {} */",
-        generated="unsigned {0}; {1}(1, &{0});",
-        created_texture="unsigned {0}; {1}(TARGET, 1, &{0});",
+        generated="unsigned {0}; {1}({2}, &{0});",
         created="unsigned {} = {}();",
         address="&{}",
         named_array="const void *{} = {};",

@@ -30,6 +30,10 @@ class Code(str):
     """An expression, as opposed to a string to be quoted."""
 
 
+class _NewName(str):
+    """The kind of an object, in place of the address at which a call is to write its name."""
+
+
 class _LostResult(NamedTuple):
     """What a call gives, where the program keeps it in no variable."""
 
@@ -53,6 +57,8 @@ class Script:
         def emit(*arguments: Any) -> Code | _LostResult:
             if name == "glGetUniformLocation":
                 return self.expression(name, *arguments)
+            if arguments and isinstance(kind := arguments[-1], _NewName):
+                return self.declare(kind, self.language.generated, name, *arguments[:-1])
             self.call(name, *arguments)
             return _LostResult(name)
 
@@ -84,11 +90,11 @@ class Script:
     def comment(self, text: str) -> None:
         self.lines += ["", self.language.comment.format(text)]
 
-    def declare(self, kind: str, pattern: str, function: str) -> Code:
+    def declare(self, kind: str, pattern: str, function: str, *arguments: Any) -> Code:
         self.functions.add(function)
         self.calls.append((function, len(self.lines)))
         variable = self._new_variable(kind)
-        self.lines.append(pattern.format(variable, function))
+        self.lines.append(pattern.format(variable, function, ", ".join(map(self.literal, arguments))))
         return variable
 
     def name_array(self, data: Any) -> Code:
@@ -99,12 +105,11 @@ class Script:
         self.lines.append(language.zeros(variable, data._type_, len(data)))
         for start, end, period in loops:
             if end == start + 1:
-                self.lines.append(
-                    language.statement.format(f"{variable}[{start}] = {self._item(data[start])}")
-                )
+                line = language.statement.format(f"{variable}[{start}] = {self._item(data[start])}")
             else:
                 value = f"{variable}[i - {period}]" if period else self._item(data[start])
-                self.lines.append(language.loop.format(start, end, f"{variable}[i] = {value}"))
+                line = language.loop.format(start, end, f"{variable}[i] = {value}")
+            self.lines.append(line)
         return variable
 
     def _new_variable(self, kind: str) -> Code:
@@ -170,7 +175,7 @@ class ScriptObjects(Objects):
         self._checks_links = checks_links
 
     def generate(self, kind: str) -> Any:
-        name: Any = self.gl.declare(kind, self.gl.language.generated, f"glGen{plural(kind)}")
+        name: Any = getattr(self.gl, f"glGen{plural(kind)}")(1, _NewName(kind))
         self._made.append((kind, name))
         return name
 
