@@ -109,6 +109,11 @@ class Image:
         return self.format is not None and self.storage not in ("renderbuffer", "window")
 
     @property
+    def is_alone(self) -> bool:
+        """Whether it is all of an object that can get new storage. On ES a multisample texture cannot."""
+        return self.storage == "renderbuffer" or (self.storage == "texture" and not self.samples)
+
+    @property
     def is_sampled(self) -> bool:
         """Whether the suite has shaders that look into it."""
         is_rare = self.storage in ("rectangle", "cube-array") or (self.samples and self.storage != "texture")

@@ -50,9 +50,7 @@ class Resize(Step):
     wording = "new storage for the attachments"
 
     def applies(self, bound: Image, source: Image) -> bool:
-        # On ES a multisample texture is immutable.
-        mutable = bound.storage == "renderbuffer" or (bound.storage == "texture" and not bound.samples)
-        return mutable and bound.format is not None
+        return bound.is_alone and bound.format is not None
 
 
 @dataclass(frozen=True)

@@ -28,8 +28,7 @@ class DrawLit(Step):
     requires = (Feature.GL3,)
 
     def applies(self, bound: Image, source: Image) -> bool:
-        is_flat = source.is_texture and source.storage == "texture" and not source.samples
-        return is_flat and source is not bound and source.size == bound.size
+        return source.is_texture and source.is_alone and source is not bound and source.size == bound.size
 
     def words(self) -> str:
         return f"that reads an earlier pass's depth through a sampler2D{'Shadow' * (not self.in_shader)}"

@@ -90,20 +90,15 @@ def _is_attached(image: Image) -> bool:
     return image.format is not None and image.storage != "window"
 
 
-def _is_alone(image: Image) -> bool:
-    """Whether it is all of an object that can be given storage again."""
-    return image.storage == "renderbuffer" or (image.storage == "texture" and not image.samples)
-
-
 def _can_be(configuration: str, image: Image) -> bool:
     if configuration in COLOR_ATTACHMENTS:
-        return _is_attached(image) and _is_alone(image) and not image.samples
+        return _is_attached(image) and image.is_alone and not image.samples
     return _is_attached(image) and {
         "other-color": image.storage != "layered",
         "no-stencil": image.has_stencil,
         "stencil-only": image.has_stencil,
         "one-level": image.storage == "mip",
-        "deleted": _is_alone(image) and not image.samples,
+        "deleted": image.is_alone and not image.samples,
     }.get(configuration, True)
 
 
@@ -181,7 +176,7 @@ class Reattach(Step):
 
     def applies(self, bound: Image, source: Image) -> bool:
         if self.how == "more-levels":
-            return bound.is_texture and _is_alone(bound) and max(bound.size) > 1
+            return bound.is_texture and bound.is_alone and max(bound.size) > 1
         return _is_attached(bound) and (bound.has_stencil or self.how != "separately")
 
     def words(self) -> str:
@@ -241,8 +236,8 @@ class Reallocate(Step):
             return bound.storage == "renderbuffer"
         if self.how == "layers":
             return bound.storage == "layer" and not bound.samples
-        if _is_alone(bound) or self.how in ("new-object", "attached-first"):
-            return _is_alone(bound)
+        if bound.is_alone or self.how in ("new-object", "attached-first"):
+            return bound.is_alone
         keeps_size = self.how in ("same", "format")
         return bound.storage in _SHARING and not bound.samples and (keeps_size or bound.storage != "mip")
 

@@ -124,7 +124,7 @@ class Despite(Group):
 
     def applies(self, bound: Image, source: Image) -> bool:
         if self.unrelated in ("color-copy", "color-read", "bound-texture"):
-            return bound.storage == "texture" and bound.is_texture and not bound.samples
+            return bound.is_texture and bound.is_alone
         return True
 
     def words(self) -> str:
