@@ -1,16 +1,6 @@
 """Every way in which a fragment gets its depth or is discarded."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, NamedTuple
-
-from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FormatName
-from gl_depth.conformance.language.steps import *
-from gl_depth.conformance.language.target import Rect, Target
-
+from ..named.vocabulary import *
 from .family import PLACES, Family, target_for
 
 _Z = 0.6875  # inside the clip volume under either clip control, with room on both sides
@@ -29,8 +19,8 @@ def _middle(rect: Rect) -> Rect:
 
 
 def _stencilled(rect: Rect) -> Steps:
-    marked = [Scissor(_middle(rect)), Enable(GL.SCISSOR_TEST), ClearStencil(1), Clear(STENCIL)]
-    return [*marked, Disable(GL.SCISSOR_TEST), Enable(GL.STENCIL_TEST), StencilFunc(GL.EQUAL, 1)]
+    marked = scissored(_middle(rect), ClearStencil(1), Clear(STENCIL))
+    return [*marked, Enable(GL.STENCIL_TEST), StencilFunc(GL.EQUAL, 1)]
 
 
 _ALPHA_TEST: Steps = [AlphaFunc(GL.GREATER), Enable(GL.ALPHA_TEST)]
@@ -52,7 +42,7 @@ _AFTERWARDS: dict[str, Steps] = {
     "mask-off": [DepthMask(False)],
     "test-off": [Disable(GL.DEPTH_TEST)],
     "never": [DepthFunc(GL.NEVER)],
-    "color-off": [ColorMask((0, 0, 0, 0))],
+    "color-off": [ColorMask(BLACK)],
     "culled": [CullFace(GL.FRONT_AND_BACK), Enable(GL.CULL_FACE)],
     "no-raster": [Enable(GL.RASTERIZER_DISCARD)],
     "alpha-0": _ALPHA_TEST,
@@ -164,16 +154,9 @@ def _recipe(
         return None
     # Bands that are nearer and farther than any draw, so that each comparison both passes and fails.
     bands = [Draw(z, Rect(0, y, target.size[0], 3), BLUE) for z, y in ((0.09375, 7), (0.96875, 12))]
-    steps: Steps = [
-        ClearDepth(start),
-        Clear(DEPTH),
-        Enable(GL.DEPTH_TEST),
-        DepthFunc(GL.ALWAYS),
-        *bands,
-        *state,
-    ]
+    steps = [*clear_to(start), *OVERWRITE, *bands, *state]
     if func is GL.EQUAL:
-        steps.append(replace(draw, color=(1, 1, 1, 1), counted=False))
+        steps.append(replace(draw, color=WHITE, counted=False))
     steps += [DepthFunc(func), draw, *([ExpectCount()] if draw.counted else [])]
     # These cover the lower rows only, unless that would leave part of a tile, so the first draw still shows.
     lower = rect if extent == "whole" else Rect(*rect[:3], 11)
@@ -204,10 +187,7 @@ DRAW = Family(
         "via": {f"via-{name}": name for name in VIAS},
         "shader": _labels(*(name for name in SHADERS if name not in ("discards", "depth-over-w"))),
         "discard": _DISCARDS,
-        "func": {
-            x.name.lower(): x
-            for x in (GL.LESS, GL.LEQUAL, GL.GREATER, GL.GEQUAL, GL.EQUAL, GL.NOTEQUAL, GL.ALWAYS)
-        },
+        "func": {x: FUNCS[x] for x in ("less", "lequal", "greater", "gequal", "equal", "notequal", "always")},
         "mapping": _MAPPINGS,
         "offset": _OFFSETS,
         "besides": _labels(*_BESIDES),

@@ -1,22 +1,10 @@
 """Each write of depth to a buffer, against each read or copy out of it."""
 
-from __future__ import annotations
-
-from dataclasses import replace
-from typing import Any, get_args
-
-from gl_depth._driver.enums import GL
-from gl_depth._driver.formats import FormatName
-from gl_depth.conformance.language.steps import *
-from gl_depth.conformance.language.target import Rect, Target
-
+from ..named.vocabulary import *
 from .family import PLACES, Family, target_for
 
 _DEPTH = 0.7071
 _PART, _SMALL = Rect(3, 5, 13, 11), Rect(2, 3, 7, 5)
-_ALL = Rect(0, 0, 999, 999)
-_BOTH = DEPTH | STENCIL
-_OVERWRITE: Steps = [Enable(GL.DEPTH_TEST), DepthFunc(GL.ALWAYS)]
 
 _WRITES: dict[str, Step] = {
     "drawn": Draw(_DEPTH, _PART, slope=1 / 256),
@@ -30,16 +18,16 @@ _WRITES: dict[str, Step] = {
     "layers-respecified": Upload(_DEPTH, None, marked=True, every_layer=True),
     "layers-cleared": ClearTexture(_DEPTH, every_layer=True),
     "layers-part-cleared": ClearTexture(_DEPTH, _PART, every_layer=True),
-    "copied-anew": CopyNewTexture(_ALL),
+    "copied-anew": CopyNewTexture(ALL),
     "copied": CopyTexture(_PART, (9, 2)),
-    "converted": CopyTexture(_ALL),
+    "converted": CopyTexture(ALL),
     "image-copied": CopyImage(_PART, (9, 2)),
-    "blitted": Blit(_ALL, bits=_BOTH),
+    "blitted": Blit(ALL, bits=BOTH),
     "part-blitted": Blit(_PART, (9, 2)),
-    "flipped": Blit(_PART, (0, 1), _BOTH, flipped=True),
+    "flipped": Blit(_PART, (0, 1), BOTH, flipped=True),
     "mirrored": Blit(Rect(0, 0, 16, 14), (-3, 1), zoom=2, mirrored=True),
     "resolved": Blit(_PART),
-    "spread": Blit(_ALL),
+    "spread": Blit(ALL),
     "pixels": DrawPixels(_DEPTH, _SMALL, marked=True),
     "zoomed-pixels": DrawPixels(_DEPTH, Rect(1, 2, 14, 10), marked=True, zoom=2),
     "stencil-pixels": DrawPixels(_DEPTH, _SMALL, 0x11, marked=True),
@@ -55,9 +43,9 @@ _READS: dict[str, Step] = {
     "gather": ExpectLookup(lookup="gather"),
     "shadow": ExpectLookup(lookup="shadow"),
     "test": Draw(0.5, color=RED),
-    "blit-out": Blit(_ALL),
+    "blit-out": Blit(ALL),
     "copy-out": CopyTexture(_PART, (1, 1)),
-    "image-out": CopyImage(_ALL),
+    "image-out": CopyImage(ALL),
 }
 _KINDS = {
     "own": None,
@@ -115,29 +103,24 @@ def _recipe(
     kind_out: GL | None,
     mode_out: TransferMode,
 ) -> tuple[Target, Steps] | None:
-    entry, leaving = (
-        _with_data(_WRITES[write], kind_in, mode_in),
-        _with_data(read, kind_out, mode_out),
-    )
+    entry, leaving = _with_data(_WRITES[write], kind_in, mode_in), _with_data(read, kind_out, mode_out)
     target = target_for(format, attachment, (40, 24))
     if not (entry and leaving and target and (target := _with_source(target, write))):
         return None
     first, source, last = target.images[0], target.images[1], target.images[-1]
-    is_copy = isinstance(leaving, (Blit, CopyTexture))
+    is_copy = leaving.is_copy
     if not entry.applies(first, source) or not (
         leaving.applies(last, first) if is_copy else leaving.applies(first, source)
     ):
         return None
     if isinstance(leaving, Blit) and last.samples > first.samples:  # which "spread" covers
         return None
-    if not is_copy and not isinstance(entry, (Blit, CopyTexture)):
+    if not is_copy and not entry.is_copy:
         target = replace(target, other=None)
     # Looking first leaves the driver a copy that can go stale. Then the source gets something to copy.
     looked = [leaving] if isinstance(leaving, Expectation) else []
-    marked = (
-        [Bind(1), Draw(0.125, Rect(0, 0, 9, 8)), Bind(0)] if isinstance(entry, (Blit, CopyTexture)) else []
-    )
-    steps = [*_OVERWRITE, *marked, *start, *looked, ClearDepth(_DEPTH), *state, entry]
+    marked = [Bind(1), Draw(0.125, Rect(0, 0, 9, 8)), Bind(0)] if entry.is_copy else []
+    steps = [*OVERWRITE, *marked, *start, *looked, ClearDepth(_DEPTH), *state, entry]
     if is_copy:
         return target, [*steps, Bind(len(target.images) - 1), leaving]
     return target, [*steps, *([] if looked else [DepthFunc(GL.LESS), DepthMask(True)]), leaving]
@@ -150,8 +133,8 @@ TRANSFER = Family(
         **PLACES,
         "start": {
             "from-drawn": [Draw(0.25, Rect(0, 0, 8, 24))],
-            "from-1": [ClearDepth(1.0), Clear(_BOTH)],
-            "from-0": [ClearDepth(0.0), Clear(DEPTH)],
+            "from-1": [ClearDepth(1.0), Clear(BOTH)],
+            "from-0": clear_to(0.0),
         },
         "write": {name: name for name in _WRITES},
         "kind_in": {f"in-{name}": kind for name, kind in _KINDS.items()},

@@ -2,21 +2,20 @@
 
 from .vocabulary import *
 
-_SOURCE = START_DEPTH - 1 / 16
 _TARGETS = [*DEPTH_FORMATS, *TEXTURES, Target("d24s8", "mip"), Target("d32f", "layer")]
 
 
 @case(Rule.BLIT_IGNORES_MASK, over=_TARGETS)
 def ignores_mask(target: Target) -> Steps:
     """A blit copies depth with writes off, and leaves them off."""
-    blitted = [DepthMask(False), UnmaskedBlit(target.whole), ExpectDepth(_SOURCE)]
-    return [*blitted, *clear_to(0.25), ExpectDepth(_SOURCE)]
+    blitted = [DepthMask(False), UnmaskedBlit(target.whole), ExpectDepth(NEXT_DEPTH)]
+    return [*blitted, *clear_to(0.25), ExpectDepth(NEXT_DEPTH)]
 
 
 @case(Rule.BLIT_IGNORES_MASK, over=_TARGETS)
 def obeys_scissor(target: Target) -> Steps:
     """A blit writes only inside the scissor box."""
-    return [*scissored(INNER, Blit(target.whole)), ExpectDepth(_SOURCE, INNER)]
+    return [*scissored(INNER, Blit(target.whole)), ExpectDepth(NEXT_DEPTH, INNER)]
 
 
 @case(Rule.BLIT_IGNORES_MASK, over=DEPTH_FORMATS)
@@ -48,11 +47,7 @@ def maps_the_rectangle(zoom: int, flipped: bool, corner: Rect) -> Steps:
 def enlarges_both_planes() -> Steps:
     """Depth and stencil that are enlarged together stay aligned."""
     source = [Bind(1), *scissored(Rect(0, 0, 5, 3), ClearBuffer(0.25, 0x11)), Bind(0)]
-    return [
-        *source,
-        Blit(Rect(0, 0, 16, 10), (2, 1), DEPTH | STENCIL, 2),
-        ExpectDepth(0.25, Rect(2, 1, 10, 6)),
-    ]
+    return [*source, Blit(Rect(0, 0, 16, 10), (2, 1), BOTH, 2), ExpectDepth(0.25, Rect(2, 1, 10, 6))]
 
 
 @case(Rule.BLIT_IGNORES_MASK, over=KEY_FORMATS)

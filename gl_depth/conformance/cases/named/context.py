@@ -9,14 +9,7 @@ _MIXED = [Target("d16", other="d32f"), Target("d32fs8", other="d24"), Target("d2
 def state_survives_rebinding() -> Steps:
     """The mask and the clear value that were set under one framebuffer hold under another."""
     blocked = [DepthMask(False), Bind(1), *clear_to(0.25), TEST_ON, Draw(0.125), Bind(0), Clear(DEPTH)]
-    allowed = [
-        Bind(1),
-        ExpectDepth(START_DEPTH - 1 / 16),
-        DepthMask(True),
-        ClearDepth(0.3),
-        Bind(0),
-        Clear(DEPTH),
-    ]
+    allowed = [Bind(1), ExpectDepth(NEXT_DEPTH), DepthMask(True), ClearDepth(0.3), Bind(0), Clear(DEPTH)]
     return [
         *blocked,
         ExpectDepth(START_DEPTH),

@@ -106,7 +106,7 @@ _SCENES: dict[str, tuple[int, _Part]] = {
 # These two are cycles that the numbers pick from. Changing one changes every case.
 _STARTS: tuple[_Part, ...] = (
     lambda frame: clear_to(frame.far),
-    lambda frame: [ClearDepth(frame.far), Clear(DEPTH | STENCIL)],
+    lambda frame: [ClearDepth(frame.far), Clear(BOTH)],
     lambda frame: [ClearBuffer(frame.far)],
     lambda frame: [ClearBuffer(frame.far, frame.number)],
 )

@@ -34,7 +34,6 @@ _FEW_TARGETS = {
     "more-levels": ((1, 3), True, 2),
 }
 _PART = Rect(1, 3, 33, 17)  # which takes in INNER
-_NEXT_DEPTH = START_DEPTH - 1 / 16  # of the next framebuffer
 
 
 class _Write(NamedTuple):
@@ -52,7 +51,7 @@ def _writes(depth: float) -> dict[str, _Write]:
     value, scissor = (ClearDepth(depth),), (Scissor(_PART), Enable(GL.SCISSOR_TEST))
     return {
         "upload": _Write(Upload(depth, _PART), depth, _PART),
-        "blit": _Write(Blit(_PART), _NEXT_DEPTH, _PART),
+        "blit": _Write(Blit(_PART), NEXT_DEPTH, _PART),
         "fv": _Write(ClearBuffer(depth), depth),
         "clear": _Write(Clear(DEPTH), depth, None, value),
         "draw": _Write(Draw(depth, _PART), depth, _PART, (DepthFunc(GL.ALWAYS),), (DepthFunc(GL.LESS),)),
@@ -104,10 +103,9 @@ def _steps(history: Step, names: list[str], target: Target) -> Steps:
     for turn, name in enumerate(names):
         steps += [ExpectDepth(), *clear_to(START_DEPTH)] if turn == 2 else []
         steps += (_after_a_clear if turn % 2 else _after_a_draw)(history, name)
-    if isinstance(history, Reallocate) and history.reaches(
-        *_paired(target).images[:2]
-    ):  # which leaves nothing to blit
-        refill = [Bind(1), ClearBuffer(_NEXT_DEPTH), Bind(0)]
+    if isinstance(history, Reallocate) and history.reaches(*_paired(target).images[:2]):
+        # That leaves nothing to blit.
+        refill = [Bind(1), ClearBuffer(NEXT_DEPTH), Bind(0)]
         return [x for step in steps for x in (*refill * isinstance(step, Blit), step)]
     return steps
 

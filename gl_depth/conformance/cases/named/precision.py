@@ -72,24 +72,22 @@ def shader_depth_near_zero() -> Steps:
     return [*OVERWRITE, *_columns(lambda depth, rect: [Draw(depth, rect, shader="writes-depth")], _FINE)]
 
 
+def _either_side(depth: float, apart: float) -> Steps:
+    nearer = Draw(depth - apart, LEFT, shader="writes-depth")
+    farther = Draw(depth + apart, RIGHT, shader="writes-depth")
+    return [*clear_to(depth), TEST_ON, nearer, farther, ExpectColor(GREEN, LEFT), ExpectColor(BLUE, RIGHT)]
+
+
 @case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
 def test_tells_neighbours_apart(target: Target) -> Steps:
     """The test separates depths that are three steps apart."""
-    apart = 3 * 2.0 ** (-16 if target.format == "d16" else -24)
-    nearer, farther = (
-        Draw(0.25 + sign * apart, rect, shader="writes-depth") for sign, rect in ((-1, LEFT), (1, RIGHT))
-    )
-    return [*clear_to(0.25), TEST_ON, nearer, farther, ExpectColor(GREEN, LEFT), ExpectColor(BLUE, RIGHT)]
+    return _either_side(0.25, 3 * 2.0 ** (-16 if target.format == "d16" else -24))
 
 
 @case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
 def test_sees_the_low_bits(target: Target) -> Steps:
     """Near 0, where the allowed error is least, the test separates depths that are a few steps apart."""
-    depth, apart = 2.0**-10, 2.0 ** (-14 if target.format == "d16" else -21)
-    drawn = [
-        Draw(depth + sign * apart, rect, shader="writes-depth") for sign, rect in ((-1, LEFT), (1, RIGHT))
-    ]
-    return [*clear_to(depth), TEST_ON, *drawn, ExpectColor(GREEN, LEFT), ExpectColor(BLUE, RIGHT)]
+    return _either_side(2.0**-10, 2.0 ** (-14 if target.format == "d16" else -21))
 
 
 @case(Rule.DEPTH_KEEPS_PRECISION, over=DEPTH_FORMATS)
@@ -131,14 +129,7 @@ def block_reads_are_not_stretched() -> Steps:
     """Reading a block gives the same pixels as reading each of its columns."""
     stripes = [Draw(0.125 + index / 32, _column(index)) for index in range(20)]
     singles = [ExpectDepth(0.125 + index / 32, Rect(2 * index, 7, 1, 1)) for index in (0, 9, 19)]
-    return [
-        TEST_ON,
-        DepthFunc(GL.ALWAYS),
-        *stripes,
-        ExpectDepth(rect=INNER),
-        ExpectDepth(rect=BESIDE),
-        *singles,
-    ]
+    return [*OVERWRITE, *stripes, ExpectDepth(rect=INNER), ExpectDepth(rect=BESIDE), *singles]
 
 
 _TINY = 1e-10

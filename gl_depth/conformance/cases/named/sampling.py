@@ -68,13 +68,16 @@ def filtered_comparison_passes() -> Steps:
     return [*_DRAWN, *lookups, ExpectDepth(0.25, INNER)]
 
 
+def _unattached(shape: TextureShape, *formats: FormatName) -> list[ExpectUnattachedTexture]:
+    """In each format a lookup, a comparison that passes and one that fails."""
+    lookups = (None, 0.5), (GL.LESS, 0.3), (GL.LESS, 0.5)
+    return [ExpectUnattachedTexture(0.4, format, shape, *x) for format in formats for x in lookups]
+
+
 @case(Rule.SHADERS_SEE_DEPTH, over=ONE_FORMAT, each=get_args(TextureShape), apis=("core", "es"))
 def unattached_texture_is_seen(shape: TextureShape) -> Steps:
     """A texture of each shape and format that was only ever uploaded samples and compares as it should."""
-    steps: list[ExpectUnattachedTexture] = []
-    for format in (x for x in FORMATS if x in ("d16", "d24s8", "d32f") or (shape == "2D" and x != "d32")):
-        plain = ExpectUnattachedTexture(0.4, format, shape)
-        steps += [plain, replace(plain, func=GL.LESS, reference=0.3), replace(plain, func=GL.LESS)]
+    steps = _unattached(shape, *(x for x in _REQUIRED if shape == "2D" or x in ("d16", "d24s8", "d32f")))
     gradients = [] if shape == "CubeArray" else [replace(step, by_gradient=True) for step in steps[-3:]]
     return [*steps, *gradients, ExpectDepth(START_DEPTH)]
 
@@ -153,12 +156,7 @@ def arrays_and_cubes_take_any_format() -> Variants:
     """Uploaded arrays and cubes sample and compare in the two remaining formats too."""
     shapes: list[tuple[Api, TextureShape]] = [("core", "2DArray"), ("es", "Cube")]
     for api, shape in shapes:
-        steps: Steps = []
-        for plain in (
-            ExpectUnattachedTexture(0.4, "d24", shape),
-            ExpectUnattachedTexture(0.4, "d32fs8", shape),
-        ):
-            steps += [plain, replace(plain, func=GL.LESS, reference=0.3), replace(plain, func=GL.LESS)]
+        steps = _unattached(shape, "d24", "d32fs8")
         yield api, shape.lower(), ONE_FORMAT[0], [*steps, ExpectDepth(START_DEPTH)]
 
 

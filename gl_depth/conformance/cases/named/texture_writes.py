@@ -5,8 +5,6 @@ from typing import cast
 
 from .vocabulary import *
 
-_BOTH = DEPTH | STENCIL
-_ALL = Rect(0, 0, 999, 999)
 # The cases of a kind go round these. Changing the cycle changes every case.
 _MODES: tuple[TransferMode, ...] = (
     *("direct", "buffer", "padded", "unaligned", "aligned", "spaced"),
@@ -31,14 +29,14 @@ _KINDS: list[tuple[Target, TransferMode, str, str, str]] = [
 
 def _fills(depth: float, mode: TransferMode) -> list[Step]:
     whole = [Upload(depth, None, mode=mode), ClearTexture(depth), Draw(depth), ClearBuffer(depth)]
-    return [Upload(depth, _ALL, mode=mode, marked=True), *whole]
+    return [Upload(depth, ALL, mode=mode, marked=True), *whole]
 
 
 def _parts(mode: TransferMode) -> list[Steps]:
     """Each writes a strip of its own, which the smallest level has room for."""
     strips = (Rect(x, 1, 2, 9) for x in range(1, 20, 2))
     return [
-        [Blit(next(strips), bits=_BOTH)],
+        [Blit(next(strips), bits=BOTH)],
         [Upload(0.3, next(strips), mode=mode, marked=True)],
         [CopyTexture(next(strips), (0, 1))],
         [ClearTexture(0.2, next(strips))],
@@ -80,10 +78,10 @@ def _written_in_parts(api: Api, target: Target, modes: Iterator[TransferMode]) -
         steps += [step for n in range(len(parts)) for step in parts[(n + turn) % len(parts)]]
         steps += [*supported(_reads(target, mode)), *clear_to(0.5)]
         steps += [step for x in own[1:] for step in (Bind(x), ExpectDepth())]
-    steps += [Bind(own[-1]), *supported([Blit(INNER, bits=_BOTH)], own[-1]), ExpectDepth()]
+    steps += [Bind(own[-1]), *supported([Blit(INNER, bits=BOTH)], own[-1]), ExpectDepth()]
     steps += [Bind(0), ExpectDepth(0.5, Rect(0, 0, 2, 2))]
     if generated := supported([GenerateMipmap()]):
-        steps += [Bind(1), Upload(0.7, _ALL), Bind(0), *generated, *supported(_reads(target, "direct"))]
+        steps += [Bind(1), Upload(0.7, ALL), Bind(0), *generated, *supported(_reads(target, "direct"))]
     return [*steps, DepthFunc(GL.LESS), Draw(0.6, color=RED)]
 
 
@@ -121,6 +119,6 @@ def between_rarer_images() -> Variants:
         for turn, attaching in enumerate(attachment_kinds):
             depth = 0.5 - turn / 16
             steps += [Bind(1), *[attachment_kinds[turn - 1]] * (not samples), ClearBuffer(depth, turn)]
-            steps += [Bind(0), attaching, ClearBuffer(0.75, 0x11), Blit(INNER, bits=_BOTH)]
+            steps += [Bind(0), attaching, ClearBuffer(0.75, 0x11), Blit(INNER, bits=BOTH)]
             steps += [ExpectDepth(), Blit(target.whole), ExpectDepth(depth)]
         yield api, "levels", target, steps

@@ -67,7 +67,10 @@ SIZES = [
 INNER = Rect(3, 5, 13, 11)
 BESIDE = Rect(21, 2, 17, 19)
 LEFT, RIGHT = Rect(0, 0, 20, 24), Rect(20, 0, 20, 24)
+ALL = Rect(0, 0, 999, 999)  # which each step cuts to the size of its image
 
+BOTH = DEPTH | STENCIL
+NEXT_DEPTH = START_DEPTH - 1 / 16  # of the next framebuffer
 TEST_ON = Enable(GL.DEPTH_TEST)
 OVERWRITE: Steps = [TEST_ON, DepthFunc(GL.ALWAYS)]
 GETTERS = get_args(Getter)

@@ -4,7 +4,7 @@ from itertools import product
 
 from .vocabulary import *
 
-_BOTH: tuple[Api, ...] = ("core", "es")
+_APIS: tuple[Api, ...] = ("core", "es")
 _TEXTURE = Target("d24s8", "texture")
 
 
@@ -23,12 +23,12 @@ def state_outlasts() -> Variants:
         target = _TEXTURE
         if name == "no-multisample":  # a resolve may show one sample alone
             target, steps = replace(target, samples=4), [*steps, ExpectDepth(sampled=True)]
-        for api in _BOTH:
+        for api in _APIS:
             if api in apis_of(Despite(name, ()).needs()):
                 yield api, name, target, steps
 
 
-@case(Rule.CLEAR_IS_BOUNDED, over=[_TEXTURE, Target("d32fs8")], apis=_BOTH)
+@case(Rule.CLEAR_IS_BOUNDED, over=[_TEXTURE, Target("d32fs8")], apis=_APIS)
 def outlives_other_buffer_clears() -> Steps:
     """glClearBuffer of stencil or of colour, whole or scissored, leaves cleared and drawn depth alone."""
     others = [ClearOther(True), ClearOther(False)]
@@ -52,7 +52,7 @@ def blends_with_what_is_behind() -> Steps:
     return [*steps, ExpectColor(WHITE, Rect(0, 2, 10, 18)), ExpectDepth(0.25, Rect(10, 8, 5, 8))]
 
 
-@case(Rule.TEST_COMPARES, over=[Target("d24s8"), Target("d32f", samples=4)], apis=_BOTH)
+@case(Rule.TEST_COMPARES, over=[Target("d24s8"), Target("d32f", samples=4)], apis=_APIS)
 def query_spans_a_pass() -> Steps:
     """A query adds up what passes in all its draws, and counts no clear, even one that is made by drawing."""
     hidden = Counted((Clear(DEPTH), Draw(0.875)))
@@ -61,7 +61,7 @@ def query_spans_a_pass() -> Steps:
     return [TEST_ON, ClearDepth(0.75), *passes, *scissored(LEFT, *passes), ExpectDepth(0.25, INNER)]
 
 
-@case(Rule.DISCARD_WRITES_NOTHING, over=ONE_FORMAT, each=("plain", "writes-depth"), apis=_BOTH)
+@case(Rule.DISCARD_WRITES_NOTHING, over=ONE_FORMAT, each=("plain", "writes-depth"), apis=_APIS)
 def discards_whatever_is_written(shader: str) -> Steps:
     """Each mix of depth, colour and stencil writes, from which a GPU decides whether it can test early."""
     depths = [
@@ -81,7 +81,7 @@ def discards_whatever_is_written(shader: str) -> Steps:
     return [*steps, *shown, StencilMask(0xFF), ExpectDepth(START_DEPTH, Rect(21, 0, 1, 24))]
 
 
-@case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each=list(PHRASINGS), apis=_BOTH)
+@case(Rule.RANGE_MAPS_DEPTH, over=ONE_FORMAT, each=list(PHRASINGS), apis=_APIS)
 def shader_depth_in_other_words(phrasing: str) -> Steps:
     """However a shader comes to its gl_FragDepth, that is what is tested and written."""
     draw = RephrasedDraw(0.375, shader=PHRASINGS[phrasing][0], phrasing=phrasing)
@@ -97,7 +97,7 @@ def drawn_from_a_texture() -> Variants:
     """A shader can copy depth, from another texture or, as a pyramid is built, from the level above."""
     pair, pyramid = replace(_TEXTURE, other="d24s8"), Target("d32f", "mip")
     copies: list[tuple[Route, Target]] = [*product(get_args(Route), [pair]), ("fetch", pyramid)]
-    for api in _BOTH:
+    for api in _APIS:
         for route, target in copies:
             steps: Steps = [TEST_ON]
             for depth in (0.5, 0.25):  # the second copy must not see the first's source
@@ -132,7 +132,7 @@ def works_past_the_edges() -> Steps:
 @case(
     Rule.TEST_COMPARES,
     over=[Target("d24s8", "mip", size=(2, 2)), Target("d32f", "mip", size=(3, 13))],
-    apis=_BOTH,
+    apis=_APIS,
 )
 def works_in_small_levels() -> Steps:
     """Levels that are smaller than a tile, which a GPU packs together, each keep their own depth."""
@@ -146,7 +146,7 @@ def works_in_small_levels() -> Steps:
     return [*steps, ExpectDepth(0.25, Rect(0, 0, 1, 1)), ExpectDepth(sampled=True)]
 
 
-@case(Rule.TRANSFERS_KEEP_DEPTH, over=[Target("d32f", "texture", size=(301, 257), color=False)], apis=_BOTH)
+@case(Rule.TRANSFERS_KEEP_DEPTH, over=[Target("d32f", "texture", size=(301, 257), color=False)], apis=_APIS)
 def large_uploads_arrive() -> Steps:
     """Data that is too large for a driver's small staging buffer arrives whole."""
     part = Rect(3, 5, 290, 240)
@@ -178,7 +178,7 @@ def holds_in_each_framebuffer() -> Variants:
         )
 
 
-@case(Rule.OFFSET_MOVES_DEPTH, over=[Target("d32f", other="d16"), Target("d16", other="d24s8")], apis=_BOTH)
+@case(Rule.OFFSET_MOVES_DEPTH, over=[Target("d32f", other="d16"), Target("d16", other="d24s8")], apis=_APIS)
 def units_follow_the_format() -> Steps:
     """Units that are set once are those of the format in use, though GPUs are given them ready scaled."""
     steps: Steps = [TEST_ON, PolygonOffset(0.0, -4.0)]
@@ -190,8 +190,8 @@ def units_follow_the_format() -> Steps:
 
 _CUT_OUT, _SOLID = Draw(0.25, INNER, kill="alpha-stripes"), Draw(0.25, INNER)
 _DEPTH_ONLY: dict[str, tuple[tuple[Api, ...], Steps]] = {
-    "shader-mask": (_BOTH, [replace(_SOLID, kill="odd-samples")]),
-    "alpha-to-coverage": (_BOTH, [Enable(GL.SAMPLE_ALPHA_TO_COVERAGE), _CUT_OUT]),
+    "shader-mask": (_APIS, [replace(_SOLID, kill="odd-samples")]),
+    "alpha-to-coverage": (_APIS, [Enable(GL.SAMPLE_ALPHA_TO_COVERAGE), _CUT_OUT]),
     "sample-mask": (("es",), [SampleMaski(EVEN_SAMPLES), Enable(GL.SAMPLE_MASK), _SOLID]),
     "depth-per-sample": (("core",), [replace(_SOLID, shader="depth-per-sample")]),
 }
@@ -211,7 +211,7 @@ def samples_survive_without_color() -> Variants:
         yield from ((api, label, replace(_TEXTURE, samples=4), steps) for api in apis)
 
 
-@case(Rule.COMMANDS_KEEP_ORDER, over=ONE_FORMAT, apis=_BOTH)
+@case(Rule.COMMANDS_KEEP_ORDER, over=ONE_FORMAT, apis=_APIS)
 def state_outlasts_a_dropped_draw() -> Steps:
     """State that is set before or during a draw that makes no fragments holds for the draws after it."""
     steps: Steps = [*clear_to(0.125), TEST_ON, DepthFunc(GL.GREATER), CullFace(GL.FRONT_AND_BACK)]
