@@ -52,11 +52,10 @@ def use_incomplete(step: s.UseIncomplete, model: Model) -> None:
 
 @apply_step.register
 def clear_layered(step: s.ClearLayered, model: Model) -> None:
-    own, place = model.bound, (model.image.storage, model.image.level)
-    for index, image in enumerate(model.images):
-        if (image.storage, image.level) == place:
-            model.bound = index
-            model.apply(s.ClearBuffer(step.depth))
+    own = model.bound
+    for image, _ in model.level(every_layer=True):
+        model.bound = model.images.index(image)
+        model.apply(s.ClearBuffer(step.depth))
     model.bound = own
 
 

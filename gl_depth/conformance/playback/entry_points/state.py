@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ctypes import c_double, c_float, c_int, c_uint
+from functools import partialmethod
 from typing import Any
 
 from gl_depth._driver.enums import GL
@@ -15,16 +16,13 @@ _VECTORS: dict[str, Any] = {"fv": c_float, "iv": c_int, "Iiv": c_int, "Iuiv": c_
 class Parameter(CallRewriter):
     """The option is what follows "Parameter" in the function's name."""
 
-    def glTexParameteri(self, target: GL, name: GL, value: int) -> None:
-        self._set("glTexParameter", target, name, value)
-
-    def glSamplerParameteri(self, sampler: int, name: GL, value: int) -> None:
-        self._set("glSamplerParameter", sampler, name, value)
-
     def _set(self, stem: str, owner: int, name: GL, value: int) -> None:
         form = self.options[0]
         given = (_VECTORS[form] * 1)(value) if form in _VECTORS else float(value)
         getattr(self.gl, stem + form)(owner, name, given)
+
+    glTexParameteri = partialmethod(_set, "glTexParameter")
+    glSamplerParameteri = partialmethod(_set, "glSamplerParameter")
 
 
 class OneViewport(CallRewriter):
@@ -54,14 +52,11 @@ class OneViewport(CallRewriter):
     def glScissor(self, *box: int) -> None:
         self._set("glScissor", "", c_int, box)
 
-    def glEnable(self, capability: GL) -> None:
-        self._switch("glEnable", capability)
-
-    def glDisable(self, capability: GL) -> None:
-        self._switch("glDisable", capability)
-
     def _switch(self, function: str, capability: GL) -> None:
         if capability == GL.SCISSOR_TEST:
             self._call(f"{function}i", capability, 0)
         else:
             getattr(self.gl, function)(capability)
+
+    glEnable = partialmethod(_switch, "glEnable")
+    glDisable = partialmethod(_switch, "glDisable")
