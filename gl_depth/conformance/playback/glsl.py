@@ -7,7 +7,7 @@ import re
 from dataclasses import dataclass
 
 from gl_depth._driver.enums import GL
-from gl_depth.conformance.language.steps import CONSERVATIVE_STEP, Route
+from gl_depth.conformance.language.steps import CONSERVATIVE_STEP
 
 _STRIPE = "(int(gl_FragCoord.x) & 3) == 1"
 # The condition is always true, but the compiler cannot know.
@@ -232,7 +232,7 @@ def looking_up(
 
 
 @functools.cache
-def copying(route: Route, scale: int) -> Program:
+def copying(route: str, scale: int) -> Program:
     """Write the depth of a texture that is `scale` times as large. See DrawCopy for the routes."""
     vertex, place = _vertex(), f"(floor(gl_FragCoord.xy) * {scale}.0 + 0.5) / vec2(textureSize(image, 0))"
     kinds = ["sampler2D", *["sampler2DShadow"] * (route == "two-samplers")]

@@ -96,7 +96,7 @@ def shader_depth_in_other_words(phrasing: str) -> Steps:
 def drawn_from_a_texture() -> Variants:
     """A shader can copy depth, from another texture or, as a pyramid is built, from the level above."""
     pair, pyramid = replace(_TEXTURE, other="d24s8"), Target("d32f", "mip")
-    copies: list[tuple[Route, Target]] = [*product(get_args(Route), [pair]), ("fetch", pyramid)]
+    copies = [*product(ROUTES, [pair]), ("fetch", pyramid)]
     for api in _APIS:
         for route, target in copies:
             steps: Steps = [TEST_ON]

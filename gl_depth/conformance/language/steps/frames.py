@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Literal
 
 from gl_depth._driver.features import Feature
 from gl_depth.conformance.language.target import Image, Rect
@@ -44,8 +43,7 @@ class DrawLitAsBound(DrawLit):
         return f"{super().words()} that is bound only once"
 
 
-Route = Literal["fetch", "vertex", "parameter", "two-samplers"]
-_ROUTES: dict[Route, str] = {
+ROUTES = {
     "fetch": "by texelFetch",
     "vertex": "in its vertex shader",
     "parameter": "through an array of samplers, a structure and a parameter, on another unit",
@@ -60,7 +58,7 @@ class DrawCopy(Step):
     That needs a source that is alike in each block of 2 x 2. A vertex shader takes the first texel alone.
     """
 
-    route: Route = "fetch"
+    route: str = "fetch"
     function = PLAIN_DRAW
     requires = (Feature.SHADER_BITS,)
 
@@ -69,4 +67,4 @@ class DrawCopy(Step):
         return is_flat and source is not bound and not source.level
 
     def words(self) -> str:
-        return f"that writes the depth that it reads from a texture {_ROUTES[self.route]}"
+        return f"that writes the depth that it reads from a texture {ROUTES[self.route]}"
