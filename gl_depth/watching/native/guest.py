@@ -7,6 +7,7 @@ import sys
 import threading
 from ctypes import CFUNCTYPE, c_char_p, c_int, c_void_p
 from functools import partial
+from importlib import import_module
 
 from .channel import ask
 
@@ -29,7 +30,8 @@ def main(library: str, address: str) -> None:
     if not (greeting := send({})):
         return
     sys.path[:] = greeting["path"]
-    import numpy  # noqa: F401  (not on one of the program's threads, whose stack may be small)
+    for name in ("numpy", *["PIL.PngImagePlugin"] * greeting["options"]["html"]):
+        import_module(name)  # not on one of the program's threads, whose stack may be small
 
     _open_in_program(library)
     from .. import call_sites

@@ -33,7 +33,8 @@ def _has_symbols(file: str) -> bool:
 
 class Symbols:
     def __init__(self, note: Callable[[str], None]) -> None:
-        self._note, self._tool = note, shutil.which("addr2line") or shutil.which("llvm-addr2line")
+        # LLVM's first, since binutils 2.40 can take a header's line for one of the file that includes it.
+        self._note, self._tool = note, shutil.which("llvm-addr2line") or shutil.which("addr2line")
         self._readers: dict[str, subprocess.Popen[bytes]] = {}  # kept, since a large file takes long to read
         self._places = functools.cache(self._find_places)
 
