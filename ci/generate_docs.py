@@ -20,18 +20,17 @@ def rules_page() -> list[str]:
     cases = catalog.named_cases().values()
     lines = [NOTE.format("gl_depth/conformance/language/rules.py and cases/"), "", "# Rules", ""]
     lines += [
-        "A rule is one requirement of the specification. Under each are the cases that check it. A case runs",
-        "in several variants and APIs, each with an id of the form `api/topic/name/variant`. The tables",
-        f"count those ids, {len(cases):,} in all. See also the [tolerances](tolerances.md).",
+        "A rule is one requirement of the specification. Each is in bold, above the cases that check it.",
+        "A case runs in several variants and APIs, each with an id of the form `api/topic/name/variant`.",
+        f"The tables count those ids, {len(cases):,} in all. See also the [tolerances](tolerances.md).",
     ]
-    for rule in Rule:
-        lines += ["", f"## {rule.slug}", "", f"{rule.text.replace('*', '×')} ({rule.citation})"]  # noqa: RUF001
-        names = Counter(("/".join(x.id.split("/")[1:3]), x.summary) for x in cases if x.rule is rule)
-        if names:
-            lines += ["", "| Name | Ids | Checks |", "| --- | --- | --- |"]
+    for topic in dict.fromkeys(rule.topic for rule in Rule):
+        lines += ["", f"## {topic}", "", "| Rule or case | Ids | Checks |", "| --- | --- | --- |"]
+        for rule in (x for x in Rule if x.topic == topic):
+            names = Counter(("/".join(x.id.split("/")[1:3]), x.summary) for x in cases if x.rule is rule)
+            total = names.total() or "[Generated](checking.md#generated-cases)"
+            lines += [f"| **{rule.slug}** | {total} | **{rule.text.replace('*', '×')}** ({rule.citation}) |"]  # noqa: RUF001
             lines += [f"| `{name}` | {count} | {summary} |" for (name, summary), count in names.items()]
-        else:
-            lines += ["", "Its cases are [generated](checking.md#generated-cases)."]
     return lines
 
 
