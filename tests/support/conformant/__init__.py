@@ -3,31 +3,10 @@
 Section numbers are those of OpenGL 4.6 core. ANGLE's paths are under src/libANGLE, and CTS is VK-GL-CTS.
 """
 
-from . import (  # noqa: F401
-    allocation,
-    arithmetic,
-    blits,
-    clears,
-    colors,
-    compilers,
-    conversions,
-    coverage,
-    errors,
-    fragments,
-    invariance,
-    limits,
-    lines,
-    lookups,
-    memory,
-    multisampling,
-    numbers,
-    offsets,
-    profiles,
-    queries,
-    samples,
-    storage,
-    tiles,
-    undefined,
-    windows,
-)
+import importlib
+import pkgutil
+
 from .difference import DIFFERENCES  # noqa: F401
+
+for _module in pkgutil.iter_modules(__path__):
+    importlib.import_module(f".{_module.name}", __name__)  # which registers its classes
