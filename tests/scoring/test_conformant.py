@@ -52,7 +52,7 @@ def chosen(difference):
 
 
 def is_witnessed(difference):
-    return scene.is_seen_by(difference.witness, difference.witness_api or difference.api)
+    return scene.is_witnessed(difference, difference.witness_api or difference.api)
 
 
 def check(name, ids):

@@ -25,9 +25,9 @@ def test_each_fault_is_listed_and_its_case_runs_by_default():
 def test_its_witness_sees_it_and_only_it(name, monkeypatch):
     fault = FAULTS[name]
     window = {key: getattr(fault, key) for key in ("window", "samples") if hasattr(fault, key)}
-    assert not scene.is_seen_by(fault.witness, **window)
+    assert not scene.is_witnessed(fault, **window)
     with injected(fault, monkeypatch):
-        assert scene.is_seen_by(fault.witness, **window)
+        assert scene.is_witnessed(fault, **window)
 
 
 @pytest.mark.parametrize("name", [name for name, case_id in CAUGHT_BY.items() if case_id])

@@ -22,10 +22,11 @@ FLAT = GL.GL_TEXTURE_2D
 _NO_OUTPUT = "void main() {}"
 
 
-def is_seen_by(witness, api="compat", window="d24s8", samples=0):
+def is_witnessed(fault, api="compat", window="d24s8", samples=0):
     surface = Surface(buffer=FORMATS[window].buffer, samples=samples)
     with closing(first_that_starts(lambda source: Context(source, api, surface), "egl", None, "EGL")):
-        seen = bool(witness(gl := Real(lambda library, name: library.address(name))))
+        gl = Real(lambda library, name: library.address(name))
+        seen = bool(fault(gl).witness(gl))
         assert not gl.glGetError()
         return seen
 

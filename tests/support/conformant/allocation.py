@@ -32,8 +32,7 @@ class MultisampledD16In24Bits(Allocations, Difference):
         depth = self.read_copy(source, extent(corners))
         return self.blit_from_array(destination, corners, DEPTH, depth.astype(float))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D16, 4)
         return Queries(gl).bits() == 24
 
@@ -49,8 +48,7 @@ class D32TexturesIn24Bits(MultisampledD16In24Bits):
         is_narrowed = arguments["format"] == D32 and arguments["target"] != GL.GL_RENDERBUFFER
         Allocations.allocate(self, function, arguments | ({"format": D24} if is_narrowed else {}))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.texture(gl, D32)
         bits = Queries(gl).level(GL.GL_TEXTURE_2D, 0, "DEPTH_SIZE")
         return (bits, scene.reported(gl, D32)[0]) == (24, 32)
@@ -73,8 +71,7 @@ class ResolutionFollowsTheData(Allocations, Difference):
             arguments["format"] = D32 if has_mipmaps else D16
         super().allocate(function, arguments)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.mutable(gl)
         gl.glTexImage2D(GL.GL_TEXTURE_2D, 0, D32, 1, 1, 0, GL.GL_DEPTH_COMPONENT, GL.GL_SHORT, None)
         return ask(gl.glGetTexLevelParameteriv, GL.GL_TEXTURE_2D, 0, GL.GL_TEXTURE_DEPTH_SIZE) == 16

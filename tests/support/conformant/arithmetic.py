@@ -32,8 +32,7 @@ class ViewportTransformTwoMillionthsLow(Draws, Difference):
     def drawing(self, mode):
         yield self.ranged(*(end * (1 - 2e-6) for end in self.get(GL.GL_DEPTH_RANGE, 2)))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return 1.5e-6 < 1 - scene.drawn(gl, D32F, 0.75) / 0.75 < 2.5e-6
 
 
@@ -45,8 +44,7 @@ class PerspectiveDivisionTwoMillionthsHigh(AfterVertexShader):
         highp float z = gl_Position.z * 1.000002, w = gl_Position.w;
         gl_Position.z = abs(gl_Position.z) <= w ? clamp(z, -w, w) : z;"""
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return 1.5e-6 < (2 * scene.drawn(gl, D32F, 0.875) - 1) / 0.75 - 1 < 2.5e-6
 
 
@@ -71,8 +69,7 @@ class FourSubpixelBits(AfterVertexShader, Draws, Answers):
     def answer(self, name, value):
         return 4 if name == GL.GL_SUBPIXEL_BITS else value
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F)
         scene.band(gl, 0.5, left=2.52)  # snaps onto the pixel's centre, which a left edge owns
         return scene.depths(gl)[1, 2] == 0.5 and Queries(gl).integer(GL.GL_SUBPIXEL_BITS) == 4
@@ -84,8 +81,7 @@ class SubpixelsRoundDown(FourSubpixelBits):
 
     epilogue = FourSubpixelBits.epilogue.replace(" + 0.5", "")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F)
         scene.band(gl, 0.5, left=2.56)
         return scene.depths(gl)[1, 2] == 0.5
@@ -98,12 +94,11 @@ class DisplacedLines(Draws, Difference):
         if mode in _LINES and not self.get(GL.GL_SAMPLE_BUFFERS):
             yield self.shifted(*self.shift)
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F)
         scene.primitives(gl, GL.GL_LINES, (2.25, 3.5, 0.5), (5.25, 3.5, 0.5))
         rows, columns = (scene.depths(gl) < 1).nonzero()
-        return (columns.min() - 2, *set(rows - 3)) == cls.shift
+        return (columns.min() - 2, *set(rows - 3)) == self.shift
 
 
 @conformant("core", "*lines*", "random")
@@ -131,11 +126,10 @@ class OffsetUnit(Draws, Difference):
         if units and self.fixed_point_bits():
             yield self.offset(factor, units * self.steps / 2)
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         gl.glEnable(GL.GL_POLYGON_OFFSET_FILL)
         gl.glPolygonOffset(0, 100)
-        return round((scene.drawn(gl, D16, 0.5) - 0.5) * 0xFFFF / 100) == cls.steps
+        return round((scene.drawn(gl, D16, 0.5) - 0.5) * 0xFFFF / 100) == self.steps
 
 
 @conformant("core", "range/*offset*", "random")
@@ -192,10 +186,9 @@ class ClearsRoundDown(ConvertedClears):
             return value
         return self.rounded(value * (2**bits - 1)) / (2**bits - 1)
 
-    @classmethod
-    def witness(cls, gl):
-        value = 100 + cls.fraction
-        return round(scene.cleared(gl, D16, value / 0xFFFF) * 0xFFFF) == cls.rounded(value)
+    def witness(self, gl):
+        value = 100 + self.fraction
+        return round(scene.cleared(gl, D16, value / 0xFFFF) * 0xFFFF) == self.rounded(value)
 
 
 @conformant("core", *_CLEARS)
@@ -212,8 +205,7 @@ class ClearsFlushDenormals(ConvertedClears):
     def convert(self, value):
         return 0.0 if abs(value) < 2.0**-126 else value
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.cleared(gl, D32F, 1e-40)
         words = (ctypes.c_uint * (scene.SMALL * scene.SMALL))()
         gl.glReadPixels(0, 0, scene.SMALL, scene.SMALL, *FLOATS, words)
@@ -229,8 +221,7 @@ class ClearValueInSinglePrecision(Difference):
     def glClearDepth(self, value):
         self.gl.glClearDepth(ctypes.c_float(value).value)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClearDepth(0.1)
         gl.glGetDoublev(GL.GL_DEPTH_CLEAR_VALUE, value := (ctypes.c_double * 1)())
         return value[0] == ctypes.c_float(0.1).value
@@ -257,10 +248,9 @@ class IntegerQueriesHigh(Difference):
                     nearer = math.floor(scaled) if self.error > 0 else math.ceil(scaled)
                     answers[index] = min(nearer + self.error, 2**31 - 1)
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         gl.glClearDepthf(0.5)
-        return abs(Queries(gl).integer(GL.GL_DEPTH_CLEAR_VALUE) - 2**30 - cls.error) <= 1
+        return abs(Queries(gl).integer(GL.GL_DEPTH_CLEAR_VALUE) - 2**30 - self.error) <= 1
 
 
 @conformant("es", "*reported*", "*starts*", "clear/*clamped*", "random")

@@ -28,8 +28,7 @@ class BlitsCompareBothPlanes(Difference):
         is_refused = bits & DEPTH and has_depth and len(stencils) > 1
         self.gl.glBlitFramebuffer(*corners, bits, GL.GL_LINEAR if is_refused else filter)  # the same error
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source = scene.small_target(gl, D24S8)
         gl.glFramebufferRenderbuffer(DRAW, GL.GL_STENCIL_ATTACHMENT, GL.GL_RENDERBUFFER, 0)
         scene.copy(gl, source, scene.small_target(gl, D24S8), _WHOLE)
@@ -49,8 +48,7 @@ class OlderBlitsObeyColorMask(Difference):
         allowed = DEPTH | STENCIL | COLOR * any(self.get(GL.GL_COLOR_WRITEMASK, 4))
         self.gl.glBlitFramebuffer(*corners, bits & allowed, filter)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         names = []
         for level in (1, 0):
             names.append(scene.small_target(gl, GL.GL_RGBA8))
@@ -77,8 +75,7 @@ class HalvingBlitsTakeTheOtherTexel(Allocations, Difference):
         corners = (0, 0, width, height, *to)
         return self.blit_from_array(self.true_format(DRAW), corners, DEPTH, depth[::2, ::2].astype(float))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source = scene.small_target(gl, D32F)
         scene.band(gl, 0.5, left=3)
         scene.copy(gl, source, scene.small_target(gl, D32F), (0, 0, 8, 8, 0, 0, 4, 4))

@@ -31,8 +31,7 @@ class ClearsThatSpareStencilAreDrawn(ConvertedClears):
         is_packed = self.fixed_point_bits() == 24 and self.is_packed()
         return max(value - 3 / 0xFFFFFF, 0) if 0 < value < 1 and is_packed and self._spares_stencil else value
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return round(scene.cleared(gl, D24S8, 100 / 0xFFFFFF) * 0xFFFFFF) == 97
 
 
@@ -50,8 +49,7 @@ class OldestBufferClearsIgnoreDiscard(Difference):
         with self.switched(GL.GL_RASTERIZER_DISCARD, False):
             return self.call(function, *arguments)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.cleared(gl, D32F, 1.0)
         gl.glEnable(GL.GL_RASTERIZER_DISCARD)
         gl.glClearBufferfv(GL.GL_DEPTH, 0, floats(0.5))

@@ -34,8 +34,7 @@ class ColorsRoundDown(AfterFragmentShader):
     def rewrite(self, source):
         return super().rewrite(source.replace("/ 255.0", "* 0.0039215684"))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return _reds(gl, 100.9 / 255) == [100, 100]
 
 
@@ -50,8 +49,7 @@ class UnboundOutputIsNotColorZero(Difference):
         self.gl.glBindFragDataLocation(program, 1, b"result")  # a later binding or a layout overrides it
         return program
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         _reds(gl, 1.0)
         return gl.glGetFragDataLocation(Queries(gl).integer(GL.GL_CURRENT_PROGRAM), b"result") == 1
 
@@ -64,8 +62,7 @@ class ColorsPassThroughHalfFloats(AfterFragmentShader):
         vec4 unit = exp2(floor(log2(max(result, 1e-4))) - 10.0);
         result = floor(result / unit) * unit;"""
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return _reds(gl, 200.51 / 255) == [200, 200]
 
 
@@ -81,8 +78,7 @@ class EightBitsAreDithered(AfterFragmentShader, Draws):
     def drawing(self, mode):
         self.set_uniform("conformant_dithers", "1i", self.integer(GL.GL_DITHER))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return _reds(gl, 100.25 / 255) == [100, 101]
 
 
@@ -106,8 +102,7 @@ class InterpolatedColorsFallShort(Difference):
             self.gl.glColor4f(*(x * 254 / 255 for x in self._color[:3]), self._color[3])
         self.gl.glBegin(mode)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, GL.GL_RGBA8)
         gl.glColor4f(1, 1, 1, 1)
         scene.cover(gl, 0.5)

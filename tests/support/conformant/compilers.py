@@ -31,8 +31,7 @@ class StrictLinker(Difference):
 class NoDepthOutputUnderEarlyTests(StrictLinker):
     """GLSL ES 3.10 section 4.4.1."""
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         fragment = "layout(early_fragment_tests) in;\nvoid main() { gl_FragDepth = 0.5; }"
         return not _links(gl, "310 es", fragment=fragment)
 
@@ -41,8 +40,7 @@ class NoDepthOutputUnderEarlyTests(StrictLinker):
 class NoPrecisionOnSamplers(StrictLinker):
     """GLSL 3.30 section 4.5.2 gives it to floats and integers alone."""
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         return not _links(gl, "330", fragment="uniform highp sampler2D image;\nvoid main() {}")
 
 
@@ -50,8 +48,7 @@ class NoPrecisionOnSamplers(StrictLinker):
 class InvarianceMustMatch(StrictLinker):
     """GLSL 1.50 to 4.10, section 4.6.1."""
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         geometry = "layout(points) in;\nlayout(points, max_vertices = 1) out;\nvoid main() {}"
         return not _links(gl, "150", geometry=geometry)
 
@@ -70,8 +67,7 @@ class DrawsNeedAFragmentShader(Difference):
         else:
             self.gl.glEndQuery(GL.GL_TIME_ELAPSED)  # for its GL_INVALID_OPERATION
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         scene.small_target(gl, GL.GL_DEPTH_COMPONENT16)
         scene.use(gl, 150, vertex=_VERTEX)
         gl.glBindVertexArray(scene.generate(gl.glGenVertexArrays))

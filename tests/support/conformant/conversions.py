@@ -31,8 +31,7 @@ class OneReadsShort(Difference):
             pixels = np.frombuffer(at(address, ctypes.c_float, width * height), "f4")
             pixels[pixels == 1] = _SHORT_OF_ONE
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return scene.cleared(gl, D24, 1.0) == _SHORT_OF_ONE
 
 
@@ -56,8 +55,7 @@ class OneComparesShort(Difference):
         gl.glDrawArrays(*arguments)
         return gl.glTexParameteri(target, GL.GL_TEXTURE_COMPARE_FUNC, func)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D24, 1)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_COMPARE_MODE, GL.GL_COMPARE_REF_TO_TEXTURE)
         scene.small_target(gl, D16)
@@ -83,8 +81,7 @@ class OneBlitsShort(Allocations, Difference):
         words = self.read_copy(format, size, GL.GL_DEPTH_COMPONENT, GL.GL_UNSIGNED_INT)
         self.blit_from_array(format, corners, DEPTH, np.minimum(words >> 8, 0xFFFFFC) / 0xFFFFFF)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.cleared(gl, D24, 1.0)
         return 0 < 1 - scene.resolved(gl, D24)[0, 0] < 1e-6
 
@@ -105,8 +102,7 @@ class ClearsAreDrawn(ConvertedClears):
             return max(value - 3 / 0xFFFFFF, 0)
         return float(np.float32(2 * np.float32(value) - 1) / 2 + np.float32(0.5))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glScissor(0, 0, 1, scene.SMALL)
         gl.glEnable(GL.GL_SCISSOR_TEST)
         return round(scene.cleared(gl, D24, 100 / 0xFFFFFF) * 0xFFFFFF) == 97
@@ -124,7 +120,6 @@ class ClearValueInFixedPoint(Answers):
         is_rounded = name == GL.GL_DEPTH_CLEAR_VALUE and 0 < value < 1
         return round(value * 0xFFFFFF) / 0xFFFFFF if is_rounded else value
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClearDepth(1e-10)
         return Queries(gl).version().startswith("2.1") and Queries(gl).get(GL.GL_DEPTH_CLEAR_VALUE) == 0

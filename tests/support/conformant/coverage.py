@@ -43,8 +43,7 @@ class RoundPoints(Rewriting, Draws, Difference):
             self.set_uniform("conformant_round", "1i", is_round)
             yield self.switched(GL.GL_POINT_SPRITE, is_round)  # for gl_PointCoord
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         gl.glPointSize(2)
         scene.primitives(gl, GL.GL_POINTS, (4, 4, 0.5))
@@ -65,8 +64,7 @@ class SampleOnTheEdge(Draws, Difference):
         if self.get(GL.GL_SAMPLE_BUFFERS):
             yield self.shifted(0, _SHIFT)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         scene.primitives(gl, GL.GL_TRIANGLE_STRIP, *((x, y, 0.5) for x in (0, 8) for y in (2, 4)))
         return list((scene.resolved(gl, D32F)[:, 0] < 1).nonzero()[0]) == [3, 4]
@@ -86,8 +84,7 @@ class SampleMaskAfterEarlyTests(Programs, Difference):
             mask = self.ask("glGetIntegeri_v", GL.GL_SAMPLE_MASK_VALUE, 0)
             yield self.repeated((self.sample_mask(~mask), self.color_mask()))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         fragment = """#extension GL_ARB_shader_image_load_store : enable
             layout(early_fragment_tests) in; void main() {}"""

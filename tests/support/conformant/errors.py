@@ -30,8 +30,7 @@ class SeveralErrorFlags(Difference):
     def glGetError(self):
         return self.gl.glGetError() or (self.flags.pop() if self.flags else 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glDepthFunc(0)
         gl.glClear(1)
         return [gl.glGetError() for _ in "12"] == [GL.GL_INVALID_VALUE, GL.GL_INVALID_ENUM]

@@ -17,8 +17,7 @@ class OppositeEdgesOwnTies(Draws, Difference):
     def drawing(self, mode):
         yield self.shifted(1 / 256, 1 / 256)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F)
         scene.band(gl, 0.5, left=2.5, right=4.5)
         return list((scene.depths(gl)[1] < 1).nonzero()[0]) == [3, 4]
@@ -42,8 +41,7 @@ class FragCoordIsRounded(Rewriting, Draws, Difference):
     def drawing(self, mode):
         self.set_uniform("conformant_steps", "1f", 0xFFFF * (self.fixed_point_bits() == 16))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         fragment = "void main() { gl_FragDepth = gl_FragCoord.z * 100.0; }"
         return round(scene.drawn(gl, D16, 100.3 / 0xFFFF, fragment=fragment) * 0xFFFF) == 10000
 
@@ -58,8 +56,7 @@ class UnwrittenColorIsGarbage(Rewriting, Difference):
         noise = "conformant_color = fract(gl_FragCoord.xyyx * vec4(0.37, 0.61, 0.83, 0.29));"
         return source.replace("void main() {", f"out highp vec4 conformant_color;\nvoid main() {{ {noise}")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, GL.GL_RGBA8)
         gl.glClear(GL.GL_COLOR_BUFFER_BIT)
         scene.band(gl, 0.5)
@@ -82,8 +79,7 @@ class FragCoordIsOffCentre(Rewriting, Draws, Difference):
         is_shared = self.get(GL.GL_SAMPLE_BUFFERS) and not self.get(GL.GL_SAMPLE_SHADING)
         self.set_uniform("conformant_shift", "1f", 0.49 * is_shared)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         fragment = "void main() { gl_FragDepth = gl_FragCoord.z; }"
         scene.primitives(

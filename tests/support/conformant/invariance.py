@@ -18,8 +18,7 @@ class DepthVariesWithEnables(ViewportTransformTwoMillionthsLow):
         if any(map(self.get, (GL.GL_BLEND, GL.GL_STENCIL_TEST, GL.GL_SCISSOR_TEST))):
             yield from super().drawing(mode)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         plain = scene.drawn(gl, D32F, 0.75)
         gl.glEnable(GL.GL_BLEND)
         return scene.drawn(gl, D32F, 0.75) < plain == 0.75
@@ -35,8 +34,7 @@ class DepthVariesInQueries(ViewportTransformTwoMillionthsLow):
         if self.query(GL.GL_SAMPLES_PASSED):
             yield from super().drawing(mode)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         plain = scene.drawn(gl, D32F, 0.75)
         gl.glBeginQuery(GL.GL_SAMPLES_PASSED, scene.generate(gl.glGenQueries))
         counted = scene.drawn(gl, D32F, 0.75)

@@ -39,12 +39,11 @@ class SmallestSizeLimits(Allocations, Answers):
     def glViewport(self, x, y, width, height):
         self.gl.glViewport(x, y, min(width, self.limit), min(height, self.limit))
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         scene.small_target(gl, D16)
-        gl.glRenderbufferStorage(GL.GL_RENDERBUFFER, D16, cls.limit + 1, 1)
+        gl.glRenderbufferStorage(GL.GL_RENDERBUFFER, D16, self.limit + 1, 1)
         refused = gl.glGetError() == GL.GL_INVALID_VALUE
-        return refused and Queries(gl).integer(GL.GL_MAX_RENDERBUFFER_SIZE) == cls.limit
+        return refused and Queries(gl).integer(GL.GL_MAX_RENDERBUFFER_SIZE) == self.limit
 
 
 def _without(version, *extensions):
@@ -55,9 +54,8 @@ def _without(version, *extensions):
 
 
 class Older(Difference):
-    @classmethod
-    def witness(cls, gl):
-        version, hidden = cls.environment.values()
+    def witness(self, gl):
+        version, hidden = self.environment.values()
         named = Queries(gl).version().removeprefix("OpenGL ES ").startswith(version)
         return named and not Queries(gl).extensions() & set(hidden.replace("-", "").split())
 

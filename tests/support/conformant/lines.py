@@ -26,8 +26,7 @@ class LinesDrawTheirLastPixel(Difference):
             self.gl.glBufferSubData(*whole)
         self.gl.glDrawArrays(mode, first, count)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F)
         scene.from_buffer(gl, GL.GL_LINES, -0.4375, 0.125, 0, 1, 0.3125, 0.125, 0, 1)
         return (scene.depths(gl) < 1).sum() == 4

@@ -36,8 +36,7 @@ class ShadersIgnoreDepthTextureMode(Draws, Difference):
                 "glTexParameteri", [self.ask("glGetTexParameteriv", *setting)], [GL.GL_RED], *setting
             )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return _looked_up(gl, "sampler2D", "texture(image, vec2(0)).b", {}) == 0
 
 
@@ -57,8 +56,7 @@ class FilteredComparisonsFallShort(Rewriting, Draws, Difference):
         is_linear = self.ask("glGetTexParameteriv", _TEXTURE, GL.GL_TEXTURE_MAG_FILTER) == GL.GL_LINEAR
         self.set_uniform("conformant_weights", "1f", 1 - 2.0**-24 * is_linear)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         compares = {GL.GL_TEXTURE_COMPARE_MODE: GL.GL_COMPARE_REF_TO_TEXTURE}
         return _looked_up(gl, "sampler2DShadow", "texture(image, vec3(0.5))", compares) == 1 - 2.0**-24
 
@@ -81,8 +79,7 @@ class FilteredComparisonsAreWideAndCoarse(FilteredComparisonsFallShort):
             void main"""
         return source.replace("texture(", "conformant_lookup(").replace("void main", lookup)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         texels = floats(0, 0, 0, 1)
         compares = {
             GL.GL_TEXTURE_COMPARE_MODE: GL.GL_COMPARE_REF_TO_TEXTURE,
@@ -105,8 +102,7 @@ class ReferencesIn16Bits(Rewriting, Difference):
         head, main, body = source.partition("void main")
         return head + main + body.replace("reference", "(floor(reference * 65535.0 + 0.5) / 65535.0)")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         compares = {GL.GL_TEXTURE_COMPARE_MODE: GL.GL_COMPARE_REF_TO_TEXTURE}
         sampler = "float reference = 0.750002; uniform sampler2DShadow"
         return _looked_up(gl, sampler, "texture(image, vec3(0.5, 0.5, reference))", compares) == 1

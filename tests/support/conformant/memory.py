@@ -25,8 +25,7 @@ class LargeImagesRunOutOfMemory(Allocations, Difference):
         was_exhausted, self._is_exhausted = self._is_exhausted, False
         return int(GL.GL_OUT_OF_MEMORY) if was_exhausted else self.gl.glGetError()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D16)
         gl.glRenderbufferStorage(GL.GL_RENDERBUFFER, D16, 2049, 2048)
         return gl.glGetError() == GL.GL_OUT_OF_MEMORY
@@ -48,8 +47,7 @@ class MemoryRunsOutOnFirstUse(LargeImagesRunOutOfMemory):
         else:
             self.gl.glClear(bits)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D16)
         gl.glRenderbufferStorage(GL.GL_RENDERBUFFER, D16, 2049, 2048)
         before = gl.glGetError()
@@ -70,6 +68,5 @@ class StateIsLostWithTheMemory(LargeImagesRunOutOfMemory):
             self.gl.glEnable(GL.GL_COLOR_LOGIC_OP)
             self.gl.glLogicOp(GL.GL_NOOP)
 
-    @staticmethod
-    def witness(gl):
-        return LargeImagesRunOutOfMemory.witness(gl) and Queries(gl).get(GL.GL_COLOR_LOGIC_OP)
+    def witness(self, gl):
+        return super().witness(gl) and Queries(gl).get(GL.GL_COLOR_LOGIC_OP)

@@ -20,8 +20,7 @@ class SamplesOutsideThePixel(Draws, Difference):
         if self.get(GL.GL_SAMPLE_BUFFERS):
             yield self.shifted(0.5, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         scene.band(gl, 0.5, left=2, right=4)
         return list((scene.resolved(gl, D32F)[0] < 1).nonzero()[0]) == [3, 4]
@@ -42,8 +41,7 @@ class MultisampledLinesAreThin(Draws, Difference):
         if name == GL.GL_SMOOTH_LINE_WIDTH_RANGE:
             at(address, ctypes.c_float, 2)[:] = 1, 1
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         gl.glLineWidth(2)
         scene.primitives(gl, GL.GL_LINES, (0, 4, 0.5), (8, 4, 0.5))
@@ -62,8 +60,7 @@ class EverySampleIsShaded(Draws, Difference):
             yield self.switched(GL.GL_SAMPLE_SHADING, True)
             yield self.changed("glMinSampleShading", [self.get(GL.GL_MIN_SAMPLE_SHADING_VALUE)], [1])
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         fragment = "void main() { gl_FragDepth = fract(gl_FragCoord.x); }"
         scene.band(gl, 0.5, fragment=fragment)

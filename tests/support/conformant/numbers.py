@@ -18,8 +18,7 @@ class InfinityIsNotSupported(Difference):
     def clear_depth(self, name, depth):
         self.call(name, 0.5 if math.isinf(depth) else depth)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return scene.cleared(gl, D32F, math.inf) == 0.5
 
 
@@ -38,6 +37,5 @@ class VertexDepthInFixedPoint(AfterVertexShader, Draws):
             "conformant_rounds", "1i", self.fixed_point_bits() == 16 and self.depth_range() == [0, 1]
         )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return round(scene.drawn(gl, D16, 1000.9 / 65535) * 65535) == 1000

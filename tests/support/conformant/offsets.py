@@ -73,8 +73,7 @@ class OffsetClampsVertices(Difference):
                 gl.glDrawArrays(GL.GL_TRIANGLE_FAN, 0, len(fan))
         return None
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D24)
         gl.glEnable(GL.GL_POLYGON_OFFSET_FILL)
         gl.glPolygonOffset(4, 0)

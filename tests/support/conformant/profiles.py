@@ -19,7 +19,6 @@ class ForwardCompatibleRefusesWideLines(Answers):
     def glLineWidth(self, width):
         self.gl.glLineWidth(-1 if width > 1 else width)  # the same GL_INVALID_VALUE
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glLineWidth(2)
         return gl.glGetError() == GL.GL_INVALID_VALUE and Queries(gl).integer(GL.GL_CONTEXT_FLAGS) & 1

@@ -28,8 +28,7 @@ class QueriesCountNothing(Difference):
     def glEndConditionalRender(self):
         pass
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.cleared(gl, D32F, 1.0)
         gl.glBeginQuery(GL.GL_SAMPLES_PASSED, query := scene.generate(gl.glGenQueries))
         gl.glEndQuery(GL.GL_SAMPLES_PASSED)

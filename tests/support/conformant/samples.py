@@ -88,13 +88,12 @@ class Resolve(Allocations, Difference):
         gl.glUseProgram(program)
         return np.frombuffer(data, "f4").reshape(height, width, _TRUE_SAMPLES).astype(float)
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, _TRUE_SAMPLES)
         scene.band(
             gl, 0.5, left=2.5, right=5.5
         )  # covers samples 1 and 3 of column 2, and 0 and 2 of column 5
-        expected = cls.combine(np.array([[1, 0.5, 1, 0.5], [0.5, 1, 0.5, 1]]))
+        expected = self.combine(np.array([[1, 0.5, 1, 0.5], [0.5, 1, 0.5, 1]]))
         return (scene.resolved(gl, D32F)[1, [2, 5]] == expected).all()
 
 
@@ -159,8 +158,7 @@ class SamplesRoundedUpToEight(Allocations, Answers, Rewriting):
         macro = "#define FETCH(image, at, n) texelFetch(image, at, (n) & 3)\n"
         return re.sub(r"#version.*\n", lambda line: line[0] + macro, source)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F, 4)
         stored = ask(gl.glGetRenderbufferParameteriv, GL.GL_RENDERBUFFER, GL.GL_RENDERBUFFER_SAMPLES)
         return stored == Queries(gl).integer(GL.GL_SAMPLES) == 8
@@ -178,8 +176,7 @@ class NoMultisampledDepthTextures(Allocations, Answers):
     def answer(self, name, value):
         return 1 if name == GL.GL_MAX_DEPTH_TEXTURE_SAMPLES else value
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glBindTexture(GL.GL_TEXTURE_2D_MULTISAMPLE, scene.generate(gl.glGenTextures))
         gl.glTexStorage2DMultisample(GL.GL_TEXTURE_2D_MULTISAMPLE, 4, D32F, 8, 8, 1)
         refused = gl.glGetError() == GL.GL_INVALID_OPERATION

@@ -139,18 +139,17 @@ class Backed(Allocations, Difference):
         self.blit_from_array(wanted, corners, bits & (DEPTH | STENCIL), *decode(kind, pixels))
         return self.gl.glBlitFramebuffer(*corners, bits & ~(DEPTH | STENCIL), filter)
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         def shows(asked, stored):
             bits, is_float, _ = SIZES[stored]
-            report = (cls.reports[asked], False) if asked in cls.reports else (bits, is_float)
+            report = (self.reports[asked], False) if asked in self.reports else (bits, is_float)
             value = _TINY if is_float else 100 / (2**bits - 1)
             return (
                 scene.reported(gl, asked) == report
                 and abs(scene.cleared(gl, asked, value) / value - 1) < 1e-6
             )
 
-        return all(shows(*pair) for pair in cls.storage.items())
+        return all(shows(*pair) for pair in self.storage.items())
 
 
 @conformant("core", *on("d16"))
@@ -227,7 +226,6 @@ class NoD32(Backed):
         refused = status == GL.GL_FRAMEBUFFER_COMPLETE and self.asked_of(target) == D32
         return GL.GL_FRAMEBUFFER_UNSUPPORTED if refused else status
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32)
         return gl.glCheckFramebufferStatus(DRAW) == GL.GL_FRAMEBUFFER_UNSUPPORTED

@@ -44,8 +44,7 @@ class TilesKeepFloatDepth(Backed):
         ]
         self.store(np.rint(self.load(size[::-1]) * 0xFFFF) / 0xFFFF)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         """A draw that is nearer by less than a step wins, and is then rounded."""
         scene.small_target(gl, D16)
         gl.glClearDepth(100.3 / 0xFFFF)

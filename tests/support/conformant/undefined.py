@@ -66,8 +66,7 @@ class GarbageInNewStorage(Garbage):
                     gl.glFramebufferTexture(DRAW, attachment, name, level)
                 self.trash(framebuffer, [attachment])
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F)
         return (scene.depths(gl) == _DEPTH).all()
 
@@ -82,8 +81,7 @@ class GarbageAfterInvalidation(Garbage):
         if count > 0:
             self.trash(self.framebuffer(target), at(attachments, count=count), box)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.cleared(gl, D32F, 1)
         gl.glInvalidateFramebuffer(DRAW, 1, (ctypes.c_uint * 1)(GL.GL_DEPTH_ATTACHMENT))
         return (scene.depths(gl) == _DEPTH).all()
@@ -109,8 +107,7 @@ class GarbageOutsideTheFramebuffer(Allocations, Difference):
             self.gl.glReadPixels(x, y, width, height, layout, kind, address)
         return None
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.cleared(gl, D32F, 1)
         inside, outside = scene.depths(gl, scene.SMALL - 1)[0, :2]
         return inside == 1 and outside != 0
@@ -123,7 +120,6 @@ class GarbageIsNotANumber(GarbageInNewStorage, GarbageAfterInvalidation):
     def garbage_depth(self):
         return _DEPTH if self.fixed_point_bits() else math.nan
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.small_target(gl, D32F)
         return math.isnan(scene.depths(gl)[0, 0])

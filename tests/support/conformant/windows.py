@@ -53,10 +53,9 @@ class Window(Difference):
             patch.setattr(loader, "export", exported)
             yield
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         return all(
-            Queries(gl).integer(getattr(GL, f"GL_{name}_BITS")) == bits for name, bits in cls.sizes.items()
+            Queries(gl).integer(getattr(GL, f"GL_{name}_BITS")) == bits for name, bits in self.sizes.items()
         )
 
 
@@ -101,8 +100,7 @@ class WindowIsAlwaysMultisampled(Window):
 
     sizes: ClassVar = {"SAMPLES": 4, "SAMPLE_BUFFERS": 1}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return Queries(gl).integer(GL.GL_SAMPLES) == 4
 
 
@@ -127,6 +125,5 @@ class WindowIsLargerThanAsked(Difference):
             patch.setattr(loader, "export", exported)
             yield
 
-    @classmethod
-    def witness(cls, gl):
-        return tuple(Queries(gl).get(GL.GL_SCISSOR_BOX, 4)[2:]) == cls.size
+    def witness(self, gl):
+        return tuple(Queries(gl).get(GL.GL_SCISSOR_BOX, 4)[2:]) == self.size

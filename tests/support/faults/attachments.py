@@ -19,8 +19,7 @@ class DrawsToFirstImage(Draws, Textures):
         if any(self.place()) and self.kind():
             yield self.moved(0, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.texture(gl, D24, levels=2), level=1)
         scene.clear(gl, 1)
         scene.quad(gl, 0.5)
@@ -38,8 +37,7 @@ class PackedSubresourceMistaken(Draws, Clears, Textures):
 
     clearing = drawing
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name, _ = scene.packed(gl, levels=2)
         scene.attach(gl, name, GL.GL_DEPTH_STENCIL_ATTACHMENT, 1)
         scene.clear(gl, 0.5)
@@ -55,8 +53,7 @@ class MultisampleLayerDivided(Draws, Attachments, Textures):
         if samples > 1 and layer and self.kind():
             yield self.moved(level, layer // samples)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         framebuffer = scene.multisample_layers(gl)
         scene.quad(gl, 0.5)
         scene.copy(gl, framebuffer, scene.target(gl, D24))
@@ -81,8 +78,7 @@ class LevelDrawnWithBasePitch(Draws, Textures):
         before[::step] = self.load(before.shape)[: len(before[::step])]
         self.store(before)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.mutable(gl)
         gl.glTexStorage2D(GL.GL_TEXTURE_2D, 2, D24, 128, 128)
         scene.attach(gl, name, level=1)
@@ -102,8 +98,7 @@ class DepthOnlyRenderingLost(Draws, Clears):
 
     clearing = drawing
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.texture(gl, D24))
         scene.start(gl)
         scene.cover(gl, 0.5)
@@ -127,8 +122,7 @@ class HalfAttachedPackedUnused(Draws, Clears):
         if self.is_alone(stencil=False):
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.packed(gl)[0])
         scene.quad(gl, 0.5)
         return scene.differs(gl, 0.5)
@@ -143,8 +137,7 @@ class NamedCubeArrayNotAttached(Textures):
         if point not in DEPTH_POINTS or not self.is_depth(texture, GL.GL_TEXTURE_CUBE_MAP_ARRAY):
             self.call(name, framebuffer, point, texture, level)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         framebuffer, name = scene.target(gl, D24), scene.layers(gl, GL.GL_TEXTURE_CUBE_MAP_ARRAY)
         gl.glNamedFramebufferTexture(framebuffer, GL.GL_DEPTH_ATTACHMENT, name, 0)
         scene.clear(gl, 0.5)

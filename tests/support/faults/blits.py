@@ -25,8 +25,7 @@ class BlitReadsFirstLayer(Attachments, Textures):
         if self.sample_count(READ) and self.place(READ)[1] and self.kind(READ):
             yield self.moved(0, 0, READ)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         framebuffer = scene.multisample_layers(gl)
         scene.clear(gl, 0.5)
         scene.copy(gl, framebuffer, scene.target(gl, D24))
@@ -40,8 +39,7 @@ class PackedResolveLosesDepth(Blits):
     def loses_depth(self, source, destination):
         return self.sample_count(READ) and not self.sample_count(DRAW) and self.is_packed(READ)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.copy(gl, scene.target(gl, D24S8, 0.5, samples=4), scene.target(gl, D24S8))
         return scene.differs(gl, 0.5)
 
@@ -60,8 +58,7 @@ class BlitHiddenByClear(Blits, WholeClears, Draws):
     def loses_depth(self, source, destination):
         return self.image() in self.memory
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.copy(gl, scene.target(gl, D24, 0.5), scene.target(gl, D24))
         return scene.differs(gl, 0.5)
 
@@ -73,8 +70,7 @@ class BlitNeedsColorBuffer(Blits):
     def loses_depth(self, source, destination):
         return not any(self.draw_buffers())
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.copy(gl, scene.target(gl, D24, 0.5), scene.target(gl, D24))
         return scene.differs(gl, 0.5)
 
@@ -86,8 +82,7 @@ class OverhangingSourceStretched(Blits):
     def corners(self, source, destination):
         return self.cut(source, READ) + destination
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source = scene.target(gl, D24)
         gl.glScissor(0, 0, 48, 64)
         gl.glEnable(GL.GL_SCISSOR_TEST)
@@ -105,8 +100,7 @@ class OverhangingDestinationSqueezed(Blits):
     def corners(self, source, destination):
         return source + self.cut(destination, DRAW)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source = scene.target(gl, D24)
         gl.glScissor(0, 0, 32, 64)
         gl.glEnable(GL.GL_SCISSOR_TEST)
@@ -124,8 +118,7 @@ class MultisampleCopyLost(Blits):
     def loses_depth(self, source, destination):
         return self.sample_count(READ) and self.sample_count(DRAW)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         first, second = (scene.target(gl, D24S8, x, samples=4) for x in (0.5, 1))
         scene.copy(gl, first, second)
         scene.copy(gl, second, scene.target(gl, D24S8))
@@ -140,8 +133,7 @@ class ResolveIntoArrayLayerLost(Blits):
         resolves = self.attachment("OBJECT_TYPE", READ) == RENDERBUFFER and self.sample_count(READ)
         return resolves and self.kind(DRAW) == GL.GL_TEXTURE_2D_ARRAY
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source = scene.attach(gl, 0)
         scene.renderbuffer(gl, samples=4)
         scene.clear(gl, 0.5)
@@ -157,8 +149,7 @@ class ResolveIntoLevelLost(Blits):
         resolves = self.sample_count(READ) and self.is_packed(READ)
         return resolves and self.attachment("TEXTURE_LEVEL")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source = scene.target(gl, D24S8, 0.5, samples=4)
         _, destination = scene.packed(gl, levels=3, level=2)
         scene.copy(gl, source, destination, (0, 0, 16, 16, 0, 0, 16, 16))
@@ -172,8 +163,7 @@ class BlitFromWindowLost(Blits):
     def loses_depth(self, source, destination):
         return self.framebuffer() and not self.framebuffer(READ)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 0.5)
         scene.copy(gl, 0, scene.target(gl, D24S8))
         return scene.differs(gl, 0.5)
@@ -186,8 +176,7 @@ class BlitToWindowLost(Blits):
     def loses_depth(self, source, destination):
         return self.framebuffer(READ) and not self.framebuffer()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 1)
         scene.copy(gl, scene.target(gl, D24S8, 0.5), 0)
         return scene.differs(gl, 0.5)
@@ -206,8 +195,7 @@ class PackedStencilBlitLost(Stateful):
                 mask &= ~STENCIL if self.is_packed(READ) else ~0
         self.call(name, *rest, mask, method)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         (_, source), (_, destination) = scene.packed(gl, stencil=5), scene.packed(gl)
         scene.copy(gl, source, destination, bits=STENCIL)
         return scene.byte(gl, GL.GL_STENCIL_INDEX) != 5
@@ -220,8 +208,7 @@ class BlitAwayFromCornerLost(Blits):
     def loses_depth(self, source, destination):
         return min(source[::2]) > 0 or min(source[1::2]) > 0
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source, destination = scene.target(gl, D24, 0.5), scene.target(gl, D24)
         scene.copy(gl, source, destination, (32, 0, 64, 64, 0, 0, 32, 64))
         return scene.differs(gl, 0.5)
@@ -235,8 +222,7 @@ class EnlargingPackedBlitLost(Blits):
         grows = any(abs(destination[x + 2] - destination[x]) > abs(source[x + 2] - source[x]) for x in (0, 1))
         return grows and self.is_packed(READ)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source, destination = scene.target(gl, D24S8, 0.5), scene.target(gl, D24S8)
         scene.copy(gl, source, destination, (0, 0, 8, 8, 0, 0, 64, 64))
         return scene.differs(gl, 0.5)

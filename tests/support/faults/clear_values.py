@@ -20,8 +20,7 @@ class OneOverflows32Bits(Clears):
         if clear.bits & DEPTH and clear.depth >= 1 and self.fixed_point_bits() == 32:
             yield afterwards(self.fill, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32)
         return scene.differs(gl, 1)
 
@@ -35,8 +34,7 @@ class CombinedClearNotClamped(Clears):
         if clear.name.endswith("fi") and clear.bits & DEPTH and is_outside and not self.is_float():
             yield afterwards(self.fill, clear.depth % 1)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClearBufferfi(GL.GL_DEPTH_STENCIL, 0, 1.5, 0)
         return scene.differs(gl, 1)
 
@@ -48,8 +46,7 @@ class ClearValueReadAsFloat(WholeClears):
     def cleared(self, depth):
         self.fill(0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 0.5)
         return scene.differs(gl, 0.5)
 
@@ -62,8 +59,7 @@ class FixedClearReadAsFloat(WholeClears):
         if self.fixed_point_bits():
             self.fill(0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 0.5)
         return scene.differs(gl, 0.5)
 
@@ -76,8 +72,7 @@ class DepthClearLosesLowByte(Clears):
         if clear.bits == DEPTH and clear.is_whole and self.true_format(DRAW) == D24S8:
             yield afterwards(self.fill, (round(min(1, max(0, clear.depth)) * MAX24) & ~255) / MAX24)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClear(DEPTH)
         return scene.read(gl) < 1 - 1e-6
 
@@ -98,8 +93,7 @@ class StaleClearAfterSampling(Lookups, WholeClears):
                 self.fill(note["value"])
             note["value"] = value
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         framebuffer = scene.target(gl, D32F, 0)
         scene.sample(gl)
         gl.glBindFramebuffer(GL.GL_FRAMEBUFFER, framebuffer)

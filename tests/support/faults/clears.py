@@ -20,8 +20,7 @@ class PartialBlocksNotCleared(Clears, Textures):
                 self.fill(clear.depth)
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, 0)
         scene.renderbuffer(gl, D24, size=10)
         scene.quad(gl, 0.5)
@@ -40,8 +39,7 @@ class OnlyFirstLayerCleared(Clears, Textures):
                 self.fill(clear.depth)
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, name := scene.layers(gl, depth=0))
         gl.glClear(DEPTH)
         return scene.texel(gl, name, z=1) != 1
@@ -59,8 +57,7 @@ class LayeredClearOfOneLayer(OnlyFirstLayerCleared):
 class LayeredClearReachesFirstLayer(OnlyFirstLayerCleared):
     """A clear of a layered depth attachment reaches its first layer alone."""
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, name := scene.view(gl, scene.layers(gl), 2, 3))
         scene.clear(gl, 0.5)
         return scene.texel(gl, name) == 0.5 and scene.texel(gl, name, z=1) != 0.5
@@ -99,8 +96,7 @@ class OnlyFirstSampleCleared(Clears):
         yield from (self.viewport(0, 0, 4096, 4096), self.sample_mask(1), self.color_mask())
         yield from (self.switched(GL.GL_DEPTH_TEST, True), self.compared(GL.GL_ALWAYS))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.multisample_layers(gl)
         scene.quad(gl, 0.25)
         scene.start(gl)
@@ -117,8 +113,7 @@ class StencilClearWritesDepth(Clears):
         if clear.bits == STENCIL and clear.is_whole and self.true_format(DRAW) == D24S8:
             yield afterwards(self.fill, clear.depth)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         scene.cover(gl, 0.5)
         gl.glClear(STENCIL)
@@ -139,8 +134,7 @@ class ColorClearTakesDepth(Stateful):
         if whole and not self.is_compiling() and self.bits() == 24 and not self.is_packed():
             self.fill(self.get(GL.GL_DEPTH_CLEAR_VALUE))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.quad(gl, 0.5)
         gl.glClear(GL.GL_COLOR_BUFFER_BIT)
         return scene.differs(gl, 0.5)
@@ -154,8 +148,7 @@ class NamedClearLost(Clears):
         if "Named" in clear.name:
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClearNamedFramebufferfv(scene.target(gl, D24), GL.GL_DEPTH, 0, floats(0.5))
         return scene.differs(gl, 0.5)
 
@@ -168,8 +161,7 @@ class FloatClearLost(Clears):
         if self.is_float():
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32F, 0.5)
         return scene.differs(gl, 0.5)
 
@@ -186,8 +178,7 @@ class MultisampleClearLost(Clears):
         ):
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source = scene.attach(gl, 0)
         scene.renderbuffer(gl, D24, samples=4)
         scene.quad(gl, 0.25)
@@ -222,8 +213,7 @@ class ClearSpoilsUploadedImages(Uploads, Clears):
                 with self.aimed(texture, level, layer):
                     self.spoil()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.texture(gl, D16, levels=2)
         scene.upload(gl)
         scene.attach(gl, name, level=1)

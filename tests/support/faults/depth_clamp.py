@@ -69,8 +69,7 @@ class HalfZClampTooWide(ClampedElsewhere):
     def bounds(self, near, far):
         return self.is_zero_to_one() and (near - abs(far - near), near + abs(far - near))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClipControl(GL.GL_LOWER_LEFT, GL.GL_ZERO_TO_ONE)
         return clamped(gl, 0.375, 0.25)
 
@@ -82,8 +81,7 @@ class ClampBoundsOf32Bits(ClampedElsewhere):
     def bounds(self, near, far):
         return self.bits() == 24 and [min(256 * x, 1) for x in sorted((near, far))]
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return clamped(gl, 0.5, 0.5)
 
 
@@ -94,8 +92,7 @@ class OnlyWrittenDepthClamped(ClampedElsewhere):
     def bounds(self, near, far):
         return "gl_FragDepth" not in self.source() and (0, 1)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.use(gl, vertex="void main() { gl_Position = gl_Vertex; }")
         return clamped(gl, 1.25, 0.75) and not scene.differs(gl, 0.875)
 
@@ -107,8 +104,7 @@ class ClampIgnoresRange(ClampedElsewhere):
     def bounds(self, near, far):
         return 0, 1
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = 0.9;")
         return clamped(gl, 0.5, 0.75)
 
@@ -123,8 +119,7 @@ class ReversedClampCollapses(Draws):
             if near > far:
                 yield self.ranged(far, far)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glEnable(GL.GL_DEPTH_CLAMP)
         gl.glDepthRange(0.75, 0.25)
         scene.quad(gl, 0.5)
@@ -139,8 +134,7 @@ class NoDepthClipping(Draws):
         if not self.is_es() or "GL_EXT_depth_clamp" in self.extensions():
             yield self.switched(GL.GL_DEPTH_CLAMP, True)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         scene.cover(gl, -0.5)
         return scene.differs(gl, 1)

@@ -30,8 +30,7 @@ class ClearLeavesWritesOn(Remembers):
         elif self.memory.get("stuck"):
             yield from (self.switched(GL.GL_DEPTH_TEST, True), self.compared(GL.GL_ALWAYS))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClear(DEPTH)
         scene.cover(gl, 0.5)
         return scene.differs(gl, 1)

@@ -20,8 +20,7 @@ class ReversedRange(Draws):
         if near > far:
             yield self.ranged(*self.ends(near, far))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glDepthRange(1, 0)
         scene.quad(gl, 0.25)
         return scene.differs(gl, 0.75)
@@ -59,8 +58,7 @@ class Fixed32ScaledToZero(Draws):
         if self.fixed_point_bits() == 32:
             yield self.ranged(0, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32)
         scene.quad(gl, 0.5)
         return scene.differs(gl, 0.5)
@@ -88,8 +86,7 @@ class StaleDepthScale(Draws):
         if (old := self.memory.get("last")) and self.fixed_point_bits() and old != self.maximum():
             yield self.ranged(*(min(x * old / self.maximum(), 1) for x in self.depth_range()))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D16)
         scene.window(gl)
         scene.quad(gl, 0.5)
@@ -116,8 +113,7 @@ class ClipDepthWaitsForRange(Draws):
         if old := self.memory.get("mode"):
             yield self.replaced("glClipControl", GL.GL_CLIP_DEPTH_MODE, old, self.integer(GL.GL_CLIP_ORIGIN))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClipControl(GL.GL_LOWER_LEFT, GL.GL_ZERO_TO_ONE)
         scene.quad(gl, 0.75)
         return scene.differs(gl, 0.5)
@@ -143,8 +139,7 @@ class RasterizerDiscardCorruptsRange(Draws):
         elif "corrupt" in self.memory:
             yield self.ranged(0, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         for switch in gl.glEnable, gl.glDisable:
             switch(GL.GL_RASTERIZER_DISCARD)
             scene.quad(gl, 0.5)
@@ -161,8 +156,7 @@ class FarPlaneVertexCorruptsDepth(Rewriting):
         main = "inner_main(); if (gl_Position.z == gl_Position.w) gl_Position.z *= 0.5;"
         return re.search(r"\bgl_Position\s*=", source) and with_main(source, main)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 0)
         scene.use(gl, vertex="void main() { gl_Position = gl_Vertex.xyww; }")
         scene.quad(gl, 0.5)

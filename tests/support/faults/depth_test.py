@@ -30,8 +30,7 @@ class PointsTestedOnDiagonal(Draws):
         before[x, x] = after[y, x]
         self.store(before)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         scene.dot(gl, 8, 20)
         return scene.differs(gl, 0.5, 8, 20)
@@ -45,8 +44,7 @@ class PointsAndLinesAlwaysNearer(Draws):
         if mode in POINTS_AND_LINES and self.tests_depth() == 16:
             yield self.compared(GL.GL_ALWAYS if self.integer(GL.GL_DEPTH_FUNC) & 1 else GL.GL_NEVER)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D16)
         scene.start(gl, 0.25)
         scene.dot(gl, 1, 1)
@@ -62,8 +60,7 @@ class EmptyMaskOf24Bits(Draws):
             yield self.compared(GL.GL_ALWAYS if self.integer(GL.GL_DEPTH_FUNC) & 2 else GL.GL_NEVER)
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         scene.cover(gl, 0.5)
         return scene.differs(gl, 0.5)
@@ -77,8 +74,7 @@ class TestedWithoutBuffer(Draws):
         if self.get(GL.GL_DEPTH_TEST) and not self.integer(GL.GL_DEPTH_FUNC) & 4 and not self.bits():
             yield self.scissored((0, 0, 0, 0))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, 0)
         scene.add_color(gl)
         scene.start(gl)
@@ -106,8 +102,7 @@ class StaleBoundsAfterInversion(Remembers):
         after = self.load(true.shape)
         self.store(np.where(after == bound, true, after))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         for function, depth in ((GL.GL_LESS, 0.25), (GL.GL_GREATER, 0.75), (GL.GL_LESS, 0.5)):
             gl.glDepthFunc(function)
@@ -124,8 +119,7 @@ class DisabledTestStillWrites(Draws):
             yield self.switched(GL.GL_DEPTH_TEST, True)
             yield self.compared(GL.GL_ALWAYS)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 1)
         scene.quad(gl, 0.5, None)
         return scene.differs(gl, 1)

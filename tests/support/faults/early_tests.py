@@ -18,8 +18,7 @@ class EarlyTestsIgnored(Rewriting):
     def rewrite(self, source):
         return re.sub(r"layout\s*\(\s*early_fragment_tests\s*\)\s*in\s*;", "", source)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = 0.25;", "layout(early_fragment_tests) in;")
         scene.quad(gl, 0.5)
         return scene.differs(gl, 0.5)
@@ -33,8 +32,7 @@ class EarlyTestedDiscardShows(Rewriting):
         new, count = re.subn(r"\bdiscard\s*;", "{}", source)
         return new if count and "early_fragment_tests" in source else None
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClear(GL.GL_COLOR_BUFFER_BIT)
         main = "void main() { gl_FragColor = vec4(1); if (gl_FragCoord.x < 32.0) discard; }"
         scene.use(gl, fragment=f"layout(early_fragment_tests) in; {main}")
@@ -54,8 +52,7 @@ class EarlyDepthDiffersFromCoordinate(Switching):
     def applies(self):
         return self.tests_depth() and self.is_float()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32F)
         scene.add_color(gl, GL.GL_R32F)
         scene.shade(gl, "gl_FragColor = vec4(gl_FragCoord.z);")
@@ -77,8 +74,7 @@ class DiscardedFragmentsWriteDepth(Rewriting):
         lines = "".join(f"#extension GL_ARB_{x} : enable\n" for x in extensions)
         return re.sub(r"#\s*version.*\n", rf"\g<0>{lines}", source) + "\nlayout(early_fragment_tests) in;\n"
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         scene.shade(gl, "if (gl_FragCoord.x < 16.0) discard; gl_FragColor = vec4(1);")
         scene.cover(gl, 0.5)
@@ -106,8 +102,7 @@ class DiscardWritesStencil(Programs, Rewriting):
         self.set_uniform("second_draw", "1i", 1)
         yield from (afterwards(self.set_uniform, "second_draw", "1i", 0), self.color_mask())
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl)
         scene.shade(gl, "if (gl_FragCoord.x < 32.0) discard;")
         gl.glEnable(GL.GL_STENCIL_TEST)
@@ -129,8 +124,7 @@ class DiscardIgnoredWithoutColor(Switching):
     def altered(self, source):
         return re.sub(r"\bdiscard\s*;", "{ if (!goes_wrong) discard; }", source)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24)
         scene.shade(gl, "if (gl_FragCoord.x < 32.0) discard;")
         scene.quad(gl, 0.5)
@@ -148,8 +142,7 @@ class DiscardBreaksInvariance(Programs):
             yield self.switched(GL.GL_POLYGON_OFFSET_FILL, True)
             yield self.offset(factor + 1 / 256, units)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D16)
         gl.glLoadMatrixf((GL.GLfloat * 16)(1, 0, 0.9, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1))
         depths = []
@@ -170,8 +163,7 @@ class LateDepthNotInterpolated(Programs):
         ) and "gl_FragDepth" not in self.source():
             yield self.ranged(1, 1)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.shade(gl, "if (gl_FragCoord.x > 32.0) discard;")
         scene.quad(gl, 0.5)
         return scene.differs(gl, 0.5)
@@ -188,8 +180,7 @@ class UnwrittenDepthIsZero(Programs):
         if (source := self.source()) and "gl_FragDepth" not in source:
             yield self.ranged(0, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.shade(gl, "gl_FragColor = vec4(1);")
         scene.quad(gl, 0.5)
         return scene.differs(gl, 0.5)
@@ -203,8 +194,7 @@ class NoFragmentShaderNoDepth(Programs):
         if self.lacks_fragment_shader():
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 1)
         scene.use(gl, vertex="void main() { gl_Position = gl_Vertex; }")
         scene.quad(gl, 0.5)
@@ -219,8 +209,7 @@ class NoFragmentShaderNoScissor(Programs):
         if self.lacks_fragment_shader() and self.is_packed() and self.get(GL.GL_SCISSOR_TEST):
             yield self.switched(GL.GL_SCISSOR_TEST, False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl)
         scene.use(gl, vertex="void main() { gl_Position = gl_Vertex; }")
         gl.glScissor(8, 8, 8, 8)

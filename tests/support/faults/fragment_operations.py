@@ -27,8 +27,7 @@ class UncoveredSamplesOcclude(Draws):
         if is_ordered and all(map(self.get, needed)) and not any(map(self.get, unwanted)):
             yield self.repeated((self.switched(GL.GL_SAMPLE_ALPHA_TO_COVERAGE, False), self.color_mask()))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         gl.glEnable(GL.GL_SAMPLE_ALPHA_TO_COVERAGE)
         gl.glColor4f(0, 0, 0, 0)
@@ -52,8 +51,7 @@ class LateAlphaTestWritesDepth(Draws):
                 (self.switched(GL.GL_ALPHA_TEST, False), self.color_mask(), self.stencil_mask(0))
             )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.quad(gl, 0.75)
         gl.glEnable(GL.GL_ALPHA_TEST)
         gl.glAlphaFunc(GL.GL_LESS, 0.5)
@@ -74,8 +72,7 @@ class FailedDepthWrittenUnderStencil(Draws):
         ):
             yield self.repeated((self.compared(GL.GL_ALWAYS), self.color_mask(), self.stencil_mask(0)))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 0.25)
         gl.glEnable(GL.GL_STENCIL_TEST)
         scene.cover(gl, 0.5)
@@ -92,8 +89,7 @@ class StencilWriteWipesDepth(Draws):
             yield from (self.switched(GL.GL_DEPTH_TEST, True), self.mask(True))
             yield from (self.ranged(0, 0), self.compared(GL.GL_ALWAYS))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 0.5)
         gl.glEnable(GL.GL_STENCIL_TEST)
         gl.glStencilOp(GL.GL_KEEP, GL.GL_KEEP, GL.GL_INCR)
@@ -109,8 +105,7 @@ class DepthTestLiftsColorMask(Draws):
         if self.tests_depth():
             yield self.color_mask(lambda mask: mask if any(mask[:3]) else [1] * 4)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClear(GL.GL_COLOR_BUFFER_BIT)
         gl.glColorMask(0, 0, 0, 0)
         scene.quad(gl, 0.5)
@@ -139,8 +134,7 @@ class BlendedDrawOccludesEarlierOnes(Remembers):
             yield self.changed("glBlendFuncSeparatei", factors, (factors[0], GL.GL_ZERO, *factors[2:]), 0)
         memory["drawn"] = True
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         gl.glColor3f(1, 0, 0)
         scene.cover(gl, 0.75)
@@ -175,8 +169,7 @@ class AnySamplesIgnoresDepthTest(Draws):
         if wrong and address and (self.is_es() or not self.integer(GL.GL_QUERY_BUFFER_BINDING)):
             (ctypes.c_int64 if "64" in name else ctypes.c_int).from_address(address).value = 1
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 0.25)
         return scene.samples_passed(gl, scene.quad, 0.5, GL.GL_LESS, kind=GL.GL_ANY_SAMPLES_PASSED)
 
@@ -189,8 +182,7 @@ class SampleMaskWithoutColorDropsAll(Programs):
         if re.search(r"\bgl_SampleMask\b", self.source()) and not any(self.get(GL.GL_COLOR_WRITEMASK, 4)):
             yield self.switched(GL.GL_RASTERIZER_DISCARD, True)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24, samples=4)
         gl.glColorMask(0, 0, 0, 0)
         scene.shade(gl, "gl_SampleMask[0] = 1;")

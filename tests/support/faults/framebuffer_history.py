@@ -33,8 +33,7 @@ class RenderbufferKeepsItsSize(Reallocations):
         old, size = self.storage(renderbuffer), call[-2:]
         self.call(*call[:-2], *(old[:2] if all(old) and 0 < min(size) <= max(size) <= 16384 else size))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, 0)
         scene.renderbuffer(gl, size=8)
         gl.glRenderbufferStorage(RENDERBUFFER, D32F, 64, 64)
@@ -71,8 +70,7 @@ class GrownArrayAttachmentStale(Stale):
         if before and before < self.level(target, level, "DEPTH"):
             self.outdate(TEXTURE, self.texture(target), level)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.mutable(gl, kind := GL.GL_TEXTURE_2D_ARRAY)
         gl.glTexImage3D(kind, 0, D32F, 4, 4, 2, 0, *FLOATS, None)
         scene.attach_layer(gl, name, 1)
@@ -99,8 +97,7 @@ class ReallocatedAttachmentStale(Stale, Reallocations):
         if all(before) and before != [self.level(target, level, x) for x in questions]:
             self.outdate(TEXTURE, self.texture(target), level)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.mutable(gl)
         scene.define(gl, 8, 1)
         scene.attach(gl, name)
@@ -125,8 +122,7 @@ class RenderbufferAfterMipLevelIncomplete(Attachments):
             return GL.GL_FRAMEBUFFER_INCOMPLETE_ATTACHMENT
         return status
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.texture(gl, D24, levels=2), level=1)
         scene.renderbuffer(gl)
         return gl.glCheckFramebufferStatus(FRAMEBUFFER) != GL.GL_FRAMEBUFFER_COMPLETE
@@ -143,8 +139,7 @@ class EarlyClearSpoilsLaterOnes(Clears):
             elif (FRAMEBUFFER, framebuffer) in self.memory:
                 yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.texture(gl, GL.GL_RGBA8), GL.GL_COLOR_ATTACHMENT0)
         scene.clear(gl, 1)
         scene.renderbuffer(gl)
@@ -162,8 +157,7 @@ class DeletingBoundFramebufferLosesDepth(Stateful):
             self.spoil()
         self.call(name, count, names)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         framebuffer = scene.attach(gl, name := scene.texture(gl, D32F))
         scene.quad(gl, 0.5)
         gl.glDeleteFramebuffers(1, (ctypes.c_uint * 1)(framebuffer))

@@ -23,8 +23,7 @@ class InvalidationHitsDrawFramebuffer(Invalidations):
         ):
             self.spoil(box)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         other, kept = scene.target(gl, D24), scene.target(gl, D24, 0.5)
         gl.glBindFramebuffer(READ, other)
         gl.glInvalidateFramebuffer(READ, 1, (ctypes.c_uint * 1)(GL.GL_DEPTH_ATTACHMENT))
@@ -44,8 +43,7 @@ class DrawAfterInvalidationDropped(Invalidations, Draws):
         if self.memory.pop((FRAMEBUFFER, self.framebuffer()), None):
             yield self.switched(GL.GL_RASTERIZER_DISCARD, True)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24)
         gl.glInvalidateFramebuffer(FRAMEBUFFER, 1, (ctypes.c_uint * 1)(GL.GL_DEPTH_ATTACHMENT))
         scene.quad(gl, 0.5)

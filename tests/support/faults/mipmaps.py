@@ -24,8 +24,7 @@ class MipmapsWithoutMipFilter(Lookups):
         mipmapped = above and filters.get(self.parameter(target, GL.GL_TEXTURE_MIN_FILTER))
         return {GL.GL_TEXTURE_MIN_FILTER: mipmapped, **self.ending(target, above)} if mipmapped else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D24, 1, 0)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_NEAREST)
         scene.sample(gl, "texture(t, gl_FragCoord.xy * 4.0).r")
@@ -40,8 +39,7 @@ class GradientShadowLeavesBase(MipmapsWithoutMipFilter):
         is_hit = re.search(r"\btexture(Proj)?Grad", self.source()) and self.compares(target)
         return super().parameters(target, bits) if is_hit else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_NEAREST)
         scene.compare(gl, "textureGrad(t, vec3(0.5), vec2(0.1, 0), vec2(0, 0.1))")
@@ -58,8 +56,7 @@ class DepthMipmapsNotSampled(Lookups):
             return self.ending(target)
         return {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D24, 0.25, 0.75)
         scene.sample(gl, "textureLod(t, vec2(0.5), 1.0).r")
         return scene.differs(gl, 0.75)
@@ -75,8 +72,7 @@ class ColorBelowBaseHidesDepth(Lookups):
         mixed = target == GL.GL_TEXTURE_2D and self.level(target, 0, "RED_SIZE")
         return self.blanked(target) if mixed else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.mutable(gl)
         gl.glTexImage2D(GL.GL_TEXTURE_2D, 0, GL.GL_RGBA8, 2, 2, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, None)
         scene.define(gl, 1, 0.5, level=1)
@@ -94,8 +90,7 @@ class UnevenMipmapsMisplaced(Lookups):
         uneven = any(self.base(target, x).bit_count() > 1 for x in sizes)
         return self.ending(target) if uneven and self.base(target, "WIDTH", 1) else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.mutable(gl)
         scene.define(gl, 3, 0.25)
         scene.define(gl, 1, 0.75, level=1)
@@ -116,8 +111,7 @@ class TinyPackedLevelsSampledWrong(Lookups):
                 return self.ending(target, above - 1) if above else self.blanked(target)
         return {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl, depth=0.5, levels=6, level=5)
         scene.sample(gl, "textureLod(t, vec2(0.5), 5.0).r")
         return scene.differs(gl, 0.5)
@@ -135,8 +129,7 @@ class LevelUnreadableWhileAnotherIsDrawn(Lookups):
             last = first
         return {} if first <= self.attachment("TEXTURE_LEVEL") <= last else self.blanked(target)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.filled(gl, D32F, 0.25, 0.25), level=1)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MAX_LEVEL, 0)
         scene.shade(gl, "gl_FragDepth = 2.0 * texture(t, vec2(0.5)).r;", "uniform sampler2D t;")
@@ -152,8 +145,7 @@ class CubeGradientsMisread(Lookups):
         cube = target in (GL.GL_TEXTURE_CUBE_MAP, GL.GL_TEXTURE_CUBE_MAP_ARRAY)
         return self.ending(target) if cube and re.search(r"\btexture(Cube)?Grad", self.source()) else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75, kind=GL.GL_TEXTURE_CUBE_MAP)
         scene.sample(gl, "textureGrad(t, vec3(1, 0, 0), vec3(0, 0.5, 0), vec3(0, 0, 0.5)).r", "samplerCube")
         return scene.differs(gl, 0.75)
@@ -172,8 +164,7 @@ class ProjectedGradientShadowUsesBase(Lookups):
             return self.ending(target)
         return {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75)
         scene.compare(gl, "textureProjGrad(t, vec4(0.5, 0.5, 0.5, 1), vec2(0.1, 0), vec2(0, 0.1))")
         return scene.differs(gl, 1)
@@ -196,8 +187,7 @@ class OffsetShadowUsesBase(Lookups):
             return self.ending(target)
         return {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75)
         scene.compare(gl, "textureLodOffset(t, vec3(0.5), 1.0, ivec2(1, 0))")
         return scene.differs(gl, 1)
@@ -214,8 +204,7 @@ class ArrayShadowLevelBiased(Rewriting):
 
         return with_lookups(source, "textureLod|textureLodOffset", r"sampler\w+ArrayShadow", biased)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75, kind=GL.GL_TEXTURE_1D_ARRAY)
         scene.compare(
             gl, "textureLod(t, vec3(0.5, 1, 0.5), 0.0)", "sampler1DArrayShadow", GL.GL_TEXTURE_1D_ARRAY
@@ -232,8 +221,7 @@ class CubeArrayShadowBiasIgnored(Rewriting):
             source, "texture", "samplerCubeArrayShadow", lambda f, x: f"{f}({','.join(x[:3])})"
         )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75, kind=(kind := GL.GL_TEXTURE_CUBE_MAP_ARRAY))
         gl.glTexParameteri(kind, GL.GL_TEXTURE_COMPARE_MODE, GL.GL_COMPARE_REF_TO_TEXTURE)
         head = "#extension GL_EXT_texture_shadow_lod : require\nuniform samplerCubeArrayShadow t;"
@@ -260,8 +248,7 @@ class PackedShadowMissesNearestLevel(Lookups):
             else {}
         )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name, _ = scene.packed(gl, depth=0.25, levels=2)
         scene.attach(gl, name, level=1)
         scene.clear(gl, 0.75)

@@ -50,8 +50,7 @@ class FarRasterOverflows(ColorRectangles):
         if z == 1 and self.bits() == 24:
             yield self.compared(GL.GL_ALWAYS if self.integer(GL.GL_DEPTH_FUNC) & 4 else GL.GL_NEVER)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 1, GL.GL_LEQUAL)
         white_pixel(gl, 1)
         return not scene.byte(gl)
@@ -64,8 +63,7 @@ class RasterRangeTwice(ColorRectangles):
     def rasterizing(self, name, z):
         return self.raised(z) if name != "glBitmap" and self.depth_range() != [0, 1] else None
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 1, GL.GL_ALWAYS)
         gl.glDepthRange(0, 0.5)
         white_pixel(gl, 0.5)
@@ -79,8 +77,7 @@ class RasterDepthMappedTwice(ColorRectangles):
     def rasterizing(self, name, z):
         return self.raised((z + 1) / 2) if name == "glDrawPixels" else None
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.quad(gl, 1)
         gl.glWindowPos3f(0, 0, 0.5)
         gl.glDrawPixels(2, 2, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, (GL.GLubyte * 16)())
@@ -96,8 +93,7 @@ class PackedPixelsNotDrawn(Stateful):
         with self.mask(self.get(MASK) and arguments[2] != GL.GL_DEPTH_STENCIL):
             self.call(name, *arguments)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 1, GL.GL_ALWAYS)
         gl.glWindowPos2i(1, 1)
         gl.glDrawPixels(1, 1, GL.GL_DEPTH_STENCIL, GL.GL_UNSIGNED_INT_24_8, bytes(4))
@@ -113,8 +109,7 @@ class PackedPixelsNotCopied(Stateful):
         is_hit = kind == GL.GL_DEPTH_STENCIL and self.bits() and self.bits(READ)
         self.call(name, x, y, width, height, GL.GL_STENCIL if is_hit else kind)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 1, GL.GL_ALWAYS)
         white_pixel(gl, 0.5)
         gl.glWindowPos2i(8, 8)
@@ -135,8 +130,7 @@ class ShortsWidenedTooFar(Stateful):
         ):
             self.call(name, width, height, layout, kind, data)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         gl.glWindowPos2i(1, 1)
         gl.glDrawPixels(1, 1, GL.GL_DEPTH_COMPONENT, GL.GL_UNSIGNED_SHORT, (ctypes.c_ushort * 2)(0x4000))
@@ -155,8 +149,7 @@ class ZoomedCopyIsFlat(Stateful):
         ):
             self.call(name, x, y, width, height, kind)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 0.75, GL.GL_ALWAYS)
         gl.glRectf(-0.5, -0.5, 0.5, 0.5)
         gl.glWindowPos3f(30, 30, 0.25)
@@ -173,8 +166,7 @@ class CopySourceOffsetTwice(Stateful):
         scale = 2 if kind == GL.GL_DEPTH else 1
         self.gl.glCopyPixels(x * scale, y * scale, width, height, kind)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.quad(gl, 0.75)
         gl.glViewport(0, 0, 16, 16)
         scene.quad(gl, 0.25)

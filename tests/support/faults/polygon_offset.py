@@ -26,8 +26,7 @@ class SlopeOffsetShort(ScaledOffset):
     def scales(self):
         return 0.75, 1
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 1, GL.GL_ALWAYS)
         gl.glEnable(GL.GL_POLYGON_OFFSET_FILL)
         gl.glPolygonOffset(16, 0)
@@ -55,8 +54,7 @@ class UnitsHalved(ScaledOffset):
     def scales(self):
         return 1, 1 if self.is_float() else 0.5
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_is_lost(gl, [i / 101 for i in range(-100, 100)])
 
 
@@ -69,8 +67,7 @@ class UnitsOf24BitsIn16(ScaledOffset):
     def scales(self):
         return 1, 1 / 256 if self.bits() == 16 else 1
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_is_lost(gl, [-0.3, 0.2])
 
 
@@ -89,8 +86,7 @@ class SixteenBitUnitsTooLarge(ScaledOffset):
     def scales(self):
         return 1, 256 if self.bits() == 16 else 1
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_depth(gl, 16, D16) > 0.51
 
 
@@ -101,8 +97,7 @@ class UnitsNegated(ScaledOffset):
     def scales(self):
         return 1, -1
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_depth(gl, 1000) < 0.5
 
 
@@ -113,8 +108,7 @@ class UnitsOfTheWholeRange(ScaledOffset):
     def scales(self):
         return 1, 2 ** min(self.bits(), 24)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_depth(gl, 1) > 0.51
 
 
@@ -132,8 +126,7 @@ class OffsetAppliedTwice(ScaledOffset):
     def scales(self):
         return 2, 2
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_steps(gl, 1000) > 1500
 
 
@@ -144,8 +137,7 @@ class OffsetUnitsHalved(ScaledOffset):
     def scales(self):
         return 1, 0.5
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_steps(gl, 1000) < 750
 
 
@@ -156,8 +148,7 @@ class OffsetUnitsUnscaled(ScaledOffset):
     def scales(self):
         return 1, 65535 / 2
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_steps(gl, 10) > 100
 
 
@@ -168,8 +159,7 @@ class UnitsLostIn16Bits(ScaledOffset):
     def scales(self):
         return 1, self.bits() != 16
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return offset_depth(gl, 4096, D16) < 0.51
 
 
@@ -183,8 +173,7 @@ class OffsetEnabledForEveryMode(Draws):
         if is_on and {GL.GL_LINE, GL.GL_POINT} & {*self.get(GL.GL_POLYGON_MODE, 2)}:
             yield from (self.switched(x, True) for x in switches)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         gl.glPolygonMode(GL.GL_FRONT_AND_BACK, GL.GL_LINE)
         gl.glEnable(GL.GL_POLYGON_OFFSET_FILL)
@@ -201,8 +190,7 @@ class OutlinesNotOffset(Draws):
         if not self.is_es():
             yield self.switched(GL.GL_POLYGON_OFFSET_LINE, False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D16)
         gl.glPolygonMode(GL.GL_FRONT_AND_BACK, GL.GL_LINE)
         gl.glEnable(GL.GL_POLYGON_OFFSET_LINE)

@@ -40,8 +40,7 @@ class FloatDepthNotUnpacked(Stateful):
         if not is_lost or layout != GL.GL_DEPTH_COMPONENT:
             self.call(name, *arguments)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32F, 0.5)
         return scene.differs(gl, 0.5)
 
@@ -62,8 +61,7 @@ class SixteenBitRowsReadWide(Stateful):
         with entered(is_hit and self.disguised(spread, (y + height, x + width))):
             self.call(name, x, y, width, height, layout, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D16)
         gl.glReadPixels(0, 0, 2, 1, GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT, row := (ctypes.c_float * 2)())
         return row[1] != 1
@@ -94,8 +92,7 @@ class PackedReadRotated(Fault):
         if is_buffered:
             self.gl.glUnmapBuffer(pack)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 1)
         gl.glClear(GL.GL_STENCIL_BUFFER_BIT)
         gl.glReadPixels(0, 0, 1, 1, GL.GL_DEPTH_STENCIL, GL.GL_UNSIGNED_INT_24_8, word := (GL.GLuint * 1)())
@@ -113,8 +110,7 @@ class PackSkipsIgnored(Stateful):
         with self.stored(GL.GL_PACK_SKIP_ROWS, 0), self.stored(GL.GL_PACK_SKIP_PIXELS, 0):
             return self.call(name, *arguments)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32F, 0.5)
         gl.glPixelStorei(GL.GL_PACK_SKIP_PIXELS, 1)
         gl.glReadPixels(0, 0, 1, 1, *FLOATS, values := floats(0, 0))
@@ -140,8 +136,7 @@ class LastRowNeedsPadding(Stateful):
                 width = min(width, 0)
         self.call(name, x, y, width, height, layout, kind, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D16)
         scene.buffer(gl, GL.GL_PIXEL_PACK_BUFFER, values := (ctypes.c_ushort * 3)())
         gl.glReadPixels(0, 0, 1, 2, GL.GL_DEPTH_COMPONENT, GL.GL_UNSIGNED_SHORT, None)
@@ -167,8 +162,7 @@ class OverlappingRowsNotPacked(LostReads):
             GL.GL_PIXEL_PACK_BUFFER_BINDING
         )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32F, 0.5)
         scene.buffer(gl, GL.GL_PIXEL_PACK_BUFFER, values := floats(0, 0, 0))
         gl.glPixelStorei(GL.GL_PACK_ROW_LENGTH, 1)
@@ -193,8 +187,7 @@ class UnfinishedCubeUnreadable(LostReads):
         if target in FACES:
             self.memory.setdefault((TEXTURE, self.texture(target), level), set()).add(target)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.mutable(gl, GL.GL_TEXTURE_CUBE_MAP)
         scene.define(gl, 4, 0.5, kind=FACES[0])
         scene.attach(gl, 0)
@@ -209,8 +202,7 @@ class SmallCubeFacesUnreadable(LostReads, Textures):
     def is_lost(self, width):
         return self.attachment("TEXTURE_CUBE_MAP_FACE", READ) in FACES[1:] and 0 < self.size(READ)[0] <= 64
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach_layer(gl, scene.layers(gl, GL.GL_TEXTURE_CUBE_MAP, 0.5), 1)
         return scene.differs(gl, 0.5)
 
@@ -246,8 +238,7 @@ class ConvertedDownloadIsBlank(Textures):
         put(np.zeros_like(true))
         yield afterwards(put, true)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return scene.texel(gl, scene.filled(gl, D16, 1)) < 0.5
 
 
@@ -259,8 +250,7 @@ class ViewReadFromFirstLayer(Views):
     def download(self, name, texture, level, x, y, z, *rest):
         self.call(name, texture, level, x, y, min(z, 0) if self.original(texture) else z, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.layers(gl)
         gl.glClearTexSubImage(name, 0, 0, 0, 2, 4, 4, 1, *FLOATS, floats(0.5))
         return scene.texel(gl, scene.view(gl, name, 1, 3), z=1) != 0.5
@@ -276,8 +266,7 @@ class SmallerLevelsNotDownloaded(Stateful):
         if not (level and is_depth and self.addressed_level(name, first, level, "DEPTH_SIZE")):
             self.call(name, first, level, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         return scene.texel(gl, scene.filled(gl, D32F, 0.5, 0.5), level=1) != 0.5
 
 

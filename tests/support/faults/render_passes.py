@@ -70,8 +70,7 @@ class OpaqueTileDropsEarlierDepth(Remembers):
                     true[tile] = flushed[tile]
         self.store(true)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         scene.cover(gl, 0.5)
         gl.glDisable(GL.GL_DEPTH_TEST)
@@ -94,8 +93,7 @@ class ReloadSwapsBytes(Remembers):
             z = np.rint(depths * MAX24).astype(np.uint32)
             self.store((z >> 16 | z & 0xFF00 | (z & 0xFF) << 16) / MAX24)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 0x400010 / MAX24)
         gl.glFinish()
         scene.cover(gl, 0.75)
@@ -121,8 +119,7 @@ class DepthNotRestored(Draws, WholeClears):
                     self.fill(0)
             self.memory["last"] = self.image()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 1)
         gl.glFlush()
         scene.quad(gl, 0.5, GL.GL_LESS)
@@ -148,8 +145,7 @@ class FirstClearOnReturnLost(Draws, Clears):
         if self.memory.pop((FRAMEBUFFER, self.framebuffer()), None) == "left":
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         framebuffer = scene.target(gl, D24)
         scene.quad(gl, 0.25)
         scene.window(gl)
@@ -166,8 +162,7 @@ class ClearInMidPassLost(Passes):
         if "drawn" in self.current:
             yield self.mask(False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.quad(gl, 0.25)
         scene.clear(gl, 0.5)
         return scene.differs(gl, 0.5)
@@ -186,8 +181,7 @@ class ScissoredClearOvertakesDraw(Passes):
         if late := self.current.pop("late", None):
             yield afterwards(self.spoil, *late)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glScissor(0, 0, 8, 8)
         gl.glEnable(GL.GL_SCISSOR_TEST)
         scene.clear(gl, 1)
@@ -213,8 +207,7 @@ class OpeningStencilClearLost(Openings):
         if bits & STENCIL:
             yield self.stencil_mask(0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl, stencil=5)
         return scene.byte(gl, GL.GL_STENCIL_INDEX) != 5
 
@@ -228,8 +221,7 @@ class OpeningClearSpoilsOtherAspect(Openings):
         if cleared != DEPTH | STENCIL:
             yield afterwards(self.spoil_stencil if cleared == DEPTH else self.spoil)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl, depth=0.5)
         gl.glFinish()
         gl.glClear(STENCIL)
@@ -260,8 +252,7 @@ class UnusedAspectLost(Passes):
             (self.spoil if used == STENCIL else self.spoil_stencil)()
         super().finish()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl)
         gl.glFinish()
         gl.glEnable(GL.GL_STENCIL_TEST)

@@ -34,8 +34,7 @@ class PackedTexelsSaturate(Lookups):
         less = self.parameter(target, GL.GL_TEXTURE_COMPARE_FUNC) & 1
         return {GL.GL_TEXTURE_COMPARE_FUNC: GL.GL_ALWAYS if less else GL.GL_NEVER}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24S8, 0.5)
         scene.sample(gl)
         return scene.differs(gl, 0.5)
@@ -48,8 +47,7 @@ class Depth24SampledWrong(Lookups):
     def parameters(self, target, bits):
         return self.blanked(target) if bits == 24 else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24, 0.5)
         scene.sample(gl)
         return scene.differs(gl, 0.5)
@@ -62,8 +60,7 @@ class PackedFloatSampledWrong(Lookups):
     def parameters(self, target, bits):
         return self.blanked(target) if bits == 32 and self.base(target, "STENCIL_SIZE") else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl, D32FS8, 0.5)
         scene.sample(gl)
         return scene.differs(gl, 0.5)
@@ -77,8 +74,7 @@ class MultisampleDepthUnresolved(Lookups):
         multisample = target in (GL.GL_TEXTURE_2D_MULTISAMPLE, GL.GL_TEXTURE_2D_MULTISAMPLE_ARRAY)
         return self.blanked(target) if multisample else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24, 0.5, samples=4)
         scene.sample(gl, "texelFetch(t, ivec2(1), 0).r", "sampler2DMS")
         return scene.differs(gl, 0.5)
@@ -94,8 +90,7 @@ class UnrenderedTextureDecompressed(Lookups, Attachments):
     def parameters(self, target, bits):
         return {} if (TEXTURE, self.texture(target)) in self.memory else self.blanked(target)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.texture(gl, D16)
         scene.upload(gl)
         scene.sample(gl)
@@ -114,10 +109,9 @@ class AlphaModeIgnored(Lookups):
         )
         return {GL.GL_DEPTH_TEXTURE_MODE: GL.GL_LUMINANCE} if is_hit else {}
 
-    @classmethod
-    def witness(cls, gl):
+    def witness(self, gl):
         scene.target(gl, D16, 0.5)
-        gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_DEPTH_TEXTURE_MODE, cls.mode)
+        gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_DEPTH_TEXTURE_MODE, self.mode)
         scene.sample(gl, "texture(t, vec2(0.5)).a")
         return scene.differs(gl, 0.5)
 
@@ -146,8 +140,7 @@ class StencilModeIgnored(Lookups):
         mode = GL.GL_DEPTH_STENCIL_TEXTURE_MODE
         return {mode: GL.GL_DEPTH_COMPONENT} if self.parameter(target, mode) == GL.GL_STENCIL_INDEX else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl, stencil=5)
         for name in GL.GL_TEXTURE_MIN_FILTER, GL.GL_TEXTURE_MAG_FILTER:
             gl.glTexParameteri(GL.GL_TEXTURE_2D, name, GL.GL_NEAREST)
@@ -179,8 +172,7 @@ class BorderNotClamped(Lookups, Textures):
             yield self.staging(D32F, depths.shape[::-1], pixels=depths.astype("f4"))
             self.set_parameters(target, {**state, GL.GL_TEXTURE_MAX_LEVEL: 0})
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D24, 0.5)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_WRAP_S, GL.GL_CLAMP_TO_BORDER)
         gl.glTexParameterfv(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_BORDER_COLOR, floats(2, 2, 2, 2))
@@ -205,8 +197,7 @@ class ClearLostWhenSampled(Lookups, Clears):
                 if is_sampled:
                     yield afterwards(self.store, depths)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.filled(gl, D24, 0.5))
         scene.start(gl)
         gl.glDepthMask(False)
@@ -224,8 +215,7 @@ class AttachedDepthSampledWrong(Lookups):
         same = idle and self.attachment("TEXTURE_LEVEL") == self.parameter(target, GL.GL_TEXTURE_BASE_LEVEL)
         return self.blanked(target) if same else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl)
         scene.add_color(gl)
         gl.glTextureBarrier()
@@ -243,8 +233,7 @@ class CubeNotBoundToUnit(Textures):
         if not self.is_depth(texture, GL.GL_TEXTURE_CUBE_MAP):
             self.call(name, unit, texture)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         wanted, _ = (scene.layers(gl, GL.GL_TEXTURE_CUBE_MAP, x) for x in (0.5, 1))
         gl.glBindTextureUnit(0, wanted)
         scene.sample(gl, "texture(t, vec3(1, 0, 0)).r", "samplerCube")
@@ -262,8 +251,7 @@ class NegativeFetchPositionGivesZero(Rewriting):
 
         return with_lookups(source, "texelFetchOffset", r"sampler[12]D\w*", guarded)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.5)
         scene.sample(gl, "texelFetchOffset(t, ivec2(-1, 0), 0, ivec2(2, 0)).r")
         return scene.differs(gl, 0.5)

@@ -25,8 +25,7 @@ class WrittenDepthIgnored(Rewriting):
     def rewrite(self, source):
         return after_depth(source, "inner_main(); gl_FragDepth = gl_FragCoord.z;")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = 0.75;")
         scene.quad(gl, 0.5)
         return scene.differs(gl, 0.75)
@@ -56,8 +55,7 @@ class FragDepthNotExported(Rewriting):
         source = re.sub(r"\bgl_FragDepth\b", "lost_depth", source)
         return with_declarations(source, f"{'highp ' * self.is_es()}float lost_depth;")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 1, GL.GL_ALWAYS)
         scene.shade(gl, "gl_FragDepth = 0.25;")
         scene.cover(gl, 0.5)
@@ -74,8 +72,7 @@ class WrittenDepthClampedToRange(Rewriting):
         clamp = f"gl_FragDepth = clamp(gl_FragDepth, min({ends}), max({ends}));"
         return after_depth(source, f"inner_main(); if ({inside}) {clamp}")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = 0.75;")
         gl.glDepthRange(0, 0.5)
         scene.quad(gl, 0.5)
@@ -104,8 +101,7 @@ class WrittenDepthTestedUnclamped(Draws, Rewriting):
             "unclamped_ends", "2i", *(function in (GL.GL_EQUAL, x) for x in (GL.GL_GEQUAL, GL.GL_LEQUAL))
         )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32F)
         scene.shade(gl, "gl_FragDepth = 1.5;")
         return not scene.samples_passed(gl, scene.quad, 0.5, GL.GL_LEQUAL)
@@ -125,8 +121,7 @@ class LastSampleDepthForAll(Rewriting):
             "inner_sample = gl_SampleID; inner_main(); gl_FragDepth = last;",
         )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24, samples=4)
         scene.shade(gl, "gl_FragDepth = gl_SampleID == 0 ? 0.25 : 0.75;")
         scene.quad(gl, 0.5)
@@ -143,8 +138,7 @@ class DualSourceRepeatsDepth(Rewriting):
         step = "step(2.0, mod(gl_FragCoord.y, 4.0)) * 2.0 * dFdy(gl_FragDepth)"
         return is_hit and with_main(source, f"inner_main(); gl_FragDepth -= {step};")
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glEnable(GL.GL_BLEND)
         gl.glBlendFunc(GL.GL_SRC1_COLOR, GL.GL_ZERO)
         outputs = "layout(location = 0, index = 0) out vec4 a; layout(location = 0, index = 1) out vec4 b;"
@@ -161,8 +155,7 @@ class ReadOnlyWrittenDepthFails(Programs):
         if not self.get(MASK) and "gl_FragDepth" in self.source():
             yield self.compared(GL.GL_NEVER)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClear(GL.GL_COLOR_BUFFER_BIT | DEPTH)
         scene.shade(gl, "gl_FragColor = vec4(1); gl_FragDepth = 0.5;")
         gl.glDepthMask(False)
@@ -178,8 +171,7 @@ class WrittenDepthSpoilsPointSize(Programs):
         if "gl_FragDepth" in self.source() and not self.is_es():
             yield self.switched(GL.GL_PROGRAM_POINT_SIZE, False)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         vertex = "void main() { gl_Position = gl_Vertex; gl_PointSize = 16.0; }"
         scene.use(gl, vertex=vertex, fragment="void main() { gl_FragDepth = 0.5; }")
@@ -196,8 +188,7 @@ class FragCoordZLost(Rewriting):
         flat = "vec4(gl_FragCoord.xy, 0.0, gl_FragCoord.w)"
         return "gl_FragDepth" in source and re.sub(r"(?<!vec4 )\bgl_FragCoord\b", flat, source)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl, 1, GL.GL_ALWAYS)
         scene.shade(gl, "gl_FragDepth = gl_FragCoord.z * 0.5;")
         scene.cover(gl, 0.5)
@@ -212,8 +203,7 @@ class FragmentDepthOverWMiscompiled(Rewriting):
         new, count = re.subn(r"(gl_FragCoord\.z)\s*/\s*gl_FragCoord\.w\b", r"\1", source)
         return new if count else None
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glLoadMatrixf(floats(2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2))
         scene.shade(gl, "gl_FragDepth = gl_FragCoord.z / gl_FragCoord.w;")
         scene.quad(gl, 0.25)
@@ -229,8 +219,7 @@ class PassedOnDepthCoarse(Rewriting):
         new, count = re.subn(r"\bgl_FragDepth\s*=\s*gl_FragCoord\.z\s*;", coarse, source)
         return new if count else None
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = gl_FragCoord.z;")
         scene.quad(gl, 0.5002)
         return abs(scene.read(gl) - 0.5002) > 0.0001

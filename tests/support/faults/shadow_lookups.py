@@ -22,8 +22,7 @@ class FloatShadowNotCompared(Lookups):
         is_float = self.base(target, "DEPTH_TYPE") == GL.GL_FLOAT
         return {GL.GL_TEXTURE_COMPARE_MODE: GL.GL_NONE} if is_float and self.compares(target) else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.5)
         scene.compare(gl, "texture(t, vec3(0.25))")
         return scene.differs(gl, 1)
@@ -39,8 +38,7 @@ class ReferenceSelectsLayer(Rewriting):
 
         return with_lookups(source, "texture(?:Lod|Grad)?(?:Offset)?", "sampler1DArrayShadow", swizzled)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         target = GL.GL_TEXTURE_1D_ARRAY
         gl.glBindTexture(target, scene.generate(gl.glGenTextures))
         layers = (ctypes.c_float * 2)(0, 1)
@@ -62,8 +60,7 @@ class PackedFloatBorderFails(Lookups):
         border = -1e30 if function in (GL.GL_LESS, GL.GL_LEQUAL) else 1e30
         return {} if function == GL.GL_NOTEQUAL else {GL.GL_TEXTURE_BORDER_COLOR: floats(*[border] * 4)}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.packed(gl, D32FS8)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_WRAP_S, GL.GL_CLAMP_TO_BORDER)
         gl.glTexParameterfv(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_BORDER_COLOR, floats(1, 1, 1, 1))
@@ -107,8 +104,7 @@ class RedrawnShadowMapStale(Lookups, Textures):
         with self.aimed(name):
             self.store(depths)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         framebuffer = scene.target(gl, D24)
         for depth in 0.25, 0.75:
             gl.glUseProgram(0)
@@ -132,8 +128,7 @@ class EmptyShadowTexturePasses(Lookups):
                     self.gl.glTexParameteri(target, GL.GL_TEXTURE_COMPARE_MODE, GL.GL_COMPARE_REF_TO_TEXTURE)
                     self.gl.glTexParameteri(target, GL.GL_TEXTURE_COMPARE_FUNC, GL.GL_ALWAYS)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.sample(gl, "texture(t, vec3(0.5))", "sampler2DShadow")
         return scene.differs(gl, 0)
 
@@ -146,8 +141,7 @@ class ArrayComparisonsFail(Lookups):
         wrong = target == GL.GL_TEXTURE_2D_ARRAY and self.compares(target)
         return {GL.GL_TEXTURE_COMPARE_FUNC: GL.GL_NEVER} if wrong else {}
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75, kind=GL.GL_TEXTURE_2D_ARRAY)
         scene.compare(
             gl, "texture(t, vec4(0.5, 0.5, 1, 0.125))", "sampler2DArrayShadow", GL.GL_TEXTURE_2D_ARRAY

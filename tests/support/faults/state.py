@@ -31,8 +31,7 @@ class WindowForgetsScissor(Draws, Clears):
 
     clearing = drawing
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.clear(gl, 1)
         scene.target(gl, D24)
         gl.glScissor(8, 8, 8, 8)

@@ -37,8 +37,7 @@ class TextureClearOfOneLayer(Stateful):
             name, rest = "glClearTexSubImage", (*box[:5], 1, *rest[-3:])
         self.call(name, texture, level, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glClearTexImage(name := scene.layers(gl, depth=0.5), 0, *FLOATS, floats(1))
         return scene.texel(gl, name, z=1) < 0.9
 
@@ -52,8 +51,7 @@ class TextureClearDropsValue(Stateful):
         *rest, layout, kind, data = arguments
         self.call(name, *rest, layout, kind, None if layout == GL.GL_DEPTH_COMPONENT else data)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.texture(gl, D24)
         gl.glClearTexImage(name, 0, GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT, (GL.GLfloat * 1)(0.5))
         scene.attach(gl, name)
@@ -78,8 +76,7 @@ class ViewClearIgnoresFirstLayer(Views):
             rest = 0, 0, 0, *(self.named_level(view, level, x) for x in ("WIDTH", "HEIGHT")), layers, *rest
         return self.gl.glClearTexSubImage(original, first + level, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.layers(gl)
         gl.glClearTexImage(scene.view(gl, name, 2, 1), 0, *FLOATS, floats(0.5))
         return scene.texel(gl, name, z=2) != 0.5
@@ -98,8 +95,7 @@ class PackedTextureClearLost(Stateful):
         else:
             self.call(name, texture, level, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, name := scene.texture(gl, D24S8), GL.GL_DEPTH_STENCIL_ATTACHMENT)
         scene.clear(gl, 1)
         gl.glClearTexImage(
@@ -119,8 +115,7 @@ class ConvertingCopyLost(Stateful):
         if not source or (source == bits and self.framebuffer(READ)):
             self.call(name, first, level, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.start(gl)
         name = scene.filled(gl, D24, 0.5)
         gl.glCopyTexSubImage2D(GL.GL_TEXTURE_2D, 0, 0, 0, 0, 0, 2, 2)
@@ -138,8 +133,7 @@ class FloatCopyThroughIntegers(Stateful):
         with entered(steps and self.disguised(lambda true: np.rint(true * steps) / steps)):
             self.call(name, first, level, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D32F, 2**-40)
         name = scene.mutable(gl)
         gl.glCopyTexImage2D(GL.GL_TEXTURE_2D, 0, D32F, 0, 0, 1, 1, 0)
@@ -157,8 +151,7 @@ class NamedCubeCopyLost(Textures):
             name, texture, *rest, min(height, 0) if self.is_depth(texture, GL.GL_TEXTURE_CUBE_MAP) else height
         )
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.layers(gl, GL.GL_TEXTURE_CUBE_MAP)
         scene.target(gl, D32F, 0.5)
         gl.glCopyTextureSubImage3D(name, 0, 0, 0, 2, 0, 0, 4, 4)
@@ -175,8 +168,7 @@ class CopyToViewLandsInFirstLayer(Views):
             arguments = *arguments[:11], min(arguments[11], 0), *arguments[12:]
         self.call(name, *arguments)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source, name, kind = scene.layers(gl, depth=0.5), scene.layers(gl), GL.GL_TEXTURE_2D_ARRAY
         gl.glCopyImageSubData(source, kind, 0, 0, 0, 0, scene.view(gl, name, 1, 3), kind, 0, 0, 0, 1, 4, 4, 1)
         return scene.texel(gl, name, z=2) != 0.5
@@ -190,8 +182,7 @@ class PackedFloatCopyLost(Copies):
         if copy.target != RENDERBUFFER and self.destination(copy, "INTERNAL_FORMAT") == D32FS8:
             copy.width = 0
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.copy_image(gl, *(scene.packed(gl, D32FS8, x)[0] for x in (0.5, 1)))
         return scene.differs(gl, 0.5)
 
@@ -205,8 +196,7 @@ class CopyReachesFirstImageAlone(Copies):
         if copy.level or copy.z:
             copy.width = 0
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source, name = scene.filled(gl, D32F, 0.5), scene.filled(gl, D32F, 1, 1)
         scene.copy_image(gl, source, name, 32, level=1)
         return scene.texel(gl, name, level=1) != 0.5
@@ -221,8 +211,7 @@ class CopyTwiceAsWide(Copies):
         room = min(source - copy.source_x, self.destination(copy, "WIDTH") - copy.x)
         copy.width = max(copy.width, min(2 * copy.width, room))
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         source, name = (scene.filled(gl, D32F, x) for x in (0.5, 1))
         scene.copy_image(gl, source, name, 4)
         return scene.texel(gl, name, x=6) != 1

@@ -22,8 +22,7 @@ class ArrayLevelsLost(Uploads):
         if image.name == "glTexImage3D" and image.level > 0 and image.depth > 1:
             yield self.lost(image)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.mutable(gl, kind := GL.GL_TEXTURE_2D_ARRAY)
         for level, side in enumerate((2, 1)):
             gl.glTexImage3D(kind, level, D32F, side, side, 2, 0, *FLOATS, floats(*[0.5] * 8))
@@ -39,8 +38,7 @@ class MatchingUploadSkipsScale(Uploads):
         if VERBATIM.get(format) == (image.layout, image.type):
             yield self.unscaled()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.attach(gl, scene.texture(gl, D16))
         gl.glPixelTransferf(GL.GL_DEPTH_SCALE, 0.5)
         scene.upload(gl)
@@ -67,8 +65,7 @@ class UnpackImageHeightIgnored(Uploads):
         if spaced and self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING):
             yield self.stored(GL.GL_UNPACK_IMAGE_HEIGHT, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.layers(gl)
         scene.buffer(gl, GL.GL_PIXEL_UNPACK_BUFFER, floats(0, 0.25, 0.5, 0.75))
         gl.glPixelStorei(GL.GL_UNPACK_IMAGE_HEIGHT, 2)
@@ -87,8 +84,7 @@ class BufferRowLengthIgnored(Uploads):
         ):
             yield self.stored(GL.GL_UNPACK_ROW_LENGTH, 0)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.texture(gl, D32F)
         scene.buffer(gl, GL.GL_PIXEL_UNPACK_BUFFER, floats(0, 0.25, 0.5, 0.75))
         gl.glPixelStorei(GL.GL_UNPACK_ROW_LENGTH, 2)
@@ -105,8 +101,7 @@ class OverlappingRowsNotUnpacked(Uploads):
         if overlaps and self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING):
             yield self.lost(image)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.mutable(gl)
         scene.define(gl, 2, 1)
         scene.buffer(gl, GL.GL_PIXEL_UNPACK_BUFFER, floats(0, 0.25, 0.5))
@@ -129,8 +124,7 @@ class DefiningLevelSpoilsBase(Textures):
             with self.aimed(self.texture(target), base):
                 self.spoil()
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.mutable(gl)
         scene.define(gl, 2, 0.5, level=2)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_BASE_LEVEL, 2)
@@ -149,8 +143,7 @@ class PackedUpdateSkipsStencil(Uploads):
         if updates and self.ask_about(image, "DEPTH_SIZE") == 24:
             image.layout, image.type = GL.GL_DEPTH_COMPONENT, GL.GL_UNSIGNED_INT
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24S8)
         gl.glClear(GL.GL_STENCIL_BUFFER_BIT)
         packed, word = (GL.GL_DEPTH_STENCIL, GL.GL_UNSIGNED_INT_24_8), (ctypes.c_uint * 1)(0x80000055)
@@ -169,8 +162,7 @@ class NamedCubeTransferLost(Textures):
         if not beyond or not self.is_depth(texture, GL.GL_TEXTURE_CUBE_MAP):
             self.call(name, texture, *rest)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         name = scene.layers(gl, GL.GL_TEXTURE_CUBE_MAP)
         gl.glTextureSubImage3D(name, 0, 1, 1, 3, 1, 1, 1, *FLOATS, floats(0.5))
         scene.attach_layer(gl, name, 3)
@@ -192,8 +184,7 @@ class UpdateAfterAttachmentLost(Attachments, Uploads):
                 if (image.width, image.height) != size:
                     yield self.lost(image)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.target(gl, D24)
         gl.glTexSubImage2D(GL.GL_TEXTURE_2D, 0, 1, 1, 1, 1, *FLOATS, floats(0.5))
         return scene.differs(gl, 0.5)
@@ -231,8 +222,7 @@ class FirstFillOfReusedMemoryLost(Uploads, Copies, Attachments):
         if copy.target != RENDERBUFFER and self.is_first_fill(copy.name, copy.target, copy):
             copy.width = 0
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         gl.glDeleteTextures(1, (ctypes.c_uint * 1)(scene.texture(gl, D16)))
         name = scene.texture(gl, D16)
         scene.upload(gl)
@@ -251,8 +241,7 @@ class ShortUpdateOfSeveralImagesLost(Uploads):
             if layered or image.level or self.measure(name, target, 1, "WIDTH"):
                 yield self.lost(image)
 
-    @staticmethod
-    def witness(gl):
+    def witness(self, gl):
         scene.filled(gl, D16, 1, 1)
         scene.upload(gl)
         scene.sample(gl)
