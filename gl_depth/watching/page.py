@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import base64
+import functools
 import io
 import linecache
 from collections.abc import Sequence
 from dataclasses import asdict
+from pathlib import Path
 
 from .._lazy_numpy import np
 from .call_sites import lines, relative
@@ -72,9 +74,16 @@ def shown(frame: Frame) -> dict[str, object]:
     }
 
 
+def _source(path: str) -> list[str]:
+    try:  # linecache reads only what would decode as Python, and C is often in Latin-1
+        return linecache.getlines(path) or Path(path).read_text("utf-8", "replace").split("\n")
+    except OSError:
+        return []
+
+
 def render(app: str, entries: Sequence[object], summary: dict[str, object], shown: object) -> str:
     from jinja2 import Environment, PackageLoader
 
     environment = Environment(loader=PackageLoader(__package__, ""), autoescape=True, trim_blocks=True)
-    environment.globals.update(relative=relative, source=linecache.getlines)
+    environment.globals.update(relative=relative, source=functools.cache(_source))
     return environment.get_template("page.html").render(summary, app=app, entries=entries, shown=shown)

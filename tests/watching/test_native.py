@@ -93,6 +93,20 @@ def test_a_history_names_inlined_calls_on_any_thread_and_the_page_has_their_sour
     assert "/* far */" in (tmp_path / "out.html").read_text()
 
 
+def test_a_library_without_lines_is_left_out_and_source_in_latin_1_is_shown(watch, tmp_path):
+    library = tmp_path / "library.o"
+    run("gcc", "-c", "-DUSE_EGL", "-Dmain=library_main", SOURCE, "-o", library, check=True)
+    source = (
+        b"/* \xa9 */ int library_main(int, char **);\nint main(int n, char **x) { library_main(n, x); }\n"
+    )
+    (own := tmp_path / "own.c").write_bytes(source)
+    run("gcc", "-g", own, library, "-o", tmp_path / "own", "-pthread", "-lEGL", "-lGL", check=True)
+    done, report = watch("--html", "out.html", "./own", "broken")
+    assert [x["where"] for x in report["findings"]] == [f"{own}:2"]
+    assert "Build it with -g" not in done.stderr
+    assert "library_main(n, x)" in (tmp_path / "out.html").read_text()
+
+
 def test_gl_that_is_loaded_after_the_first_context(game, watch, tmp_path):
     run("gcc", SOURCE.with_name("loader.c"), "-o", tmp_path / "loader", "-lglfw", check=True)
     _, report = watch("./loader", game("GLFW", "-g", "-shared", "-fPIC"), "broken", display=True)

@@ -71,6 +71,8 @@ class Symbols:
         """The program's own, with inlined calls, innermost first. If there are none, the innermost of all."""
         places = [x for place in stack for x in self._places(place)]
         lines = [place for place, is_own in places if is_own] or [places[0][0]]
+        # Beside code with lines, code without them is a library's, such as a static one built without -g.
+        lines = [x for x in lines if re.search(r":\d+$", x)] or lines
         if name := re.search(r"([^(]*)\+0x\w+\)?$", lines[0]):
             remedy = "Build it with -g, and do not strip it." if self._tool else "Install binutils."
             self._note(f"has no source lines for {name[1]}. {remedy}")
