@@ -8,7 +8,7 @@ from time import perf_counter, process_time
 _IDLE_FACTOR = 30  # idle time over the time that the last sample took
 # Seconds of the watcher's work: to start the first sample, for each pass, and at most for a sample's passes.
 _FIRST_SECONDS, _PASS_SECONDS, _MOST_SECONDS = 0.4, 0.06, 0.36
-_MOST_EXTRA_SECONDS = 5.0  # to follow a suspect pass to its end
+_MOST_EXTRA_SECONDS = 5.0  # to wait for the first draw, or to follow a suspect pass to its end
 _FIRST_DRAWS, _FIRST_FRAMES = 400, 120
 _LEADING_DRAWS, _WINDOW = 6, 10  # of each later pass: its first draws, and a stretch that moves on
 
@@ -25,7 +25,7 @@ class Schedule:
     def examines(self, index: int, pass_number: int, previous_count: int) -> bool:
         """Whether to examine this draw of a pass."""
         if not self._draws:
-            self._cpu = process_time()
+            self._cpu, self.spent = process_time(), 0.0 if self._free else self.spent
         self._draws += 1
         start = _LEADING_DRAWS + pass_number * _WINDOW % max(previous_count - _LEADING_DRAWS, 1)
         is_early = self._free > 0 and not self._extra and self._draws <= _FIRST_DRAWS
@@ -34,7 +34,8 @@ class Schedule:
 
     def _has_spent(self, seconds: float) -> bool:
         """Time that went to other processes does not count, or a busy machine would hide mistakes."""
-        seconds += self._free + self._extra
+        is_loading = self._free and not self._draws  # which must not use up the first sample
+        seconds += self._free + (_MOST_EXTRA_SECONDS if is_loading else self._extra)
         return self.skips and self.spent > seconds and process_time() - self._cpu > seconds
 
     def is_overdue(self) -> bool:

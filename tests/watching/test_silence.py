@@ -179,3 +179,9 @@ def test_exit_code(tmp_path, source, options, code, says):
     done = run(*COMMAND, "watch", "--exit-code", "--json", "-", *options, "app.py", cwd=tmp_path)
     assert (done.returncode, says in done.stderr) == (code, True)
     assert {"findings", "notes", "seen", "examined"} <= set(json.loads(done.stdout))
+
+
+def test_loading_does_not_use_up_the_first_sample(monkeypatch):
+    for name in "_FIRST_SECONDS", "_MOST_SECONDS":
+        monkeypatch.setattr(schedule, name, 1e-9)  # so that the calls which set the app up take longer
+    assert play(apps.scene, frames=1, sample=True)[0].examined["draws"]
