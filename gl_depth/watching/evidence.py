@@ -235,6 +235,9 @@ class EvidenceCollector:
         depth, color = self.drawn.under_lines if draw.primitive_size == 2 else self._depth(), self._color()
         if not isolated or depth is None or color is None:
             return
+        is_masked = draw.passed and any(x.state.write and not x.writes_color for x in self.record.tested)
+        if is_masked and not draw.projections and np.unique(depth[isolated.covered]).size == 1:
+            return  # a 2D app cuts a shape out of it, as with a stencil
         visible = self._opaque(isolated)
         # A blended colour is not stored even where it wins, so ties must be most of the loss.
         if draw.blend and not is_repeat and (is_much or 2 * draw.tied > draw.lost):

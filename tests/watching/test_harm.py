@@ -7,7 +7,7 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 from OpenGL import GL as gl
-from watched_apps import BLUE, BOTH, GREEN, RED, blend
+from watched_apps import BLUE, BOTH, GREEN, RED, blend, flat
 from watched_stage import STAGES, Stage, quad
 
 import gl_depth
@@ -154,6 +154,20 @@ def test_a_label_on_a_tilted_map(stage, repair):
     findings = watch(stage, app, 3)
     assert [x.code for x in findings] == ["depth-tie"] * (not repair)
     assert all("lets the later win" not in x.fix for x in findings)
+
+
+@pytest.mark.parametrize("kind", ["mask", "pre-pass", "painted"])
+def test_depth_may_serve_as_a_stencil_in_2d(kind):
+    def app(frame):
+        flat()
+        gl.glClear(BOTH)
+        gl.glColorMask(*[kind == "painted"] * 4)
+        stage.draw(quad(0, RED, 0.7))
+        gl.glColorMask(1, 1, 1, 1)
+        stage.draw(quad(0, GREEN, 0.7 if kind == "pre-pass" else 0.9))
+
+    stage = STAGES["fixed"]
+    assert codes(stage, app) == ["depth-tie"] * (kind != "mask")
 
 
 @each_stage
