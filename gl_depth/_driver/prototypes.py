@@ -26,7 +26,7 @@ _TYPES: dict[str, Any] = {
 # Each line has a signature, as result(arguments), and functions that have it. The order does not matter.
 _GL = """
 ()                glEnd glEndConditionalRender glEndList glFinish glFlush glPauseTransformFeedback glPopAttrib
-()                glPopClientAttrib glResumeTransformFeedback glTextureBarrier
+()                glPopClientAttrib glPopMatrix glPushMatrix glResumeTransformFeedback glTextureBarrier
 (B)               glDepthMask
 (I)               glActiveTexture glBegin glBeginTransformFeedback glBindVertexArray glBlendEquation
 (I)               glCallList glClear glCompileShader glCullFace glDeleteProgram glDeleteShader glDepthFunc
@@ -39,7 +39,7 @@ _GL = """
 (P)               glNormal3bv glNormal3dv glNormal3fv glNormal3iv glNormal3sv glPolygonStipple glTexCoord2dv
 (P)               glTexCoord2fv glTexCoord2iv glTexCoord2sv glTexCoord3dv glTexCoord3fv glTexCoord3iv
 (P)               glTexCoord3sv glVertex2dv glVertex2fv glVertex2iv glVertex2sv glVertex3dv glVertex3fv
-(P)               glVertex3iv glVertex3sv glVertex4dv glVertex4fv glVertex4iv glVertex4sv
+(P)               glVertex3iv glVertex3sv glVertex4dv glVertex4fv glVertex4iv glVertex4sv glLoadMatrixf
 (d)               glClearDepth
 (f)               glClearDepthf glLineWidth glMinSampleShading glPointSize
 (i)               glClearStencil

@@ -190,7 +190,7 @@ class Session:
             thread.busy = True
             try:
                 if thread.open_list is not None:
-                    observer.note_in_list(call, arguments)
+                    observer.note_in_list(thread.open_list, call, arguments)
                 if handler := getattr(observer, call.kind)(call, real, arguments):
                     next(handler, None)
             except Exception as error:

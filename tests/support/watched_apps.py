@@ -381,7 +381,43 @@ def lists_that_change_state(frame):
         gl.glNewList(2, gl.GL_COMPILE)
         gl.glClear(BOTH)
         gl.glEndList()
+        gl.glNewList(3, gl.GL_COMPILE)
+        gl.glPopMatrix()  # its caller's
+        gl.glTranslatef(0.2, 0, 0)
+        gl.glPushMatrix()
+        gl.glEndList()
+    gl.glPushMatrix()
+    for name in 2, 1, 3:
+        gl.glCallList(name)
+
+
+@correct
+def a_list_of_points_is_not_tested(frame):
+    gl.glNewList(1, gl.GL_COMPILE)
+    gl.glBegin(gl.GL_POINTS)
+    for distance, color in (3, RED), (6, GREEN):
+        gl.glColor4fv(color)
+        gl.glVertex3f(0, 0, -distance)
+    gl.glEnd()
+    gl.glEndList()
+    gl.glPointSize(20)
+    gl.glDisable(gl.GL_DEPTH_TEST)
+    gl.glClear(BOTH)
+    gl.glCallList(1)
+
+
+@mistake("depth-tie")
+def nested_lists_move_the_scene(frame, wrong):
+    gl.glNewList(1, gl.GL_COMPILE)
+    gl.glMatrixMode(gl.GL_MODELVIEW)
+    gl.glTranslatef(0, 0, -0.5)
     gl.glCallList(2)
+    gl.glEndList()
+    gl.glNewList(2, gl.GL_COMPILE)
+    quad(3, GREEN)
+    gl.glEndList()
+    gl.glClear(BOTH)
+    quad(3.5 if wrong else 4, RED)
     gl.glCallList(1)
 
 

@@ -11,7 +11,7 @@ from ..._driver.prototypes import SIGNATURES, prototype
 
 
 class Phase(Flag):
-    """What the watcher is doing. IN_LIST adds to the others while the app compiles a display list."""
+    """What the watcher is doing. IN_LIST is while the app compiles a display list."""
 
     IDLE = auto()
     SAMPLING = auto()
@@ -30,7 +30,8 @@ class Call:
     vector: Any = None  # the array that its one argument points to
 
 
-_NOT_IDLE = Phase.SAMPLING | Phase.RESTING | Phase.IN_LIST
+_DRAWN = Phase.SAMPLING | Phase.IN_LIST
+_NOT_IDLE = _DRAWN | Phase.RESTING
 
 _TABLE = (
     ("clear", Phase.ALWAYS, "glClear glClearBufferfv glClearBufferfi"),
@@ -41,7 +42,7 @@ _TABLE = (
     ("link", Phase.ALWAYS, "glLinkProgram"),
     ("new_list", Phase.ALWAYS, "glNewList"),
     ("end_list", Phase.ALWAYS, "glEndList"),
-    ("call_list", Phase.SAMPLING | Phase.IN_LIST, "glCallList glCallLists"),
+    ("call_list", _DRAWN, "glCallList glCallLists"),
     ("switch", _NOT_IDLE, "glEnable glDisable"),
     ("setting", _NOT_IDLE, "glDepthMask glDepthFunc"),
     ("condition", _NOT_IDLE, "glBeginConditionalRender glEndConditionalRender"),
@@ -52,19 +53,20 @@ _TABLE = (
         "glTexImage3D glTexSubImage3D glTextureSubImage3D glClearTexSubImage",
     ),
     ("copy", _NOT_IDLE, "glCopyPixels glCopyTexImage2D glCopyTexSubImage2D glCopyImageSubData"),
-    # A display list with one of these in it is never run a second time.
+    # These decide whether a display list can be run a second time.
     (
-        "unrepeatable",
+        "listed",
         Phase.IN_LIST,
         "glColorMask glColorMaski glStencilMask glStencilMaskSeparate glPopAttrib glPushAttrib glBitmap "
         "glAccum glBeginQuery glEndQuery glUseProgram glViewport glScissor glDrawBuffer glDrawBuffers "
-        "glBeginTransformFeedback glMatrixMode glActiveTexture glDepthRange glPolygonOffset glBlendFunc",
+        "glBeginTransformFeedback glMatrixMode glActiveTexture glDepthRange glPolygonOffset glBlendFunc "
+        "glPushMatrix glPopMatrix",
     ),
-    ("begin", Phase.SAMPLING, "glBegin"),
+    ("begin", _DRAWN, "glBegin"),
     ("end", Phase.SAMPLING, "glEnd"),
     (
         "draw",
-        Phase.SAMPLING,
+        _DRAWN,
         "glDrawArrays glDrawElements glDrawRangeElements glDrawArraysInstanced glDrawElementsInstanced "
         "glDrawArraysInstancedARB glDrawElementsInstancedARB glDrawElementsBaseVertex "
         "glDrawRangeElementsBaseVertex glDrawElementsInstancedBaseVertex glDrawArraysInstancedBaseInstance "
@@ -75,7 +77,7 @@ _TABLE = (
     ),
     (
         "shape",
-        Phase.SAMPLING,
+        _DRAWN,
         "glRectf glRectd glRecti gluSphere gluCylinder gluDisk glutSolidCube glutSolidSphere glutSolidCone "
         "glutSolidTorus glutSolidTeapot",
     ),

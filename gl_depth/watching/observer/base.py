@@ -13,7 +13,7 @@ from ..._driver.queries import current_driver, integer
 from .. import probes
 from ..call_sites import is_our_read
 from ..checks import Need
-from ..contexts import Context, CurrentHandle
+from ..contexts import Context, CurrentHandle, DisplayList
 from ..frames import Frames
 from ..hooks.calls import Phase
 from ..hooks.table import Real, hook_table
@@ -31,8 +31,7 @@ class ThreadState(threading.local):
     busy = False  # the calls are the watcher's own, or have been seen on their way in
     primitive: Handler | None = None  # waits for glEnd
     vertices: list[tuple[Real, Arguments]] | None = None
-    open_list: int | None = None
-    list_is_repeatable = False
+    open_list: DisplayList | None = None
 
 
 def _evict_oldest(kept: dict[Any, Any], dropped: Callable[[Any], None]) -> None:
@@ -60,8 +59,8 @@ class Base:
         awake = Phase.RESTING if self.schedule.is_resting else Phase.SAMPLING
         phases = awake if self.schedule.is_sampling else Phase.IDLE
         self.frames.is_counted &= phases is Phase.SAMPLING
-        for _, needed in list(self._open):
-            phases |= needed
+        for index, (_, needed) in enumerate(list(self._open)):
+            phases = phases | needed if index else needed  # so that a list's vertices go unhooked
         if hook_table.listener:
             hook_table.switch(phases)
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable
+from ctypes import c_float
 from dataclasses import replace
 from math import prod
 
@@ -37,9 +37,21 @@ _MOST_VERTEX_CALLS = 200_000
 
 
 def _matrix_state() -> list[float]:
-    stacks = GL.MODELVIEW_STACK_DEPTH, GL.PROJECTION_STACK_DEPTH, GL.TEXTURE_STACK_DEPTH
+    stacks = GL.MODELVIEW_STACK_DEPTH, GL.PROJECTION_STACK_DEPTH, GL.TEXTURE_STACK_DEPTH, GL.MATRIX_MODE
     matrices = GL.MODELVIEW_MATRIX, GL.PROJECTION_MATRIX, GL.TEXTURE_MATRIX
-    return [*map(integer, stacks), *(x for matrix in matrices for x in floats(matrix, 16))]
+    return [*(x for matrix in matrices for x in floats(matrix, 16)), *map(integer, stacks)]
+
+
+def _list_again(run: probes.Redraw, before: list[float]) -> probes.Redraw | None:
+    def from_the_same_place() -> None:
+        native.glPushMatrix()
+        native.glLoadMatrixf((c_float * 16)(*before[:16]))
+        run()
+        native.glPopMatrix()
+
+    can_push = integer(GL.MATRIX_MODE) == GL.MODELVIEW and integer(GL.MODELVIEW_STACK_DEPTH) < 16  # of 32
+    after = _matrix_state()
+    return run if after == before else from_the_same_place if can_push and after[16:] == before[16:] else None
 
 
 def _gaps(driver: Driver) -> dict[str, Need]:
@@ -61,11 +73,9 @@ class Draws(Base):
             self.thread.vertices = None
         if not self.schedule.is_sampling or not (context := self._context()):
             yield
-        elif call.name == "glCallList" and arguments[0] in context.repeatable_lists:
+        elif call.name == "glCallList" and (mode := context.repeatable_mode(*arguments)) is not None:
             before, again = _matrix_state(), lambda: real(*arguments)
-            yield from self._draw(
-                call, Mode.TRIANGLES, lambda: again if _matrix_state() == before else None, lambda: arguments
-            )
+            yield from self._draw(call, mode, lambda: _list_again(again, before), lambda: arguments)
         else:  # it may do anything, even clear
             yield from self._draw(call, Mode.TRIANGLES, None, lambda: arguments)
             if target := context.by_framebuffer.get(bound(context.driver, GL.DRAW_FRAMEBUFFER)):
@@ -93,7 +103,7 @@ class Draws(Base):
         handler = self._draw(call, arguments[0], lambda: redraw if thread.vertices else None, signature)
         next(handler, None)
         thread.primitive, thread.vertices = handler, vertices
-        self._open.add((threading.get_ident(), Phase.SAMPLING))
+        self._check_observation(Phase.SAMPLING, True)
 
     def vertex(self, call: Call, real: Real, arguments: Arguments) -> None:
         """Not a generator, since it is called so often."""

@@ -5,13 +5,13 @@ from __future__ import annotations
 from ctypes import c_float
 
 from ..._driver.bindings import bind, bound
-from ..._driver.enums import GL, Bit
+from ..._driver.enums import GL, Bit, Mode
 from ..._driver.formats import DEPTH_LAYOUTS
 from ..._driver.overrides import Overrides
 from ..._driver.queries import current_driver, floats, integer, integers
 from .. import probes, programs
 from ..call_sites import call_site, is_our_read
-from ..contexts import Context
+from ..contexts import Context, DisplayList
 from ..hooks.calls import Call, Phase
 from ..hooks.table import Real
 from ..targets import color_key, image_key
@@ -149,26 +149,28 @@ class State(Base):
         context = self._context()
         yield
         if context and context.driver.api == "compat" and integer(GL.LIST_INDEX):
-            context.repeatable_lists.discard(arguments[0])
-            self.thread.open_list, self.thread.list_is_repeatable = arguments[0], True
+            context.lists[arguments[0]] = self.thread.open_list = DisplayList()
             self._check_observation(Phase.IN_LIST, True)
 
-    def note_in_list(self, call: Call, arguments: Arguments) -> None:
+    def note_in_list(self, listed: DisplayList, call: Call, arguments: Arguments) -> None:
         """A list can be run again if it only draws, and sets state that the watcher leaves alone."""
-        if call.kind == "switch":
+        if call.kind in ("begin", "draw", "shape"):
+            listed.mode = max(listed.mode, Mode.TRIANGLES if call.kind == "shape" else arguments[0])
+        elif call.name == "glCallList":
+            listed.children.add(arguments[0])
+        elif call.kind == "switch":
             touched = GL.DEPTH_TEST, GL.STENCIL_TEST, GL.SCISSOR_TEST, GL.BLEND, GL.DEPTH_CLAMP
-            is_harmless = arguments[0] not in (*touched, GL.POLYGON_OFFSET_FILL)
-        else:
-            is_harmless = call.kind in ("vertex", "begin", "end", "draw", "shape", "end_list")
-        self.thread.list_is_repeatable &= is_harmless
+            listed.is_repeatable &= arguments[0] not in (*touched, GL.POLYGON_OFFSET_FILL)
+        elif step := {"glPushMatrix": 1, "glPopMatrix": -1}.get(call.name):
+            listed.pushes += step
+            listed.is_repeatable &= listed.pushes >= 0
+        elif call.name != "glMatrixMode" or arguments[0] not in (GL.MODELVIEW, GL.TEXTURE):
+            listed.is_repeatable &= call.kind in ("end", "end_list")
 
     def end_list(self, call: Call, real: Real, arguments: Arguments) -> Handler:
         yield
-        if (name := self.thread.open_list) is not None:
-            self.thread.open_list = None
-            self._check_observation(Phase.IN_LIST, False)
-            if self.thread.list_is_repeatable and (context := self._context()):
-                context.repeatable_lists.add(name)
+        self.thread.open_list = None
+        self._check_observation(Phase.IN_LIST, False)
 
-    def unrepeatable(self, call: Call, real: Real, arguments: Arguments) -> Handler:
+    def listed(self, call: Call, real: Real, arguments: Arguments) -> Handler:
         yield
