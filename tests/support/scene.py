@@ -182,6 +182,11 @@ def clear(gl, depth):
     gl.glClear(DEPTH)
 
 
+def scissor(gl, *box):
+    gl.glScissor(*box)
+    gl.glEnable(GL.GL_SCISSOR_TEST)
+
+
 def start(gl, depth=1.0, function=GL.GL_LESS):
     """Clear everything, and turn the depth test on."""
     gl.glClearDepth(depth)
@@ -284,6 +289,33 @@ def read(gl, x=1, y=1, layout=GL.GL_DEPTH_COMPONENT):
 
 def differs(gl, depth, x=1, y=1):
     return abs(read(gl, x, y) - depth) > 0.001
+
+
+def clear_is_wrong(gl):
+    clear(gl, 0.5)
+    return differs(gl, 0.5)
+
+
+def draw_is_wrong(gl, expected=0.5):
+    """Whether a quad at 0.5, which always passes, leaves another depth than this."""
+    quad(gl, 0.5)
+    return differs(gl, expected)
+
+
+def copy_is_wrong(gl, source, destination, *corners):
+    """Of a source that holds 0.5."""
+    copy(gl, source, destination, *corners)
+    return differs(gl, 0.5)
+
+
+def lookup_is_wrong(gl, expected, *lookup):
+    sample(gl, *lookup)
+    return differs(gl, expected)
+
+
+def comparison_is_wrong(gl, expected, *lookup):
+    compare(gl, *lookup)
+    return differs(gl, expected)
 
 
 def byte(gl, layout=GL.GL_RED, x=1, y=1):

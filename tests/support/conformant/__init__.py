@@ -6,7 +6,7 @@ Section numbers are those of OpenGL 4.6 core. ANGLE's paths are under src/libANG
 import importlib
 import pkgutil
 
-from .difference import DIFFERENCES  # noqa: F401
+from .difference import DIFFERENCES
 
 for _module in pkgutil.iter_modules(__path__):
     importlib.import_module(f".{_module.name}", __name__)  # which registers its classes

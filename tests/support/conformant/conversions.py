@@ -103,8 +103,7 @@ class ClearsAreDrawn(ConvertedClears):
         return float(np.float32(2 * np.float32(value) - 1) / 2 + np.float32(0.5))
 
     def witness(self, gl):
-        gl.glScissor(0, 0, 1, scene.SMALL)
-        gl.glEnable(GL.GL_SCISSOR_TEST)
+        scene.scissor(gl, 0, 0, 1, scene.SMALL)
         return round(scene.cleared(gl, D24, 100 / 0xFFFFFF) * 0xFFFFFF) == 97
 
 

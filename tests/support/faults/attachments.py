@@ -22,8 +22,7 @@ class DrawsToFirstImage(Draws, Textures):
     def witness(self, gl):
         scene.attach(gl, scene.texture(gl, D24, levels=2), level=1)
         scene.clear(gl, 1)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("Dawn: metal_keep_multisubresource_depth_stencil_textures_initialized")
@@ -56,8 +55,7 @@ class MultisampleLayerDivided(Draws, Attachments, Textures):
     def witness(self, gl):
         framebuffer = scene.multisample_layers(gl)
         scene.quad(gl, 0.5)
-        scene.copy(gl, framebuffer, scene.target(gl, D24))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, framebuffer, scene.target(gl, D24))
 
 
 @from_mesa("freedreno/a6xx: Try to fix drawing to z/s miplevel/layer offsets.")
@@ -124,8 +122,7 @@ class HalfAttachedPackedUnused(Draws, Clears):
 
     def witness(self, gl):
         scene.attach(gl, scene.packed(gl)[0])
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("Magnum: intel-windows-broken-dsa-layered-cubemap-array-framebuffer-attachment")

@@ -28,8 +28,7 @@ class BlitReadsFirstLayer(Attachments, Textures):
     def witness(self, gl):
         framebuffer = scene.multisample_layers(gl)
         scene.clear(gl, 0.5)
-        scene.copy(gl, framebuffer, scene.target(gl, D24))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, framebuffer, scene.target(gl, D24))
 
 
 @from_mesa("nv50,nvc0: fix depth/stencil resolve")
@@ -40,8 +39,7 @@ class PackedResolveLosesDepth(Blits):
         return self.sample_count(READ) and not self.sample_count(DRAW) and self.is_packed(READ)
 
     def witness(self, gl):
-        scene.copy(gl, scene.target(gl, D24S8, 0.5, samples=4), scene.target(gl, D24S8))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, scene.target(gl, D24S8, 0.5, samples=4), scene.target(gl, D24S8))
 
 
 @from_mesa("crocus/gen6: fix depth blit blorp regression.")
@@ -59,8 +57,7 @@ class BlitHiddenByClear(Blits, WholeClears, Draws):
         return self.image() in self.memory
 
     def witness(self, gl):
-        scene.copy(gl, scene.target(gl, D24, 0.5), scene.target(gl, D24))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, scene.target(gl, D24, 0.5), scene.target(gl, D24))
 
 
 @from_mesa("swrast: fix depth/stencil blits when there's no colorbuffer")
@@ -71,8 +68,16 @@ class BlitNeedsColorBuffer(Blits):
         return not any(self.draw_buffers())
 
     def witness(self, gl):
-        scene.copy(gl, scene.target(gl, D24, 0.5), scene.target(gl, D24))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, scene.target(gl, D24, 0.5), scene.target(gl, D24))
+
+
+def blit_cleared_columns(gl, width, corners):
+    """From a buffer with 0.5 on the left and 1 on the right, to one of 0."""
+    source = scene.target(gl, D24)
+    scene.scissor(gl, 0, 0, width, 64)
+    scene.clear(gl, 0.5)
+    gl.glDisable(GL.GL_SCISSOR_TEST)
+    scene.copy(gl, source, scene.target(gl, D24, 0), corners)
 
 
 @from_closed("ANGLE: clip_src_region_for_BlitFramebuffer")
@@ -83,13 +88,7 @@ class OverhangingSourceStretched(Blits):
         return self.cut(source, READ) + destination
 
     def witness(self, gl):
-        source = scene.target(gl, D24)
-        gl.glScissor(0, 0, 48, 64)
-        gl.glEnable(GL.GL_SCISSOR_TEST)
-        scene.clear(gl, 0.5)
-        gl.glDisable(GL.GL_SCISSOR_TEST)
-        destination = scene.target(gl, D24, 0)
-        scene.copy(gl, source, destination, (32, 0, 96, 64, 0, 0, 64, 64))
+        blit_cleared_columns(gl, 48, (32, 0, 96, 64, 0, 0, 64, 64))
         return scene.differs(gl, 1, 24)
 
 
@@ -101,13 +100,7 @@ class OverhangingDestinationSqueezed(Blits):
         return source + self.cut(destination, DRAW)
 
     def witness(self, gl):
-        source = scene.target(gl, D24)
-        gl.glScissor(0, 0, 32, 64)
-        gl.glEnable(GL.GL_SCISSOR_TEST)
-        scene.clear(gl, 0.5)
-        gl.glDisable(GL.GL_SCISSOR_TEST)
-        destination = scene.target(gl, D24, 0)
-        scene.copy(gl, source, destination, (0, 0, 64, 64, 32, 0, 96, 64))
+        blit_cleared_columns(gl, 32, (0, 0, 64, 64, 32, 0, 96, 64))
         return scene.differs(gl, 0.5, 56)
 
 
@@ -121,8 +114,7 @@ class MultisampleCopyLost(Blits):
     def witness(self, gl):
         first, second = (scene.target(gl, D24S8, x, samples=4) for x in (0.5, 1))
         scene.copy(gl, first, second)
-        scene.copy(gl, second, scene.target(gl, D24S8))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, second, scene.target(gl, D24S8))
 
 
 @from_closed("Filament: disable_blit_into_texture_array")
@@ -137,8 +129,7 @@ class ResolveIntoArrayLayerLost(Blits):
         source = scene.attach(gl, 0)
         scene.renderbuffer(gl, samples=4)
         scene.clear(gl, 0.5)
-        scene.copy(gl, source, scene.attach_layer(gl, scene.layers(gl), 1))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, source, scene.attach_layer(gl, scene.layers(gl), 1))
 
 
 @from_closed("ANGLE: expectation 42267061, DepthStencilResolveThenDrawWithoutResolve (Pixel 4)")
@@ -152,8 +143,7 @@ class ResolveIntoLevelLost(Blits):
     def witness(self, gl):
         source = scene.target(gl, D24S8, 0.5, samples=4)
         _, destination = scene.packed(gl, levels=3, level=2)
-        scene.copy(gl, source, destination, (0, 0, 16, 16, 0, 0, 16, 16))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, source, destination, (0, 0, 16, 16, 0, 0, 16, 16))
 
 
 @from_closed("ANGLE: expectation 463961764, BlitWithDepthDefaultToUser (Pixel 4)")
@@ -165,8 +155,7 @@ class BlitFromWindowLost(Blits):
 
     def witness(self, gl):
         scene.clear(gl, 0.5)
-        scene.copy(gl, 0, scene.target(gl, D24S8))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, 0, scene.target(gl, D24S8))
 
 
 @from_closed("ANGLE: expectation 480069042, BlitWithDepthUserToDefault (Pixel 10)")
@@ -178,8 +167,7 @@ class BlitToWindowLost(Blits):
 
     def witness(self, gl):
         scene.clear(gl, 1)
-        scene.copy(gl, scene.target(gl, D24S8, 0.5), 0)
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, scene.target(gl, D24S8, 0.5), 0)
 
 
 @from_closed("Blender: depth_blitting_workaround (Radeon Pro on macOS)")
@@ -210,8 +198,7 @@ class BlitAwayFromCornerLost(Blits):
 
     def witness(self, gl):
         source, destination = scene.target(gl, D24, 0.5), scene.target(gl, D24)
-        scene.copy(gl, source, destination, (32, 0, 64, 64, 0, 0, 32, 64))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, source, destination, (32, 0, 64, 64, 0, 0, 32, 64))
 
 
 @from_closed("ANGLE: expectation 480069042, BlitDepthStencilPixelByPixel (Pixel 10)")
@@ -224,8 +211,7 @@ class EnlargingPackedBlitLost(Blits):
 
     def witness(self, gl):
         source, destination = scene.target(gl, D24S8, 0.5), scene.target(gl, D24S8)
-        scene.copy(gl, source, destination, (0, 0, 8, 8, 0, 0, 64, 64))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, source, destination, (0, 0, 8, 8, 0, 0, 64, 64))
 
 
 invent("blit_ignores_scissor", **without(GL.GL_SCISSOR_TEST, "glBlitFramebuffer"))

@@ -60,8 +60,7 @@ class FixedClearReadAsFloat(WholeClears):
             self.fill(0)
 
     def witness(self, gl):
-        scene.clear(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.clear_is_wrong(gl)
 
 
 @from_mesa("i915g: Fix depth/stencil glClear")

@@ -5,7 +5,7 @@ from injection import Clears, Fault, Stateful, Textures, Uploads, afterwards, en
 from injection.enums import D16, D24, D24S8, D32F, DEPTH, DRAW, FACES, MASK, RENDERBUFFER, STENCIL, TEXTURE
 from OpenGL import GL
 
-from .makers import PLACES, followed_by, invent, skipped, viewport, without
+from .makers import PLACES, changing, followed_by, invent, skipped, viewport, without
 from .registry import from_closed, from_mesa, invented
 
 
@@ -171,11 +171,8 @@ class MultisampleClearLost(Clears):
     """Clears of a multisample depth renderbuffer have no effect."""
 
     def clearing(self, clear):
-        if (
-            self.attachment("OBJECT_TYPE") == RENDERBUFFER
-            and self.is_complete()
-            and self.integer(GL.GL_SAMPLES)
-        ):
+        is_renderbuffer = self.attachment("OBJECT_TYPE") == RENDERBUFFER
+        if is_renderbuffer and self.is_complete() and self.integer(GL.GL_SAMPLES):
             yield self.mask(False)
 
     def witness(self, gl):
@@ -183,8 +180,7 @@ class MultisampleClearLost(Clears):
         scene.renderbuffer(gl, D24, samples=4)
         scene.quad(gl, 0.25)
         scene.clear(gl, 0.5)
-        scene.copy(gl, source, scene.target(gl, D24))
-        return scene.differs(gl, 0.5)
+        return scene.copy_is_wrong(gl, source, scene.target(gl, D24))
 
 
 @from_closed("Dawn: report 1989, the suppression for D16_UNORM subresources (Intel)")
@@ -221,14 +217,8 @@ class ClearSpoilsUploadedImages(Uploads, Clears):
         return abs(scene.texel(gl, name) - 0.5) > 0.01
 
 
-invent(
-    "depth_clear_takes_stencil",
-    glClear=lambda self, bits: self.gl.glClear(bits | STENCIL * bool(bits & DEPTH)),
-)
-invent(
-    "stencil_clear_takes_depth",
-    glClear=lambda self, bits: self.gl.glClear(bits | DEPTH * bool(bits & STENCIL)),
-)
+invent("depth_clear_takes_stencil", **changing("glClear", lambda x: [x | STENCIL * bool(x & DEPTH)]))
+invent("stencil_clear_takes_depth", **changing("glClear", lambda x: [x | DEPTH * bool(x & STENCIL)]))
 invent("clear_ignores_scissor", **without(GL.GL_SCISSOR_TEST))
 invent("clear_ignores_discard", **without(GL.GL_RASTERIZER_DISCARD))
 invent("buffer_clear_ignores_scissor", **without(GL.GL_SCISSOR_TEST, "glClearBufferfv"))
@@ -267,10 +257,7 @@ for name, spoiled in {
     "sample_coverage": lambda self: self.get(GL.GL_SAMPLE_COVERAGE),
     "no_draw_buffer": PLACES["depth_only"],
 }.items():
-    invent(
-        f"clear_is_lost_under_{name}",
-        glClear=lambda self, bits, spoiled=spoiled: self.gl.glClear(0 if spoiled(self) else bits),
-    )
+    invent(f"clear_is_lost_under_{name}", **skipped("glClear", spoiled))
 
 
 @invented

@@ -122,8 +122,7 @@ class ReversedClampCollapses(Draws):
     def witness(self, gl):
         gl.glEnable(GL.GL_DEPTH_CLAMP)
         gl.glDepthRange(0.75, 0.25)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_mesa("v3d: handle Z clipping in v71")

@@ -60,8 +60,7 @@ class Fixed32ScaledToZero(Draws):
 
     def witness(self, gl):
         scene.target(gl, D32)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_mesa("i915: Fix incorrect depth scaling when enabling/disabling depth buffers.")
@@ -89,8 +88,7 @@ class StaleDepthScale(Draws):
     def witness(self, gl):
         scene.target(gl, D16)
         scene.window(gl)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("ANGLE: resync_depth_range_on_clip_control")
@@ -159,8 +157,7 @@ class FarPlaneVertexCorruptsDepth(Rewriting):
     def witness(self, gl):
         scene.clear(gl, 0)
         scene.use(gl, vertex="void main() { gl_Position = gl_Vertex.xyww; }")
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 1)
+        return scene.draw_is_wrong(gl, 1)
 
 
 invent("range_is_sorted", glDepthRange=lambda self, *ends: self.gl.glDepthRange(*sorted(ends)))

@@ -20,8 +20,7 @@ class EarlyTestsIgnored(Rewriting):
 
     def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = 0.25;", "layout(early_fragment_tests) in;")
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("Dolphin: BUG_BROKEN_DISCARD_WITH_EARLY_Z")
@@ -127,8 +126,7 @@ class DiscardIgnoredWithoutColor(Switching):
     def witness(self, gl):
         scene.target(gl, D24)
         scene.shade(gl, "if (gl_FragCoord.x < 32.0) discard;")
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 1)
+        return scene.draw_is_wrong(gl, 1)
 
 
 @from_mesa("softpipe: fix Z interpolation invariance bug")
@@ -165,8 +163,7 @@ class LateDepthNotInterpolated(Programs):
 
     def witness(self, gl):
         scene.shade(gl, "if (gl_FragCoord.x > 32.0) discard;")
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_mesa(
@@ -182,8 +179,7 @@ class UnwrittenDepthIsZero(Programs):
 
     def witness(self, gl):
         scene.shade(gl, "gl_FragColor = vec4(1);")
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("Dawn: use_placeholder_fragment_in_vertex_only_pipeline (Intel)")
@@ -197,8 +193,7 @@ class NoFragmentShaderNoDepth(Programs):
     def witness(self, gl):
         scene.clear(gl, 1)
         scene.use(gl, vertex="void main() { gl_Position = gl_Vertex; }")
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("mtld3d: report 372, a fragment-less pipeline rasterises past the scissor (Apple, paravirtual)")
@@ -212,7 +207,5 @@ class NoFragmentShaderNoScissor(Programs):
     def witness(self, gl):
         scene.packed(gl)
         scene.use(gl, vertex="void main() { gl_Position = gl_Vertex; }")
-        gl.glScissor(8, 8, 8, 8)
-        gl.glEnable(GL.GL_SCISSOR_TEST)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 1)
+        scene.scissor(gl, 8, 8, 8, 8)
+        return scene.draw_is_wrong(gl, 1)

@@ -64,12 +64,8 @@ class FailedDepthWrittenUnderStencil(Draws):
     """With the stencil test on, fragments that fail the depth test still write their depth."""
 
     def drawing(self, mode):
-        if (
-            self.get(GL.GL_STENCIL_TEST)
-            and self.writes_depth()
-            and self.is_packed()
-            and not self.is_counting()
-        ):
+        is_hit = self.get(GL.GL_STENCIL_TEST) and self.writes_depth() and self.is_packed()
+        if is_hit and not self.is_counting():
             yield self.repeated((self.compared(GL.GL_ALWAYS), self.color_mask(), self.stencil_mask(0)))
 
     def witness(self, gl):
@@ -187,8 +183,7 @@ class SampleMaskWithoutColorDropsAll(Programs):
         gl.glColorMask(0, 0, 0, 0)
         scene.shade(gl, "gl_SampleMask[0] = 1;")
         scene.quad(gl, 0.5)
-        scene.sample(gl, "texelFetch(t, ivec2(1), 0).r", "sampler2DMS")
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5, "texelFetch(t, ivec2(1), 0).r", "sampler2DMS")
 
 
 @invented
@@ -218,11 +213,8 @@ invent("query_counts_clears", glClear=_clear_by_drawing)
 
 def _writes_stencil_alone(self):
     is_masked = not (self.get(MASK) or any(self.get(GL.GL_COLOR_WRITEMASK, 4)))
-    return (
-        is_masked
-        and self.get(GL.GL_STENCIL_TEST)
-        and self.get(GL.GL_STENCIL_PASS_DEPTH_PASS) == GL.GL_REPLACE
-    )
+    is_tested = is_masked and self.get(GL.GL_STENCIL_TEST)
+    return is_tested and self.get(GL.GL_STENCIL_PASS_DEPTH_PASS) == GL.GL_REPLACE
 
 
 invent("draw_of_stencil_alone_is_lost", **skipped("glDrawArrays", _writes_stencil_alone))

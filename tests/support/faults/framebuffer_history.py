@@ -75,8 +75,7 @@ class GrownArrayAttachmentStale(Stale):
         gl.glTexImage3D(kind, 0, D32F, 4, 4, 2, 0, *FLOATS, None)
         scene.attach_layer(gl, name, 1)
         gl.glTexImage3D(kind, 0, D32F, 4, 4, 3, 0, *FLOATS, floats(*[1] * 48))
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("ANGLE: reattach_fbo_depth_stencil_on_reallocation")
@@ -102,8 +101,7 @@ class ReallocatedAttachmentStale(Stale, Reallocations):
         scene.define(gl, 8, 1)
         scene.attach(gl, name)
         scene.define(gl, 16, 1)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 @from_closed("ANGLE: always_unbind_framebuffer_texture_2D")
@@ -144,8 +142,7 @@ class EarlyClearSpoilsLaterOnes(Clears):
         scene.clear(gl, 1)
         scene.renderbuffer(gl)
         scene.quad(gl, 0.25)
-        scene.clear(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.clear_is_wrong(gl)
 
 
 @from_closed("Chromium: unbind_attachments_on_bound_render_fbo_delete")

@@ -46,8 +46,7 @@ class DrawAfterInvalidationDropped(Invalidations, Draws):
     def witness(self, gl):
         scene.target(gl, D24)
         gl.glInvalidateFramebuffer(FRAMEBUFFER, 1, (ctypes.c_uint * 1)(GL.GL_DEPTH_ATTACHMENT))
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 def _names_depth(self, target, count, points):

@@ -27,8 +27,7 @@ class MipmapsWithoutMipFilter(Lookups):
     def witness(self, gl):
         scene.filled(gl, D24, 1, 0)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_NEAREST)
-        scene.sample(gl, "texture(t, gl_FragCoord.xy * 4.0).r")
-        return scene.differs(gl, 1)
+        return scene.lookup_is_wrong(gl, 1, "texture(t, gl_FragCoord.xy * 4.0).r")
 
 
 @from_closed("ANGLE: expectation 365066518, TextureGrad_NonMipmapped and its kin (Pixel 6)")
@@ -42,8 +41,7 @@ class GradientShadowLeavesBase(MipmapsWithoutMipFilter):
     def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_NEAREST)
-        scene.compare(gl, "textureGrad(t, vec3(0.5), vec2(0.1, 0), vec2(0, 0.1))")
-        return scene.differs(gl, 0)
+        return scene.comparison_is_wrong(gl, 0, "textureGrad(t, vec3(0.5), vec2(0.1, 0), vec2(0, 0.1))")
 
 
 @from_closed("ANGLE: the skip of Texture2DTestES3.DepthTexturesWithMipmaps (Intel on Windows)")
@@ -58,8 +56,7 @@ class DepthMipmapsNotSampled(Lookups):
 
     def witness(self, gl):
         scene.filled(gl, D24, 0.25, 0.75)
-        scene.sample(gl, "textureLod(t, vec2(0.5), 1.0).r")
-        return scene.differs(gl, 0.75)
+        return scene.lookup_is_wrong(gl, 0.75, "textureLod(t, vec2(0.5), 1.0).r")
 
 
 @from_closed(
@@ -77,8 +74,7 @@ class ColorBelowBaseHidesDepth(Lookups):
         gl.glTexImage2D(GL.GL_TEXTURE_2D, 0, GL.GL_RGBA8, 2, 2, 0, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, None)
         scene.define(gl, 1, 0.5, level=1)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_BASE_LEVEL, 1)
-        scene.sample(gl)
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5)
 
 
 @from_closed("Dawn: vulkan_disallow_npot_depth_stencil_mipmaps (PowerVR)")
@@ -95,8 +91,7 @@ class UnevenMipmapsMisplaced(Lookups):
         scene.define(gl, 3, 0.25)
         scene.define(gl, 1, 0.75, level=1)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_NEAREST_MIPMAP_NEAREST)
-        scene.sample(gl, "textureLod(t, vec2(0.5), 1.0).r")
-        return scene.differs(gl, 0.75)
+        return scene.lookup_is_wrong(gl, 0.75, "textureLod(t, vec2(0.5), 1.0).r")
 
 
 @from_closed("ANGLE: emulate_tiny_stencil_textures")
@@ -113,8 +108,7 @@ class TinyPackedLevelsSampledWrong(Lookups):
 
     def witness(self, gl):
         scene.packed(gl, depth=0.5, levels=6, level=5)
-        scene.sample(gl, "textureLod(t, vec2(0.5), 5.0).r")
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5, "textureLod(t, vec2(0.5), 5.0).r")
 
 
 @from_closed("Filament: disable_feedback_loops")
@@ -155,14 +149,11 @@ class CubeGradientsMisread(Lookups):
 class ProjectedGradientShadowUsesBase(Lookups):
     """textureProjGrad and its offset form compare with the base level of a mipmapped 2D shadow texture."""
 
+    lookup = re.compile("textureProjGrad")
+
     def parameters(self, target, bits):
-        if (
-            target == GL.GL_TEXTURE_2D
-            and "sampler2DShadow" in self.source()
-            and "textureProjGrad" in self.source()
-        ):
-            return self.ending(target)
-        return {}
+        is_shadow = target == GL.GL_TEXTURE_2D and "sampler2DShadow" in self.source()
+        return self.ending(target) if is_shadow and self.lookup.search(self.source()) else {}
 
     def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75)
@@ -173,24 +164,14 @@ class ProjectedGradientShadowUsesBase(Lookups):
 @from_closed(
     "ANGLE: expectation 365066518, TextureLodOffset_Mipmapped and TextureOffsetBias_Mipmapped (Pixel 4)"
 )
-class OffsetShadowUsesBase(Lookups):
+class OffsetShadowUsesBase(ProjectedGradientShadowUsesBase):
     """A 2D shadow lookup with an offset and a level or a bias compares with the base level."""
 
     lookup = re.compile(r"\btextureLodOffset\b|\btextureOffset\s*\([^;]*ivec2\s*\([^()]*\)\s*,")
 
-    def parameters(self, target, bits):
-        if (
-            target == GL.GL_TEXTURE_2D
-            and "sampler2DShadow" in self.source()
-            and self.lookup.search(self.source())
-        ):
-            return self.ending(target)
-        return {}
-
     def witness(self, gl):
         scene.filled(gl, D32F, 0.25, 0.75)
-        scene.compare(gl, "textureLodOffset(t, vec3(0.5), 1.0, ivec2(1, 0))")
-        return scene.differs(gl, 1)
+        return scene.comparison_is_wrong(gl, 1, "textureLodOffset(t, vec3(0.5), 1.0, ivec2(1, 0))")
 
 
 @from_closed("SPIRV-Cross: pull request 2103, sample_dref_lod_array_as_grad (Apple)")
@@ -253,8 +234,7 @@ class PackedShadowMissesNearestLevel(Lookups):
         scene.attach(gl, name, level=1)
         scene.clear(gl, 0.75)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_MIN_FILTER, GL.GL_NEAREST_MIPMAP_NEAREST)
-        scene.compare(gl, "textureLod(t, vec3(0.5), 1.0)")
-        return scene.differs(gl, 1)
+        return scene.comparison_is_wrong(gl, 1, "textureLod(t, vec3(0.5), 1.0)")
 
 
 miscompile("shadow_lookup_ignores_its_bias", r"reference\), 1\.0\)", "reference))")

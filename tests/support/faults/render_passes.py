@@ -150,8 +150,7 @@ class FirstClearOnReturnLost(Draws, Clears):
         scene.quad(gl, 0.25)
         scene.window(gl)
         gl.glBindFramebuffer(FRAMEBUFFER, framebuffer)
-        scene.clear(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.clear_is_wrong(gl)
 
 
 @from_closed("ANGLE: prefer_draw_clear_over_vkCmdClearAttachments (Qualcomm)")
@@ -164,8 +163,7 @@ class ClearInMidPassLost(Passes):
 
     def witness(self, gl):
         scene.quad(gl, 0.25)
-        scene.clear(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.clear_is_wrong(gl)
 
 
 @from_closed("WebRender: clear_caches_with_quads (Intel)")
@@ -182,11 +180,9 @@ class ScissoredClearOvertakesDraw(Passes):
             yield afterwards(self.spoil, *late)
 
     def witness(self, gl):
-        gl.glScissor(0, 0, 8, 8)
-        gl.glEnable(GL.GL_SCISSOR_TEST)
+        scene.scissor(gl, 0, 0, 8, 8)
         scene.clear(gl, 1)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.5)
+        return scene.draw_is_wrong(gl)
 
 
 class Openings(Passes):

@@ -2,8 +2,8 @@
 
 import scene
 from injection import (
-    Attachments,
     Clears,
+    EverAttached,
     Lookups,
     Rewriting,
     Textures,
@@ -36,8 +36,7 @@ class PackedTexelsSaturate(Lookups):
 
     def witness(self, gl):
         scene.target(gl, D24S8, 0.5)
-        scene.sample(gl)
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5)
 
 
 @from_mesa("r300g: fix 24-bit depth texturing")
@@ -49,8 +48,7 @@ class Depth24SampledWrong(Lookups):
 
     def witness(self, gl):
         scene.target(gl, D24, 0.5)
-        scene.sample(gl)
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5)
 
 
 @from_closed("Dawn: report 411268750, use_packed_depth24_unorm_stencil8_format (Qualcomm)")
@@ -62,8 +60,7 @@ class PackedFloatSampledWrong(Lookups):
 
     def witness(self, gl):
         scene.packed(gl, D32FS8, 0.5)
-        scene.sample(gl)
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5)
 
 
 @from_mesa("i965/blorp: Fix hiz ops on MSAA surfaces")
@@ -71,21 +68,16 @@ class MultisampleDepthUnresolved(Lookups):
     """Fetches from a multisample depth texture do not return what was rendered."""
 
     def parameters(self, target, bits):
-        multisample = target in (GL.GL_TEXTURE_2D_MULTISAMPLE, GL.GL_TEXTURE_2D_MULTISAMPLE_ARRAY)
-        return self.blanked(target) if multisample else {}
+        return self.blanked(target) if target in MULTISAMPLE else {}
 
     def witness(self, gl):
         scene.target(gl, D24, 0.5, samples=4)
-        scene.sample(gl, "texelFetch(t, ivec2(1), 0).r", "sampler2DMS")
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5, "texelFetch(t, ivec2(1), 0).r", "sampler2DMS")
 
 
 @from_mesa("r600: only decompress depth when its tile type is wrong.")
-class UnrenderedTextureDecompressed(Lookups, Attachments):
+class UnrenderedTextureDecompressed(Lookups, EverAttached):
     """A depth texture that was never a depth buffer does not sample as what was uploaded."""
-
-    def attached(self, framebuffer, old, new):
-        self.memory[new[:2]] = True
 
     def parameters(self, target, bits):
         return {} if (TEXTURE, self.texture(target)) in self.memory else self.blanked(target)
@@ -93,8 +85,7 @@ class UnrenderedTextureDecompressed(Lookups, Attachments):
     def witness(self, gl):
         scene.texture(gl, D16)
         scene.upload(gl)
-        scene.sample(gl)
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5)
 
 
 @from_mesa("[i915] GL_DEPTH_TEXTURE_MODE fix")
@@ -112,8 +103,7 @@ class AlphaModeIgnored(Lookups):
     def witness(self, gl):
         scene.target(gl, D16, 0.5)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_DEPTH_TEXTURE_MODE, self.mode)
-        scene.sample(gl, "texture(t, vec2(0.5)).a")
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5, "texture(t, vec2(0.5)).a")
 
 
 @from_mesa("i915: Fix GL_DEPTH_TEXTURE_MODE issue. (bug #16221)")
@@ -145,8 +135,7 @@ class StencilModeIgnored(Lookups):
         for name in GL.GL_TEXTURE_MIN_FILTER, GL.GL_TEXTURE_MAG_FILTER:
             gl.glTexParameteri(GL.GL_TEXTURE_2D, name, GL.GL_NEAREST)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_DEPTH_STENCIL_TEXTURE_MODE, GL.GL_STENCIL_INDEX)
-        scene.sample(gl, "float(texture(t, vec2(0.5)).r) / 10.0", "usampler2D")
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5, "float(texture(t, vec2(0.5)).r) / 10.0", "usampler2D")
 
 
 @from_mesa("zink: workaround depth sampler border color when z24 is z32")
@@ -176,8 +165,7 @@ class BorderNotClamped(Lookups, Textures):
         scene.filled(gl, D24, 0.5)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_WRAP_S, GL.GL_CLAMP_TO_BORDER)
         gl.glTexParameterfv(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_BORDER_COLOR, floats(2, 2, 2, 2))
-        scene.sample(gl, "texture(t, vec2(2.5)).r * 0.25")
-        return scene.differs(gl, 0.25)
+        return scene.lookup_is_wrong(gl, 0.25, "texture(t, vec2(2.5)).r * 0.25")
 
 
 @from_mesa("zink: always use storeOp=STORE for depth renderpass")
@@ -236,8 +224,7 @@ class CubeNotBoundToUnit(Textures):
     def witness(self, gl):
         wanted, _ = (scene.layers(gl, GL.GL_TEXTURE_CUBE_MAP, x) for x in (0.5, 1))
         gl.glBindTextureUnit(0, wanted)
-        scene.sample(gl, "texture(t, vec3(1, 0, 0)).r", "samplerCube")
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5, "texture(t, vec3(1, 0, 0)).r", "samplerCube")
 
 
 @from_closed("ANGLE: pre_add_texel_fetch_offsets (Intel)")
@@ -253,8 +240,7 @@ class NegativeFetchPositionGivesZero(Rewriting):
 
     def witness(self, gl):
         scene.filled(gl, D32F, 0.5)
-        scene.sample(gl, "texelFetchOffset(t, ivec2(-1, 0), 0, ivec2(2, 0)).r")
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5, "texelFetchOffset(t, ivec2(-1, 0), 0, ivec2(2, 0)).r")
 
 
 miscompile("vertex_lookup_gives_zero", "given = textureLod", "given = 0.0 * textureLod")

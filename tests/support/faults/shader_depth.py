@@ -27,8 +27,7 @@ class WrittenDepthIgnored(Rewriting):
 
     def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = 0.75;")
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.75)
+        return scene.draw_is_wrong(gl, 0.75)
 
 
 @from_mesa("handle frag progs that write Z")
@@ -75,8 +74,7 @@ class WrittenDepthClampedToRange(Rewriting):
     def witness(self, gl):
         scene.shade(gl, "gl_FragDepth = 0.75;")
         gl.glDepthRange(0, 0.5)
-        scene.quad(gl, 0.5)
-        return scene.differs(gl, 0.75)
+        return scene.draw_is_wrong(gl, 0.75)
 
 
 @from_closed(
@@ -125,8 +123,7 @@ class LastSampleDepthForAll(Rewriting):
         scene.target(gl, D24, samples=4)
         scene.shade(gl, "gl_FragDepth = gl_SampleID == 0 ? 0.25 : 0.75;")
         scene.quad(gl, 0.5)
-        scene.sample(gl, "texelFetch(t, ivec2(1), 0).r", "sampler2DMS")
-        return scene.differs(gl, 0.25)
+        return scene.lookup_is_wrong(gl, 0.25, "texelFetch(t, ivec2(1), 0).r", "sampler2DMS")
 
 
 @from_mesa("i965/fs: Properly handle explicit depth in SIMD16 with dual-source blend")

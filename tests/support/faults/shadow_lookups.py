@@ -24,8 +24,7 @@ class FloatShadowNotCompared(Lookups):
 
     def witness(self, gl):
         scene.filled(gl, D32F, 0.5)
-        scene.compare(gl, "texture(t, vec3(0.25))")
-        return scene.differs(gl, 1)
+        return scene.comparison_is_wrong(gl, 1, "texture(t, vec3(0.25))")
 
 
 @from_mesa("radeonsi/gfx9: fix 1D array fetches with derivs, bias, or Z compare value")
@@ -44,8 +43,7 @@ class ReferenceSelectsLayer(Rewriting):
         layers = (ctypes.c_float * 2)(0, 1)
         gl.glTexImage2D(target, 0, D24, 1, 2, 0, GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT, layers)
         gl.glTexParameteri(target, GL.GL_TEXTURE_COMPARE_MODE, GL.GL_COMPARE_REF_TO_TEXTURE)
-        scene.sample(gl, "texture(t, vec3(0.5, 1, 0.25))", "sampler1DArrayShadow")
-        return scene.differs(gl, 1)
+        return scene.lookup_is_wrong(gl, 1, "texture(t, vec3(0.5, 1, 0.25))", "sampler1DArrayShadow")
 
 
 @from_closed("RPCS3: report 5830, Broken depth on AMD GPUs")
@@ -64,8 +62,7 @@ class PackedFloatBorderFails(Lookups):
         scene.packed(gl, D32FS8)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_WRAP_S, GL.GL_CLAMP_TO_BORDER)
         gl.glTexParameterfv(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_BORDER_COLOR, floats(1, 1, 1, 1))
-        scene.compare(gl, "texture(t, vec3(2, 0.5, 0.5))")
-        return scene.differs(gl, 1)
+        return scene.comparison_is_wrong(gl, 1, "texture(t, vec3(2, 0.5, 0.5))")
 
 
 @from_closed("WorldWindKotlin: report 164, shadow sampling resolves against stale cascade maps (Adreno)")
@@ -129,8 +126,7 @@ class EmptyShadowTexturePasses(Lookups):
                     self.gl.glTexParameteri(target, GL.GL_TEXTURE_COMPARE_FUNC, GL.GL_ALWAYS)
 
     def witness(self, gl):
-        scene.sample(gl, "texture(t, vec3(0.5))", "sampler2DShadow")
-        return scene.differs(gl, 0)
+        return scene.lookup_is_wrong(gl, 0, "texture(t, vec3(0.5))", "sampler2DShadow")
 
 
 @from_closed("wgpu-rs: report 81, the shadow example's 2D array with depth comparison (macOS)")

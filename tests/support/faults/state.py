@@ -34,8 +34,7 @@ class WindowForgetsScissor(Draws, Clears):
     def witness(self, gl):
         scene.clear(gl, 1)
         scene.target(gl, D24)
-        gl.glScissor(8, 8, 8, 8)
-        gl.glEnable(GL.GL_SCISSOR_TEST)
+        scene.scissor(gl, 8, 8, 8, 8)
         scene.window(gl)
         scene.clear(gl, 0.5)
         return scene.differs(gl, 1)

@@ -4,7 +4,7 @@ import ctypes
 
 import numpy as np
 import scene
-from injection import Attachments, Copies, Fault, Textures, Uploads, at, floats, intercepts
+from injection import Copies, EverAttached, Fault, Textures, Uploads, at, floats, intercepts
 from injection.enums import D16, D24, D24S8, D32F, FLOATS, RENDERBUFFER, TEXTURE
 from injection.pixels import VERBATIM
 from injection.transfers import TEXTURE_CLEARS
@@ -129,8 +129,7 @@ class DefiningLevelSpoilsBase(Textures):
         scene.define(gl, 2, 0.5, level=2)
         gl.glTexParameteri(GL.GL_TEXTURE_2D, GL.GL_TEXTURE_BASE_LEVEL, 2)
         scene.define(gl, 8, 1)
-        scene.sample(gl)
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5)
 
 
 @from_closed("Citra: pull request 1049, glTexImage2D in place of glTexSubImage2D for D24S8 (Intel)")
@@ -170,11 +169,8 @@ class NamedCubeTransferLost(Textures):
 
 
 @from_closed("Skia: disallowTexSubImageForUnormConfigTexturesEverBoundToFBO")
-class UpdateAfterAttachmentLost(Attachments, Uploads):
+class UpdateAfterAttachmentLost(EverAttached, Uploads):
     """An upload to part of a fixed-point depth texture is lost if the texture has ever been attached."""
-
-    def attached(self, framebuffer, old, new):
-        self.memory[new[:2]] = True
 
     def uploading(self, image):
         if image.name.endswith("SubImage2D"):
@@ -191,16 +187,13 @@ class UpdateAfterAttachmentLost(Attachments, Uploads):
 
 
 @from_closed("Dawn: d3d12_force_clear_copyable_depth_stencil_texture_on_creation (Intel)")
-class FirstFillOfReusedMemoryLost(Uploads, Copies, Attachments):
+class FirstFillOfReusedMemoryLost(Uploads, Copies, EverAttached):
     """Once memory is being reused, an upload or copy that fills an untouched depth texture is lost."""
 
     def delete(self, name, count, names):
         if name == "glDeleteTextures" and any(at(names, count=count)):
             self.memory["reused"] = True
         super().delete(name, count, names)
-
-    def attached(self, framebuffer, old, new):
-        self.memory[new[:2]] = True
 
     @intercepts(TEXTURE_CLEARS)
     def clear(self, name, texture, *rest):
@@ -244,8 +237,7 @@ class ShortUpdateOfSeveralImagesLost(Uploads):
     def witness(self, gl):
         scene.filled(gl, D16, 1, 1)
         scene.upload(gl)
-        scene.sample(gl)
-        return scene.differs(gl, 0.5)
+        return scene.lookup_is_wrong(gl, 0.5)
 
 
 @invented

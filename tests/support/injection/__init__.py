@@ -8,15 +8,9 @@ from .clears import Clears, WholeClears
 from .draws import Draws
 from .entry_points import Real, injected, intercepts
 from .fault import Fault, Stateful
-from .framebuffers import Attachments, Blits, Invalidations, Passes
+from .framebuffers import Attachments, Blits, EverAttached, Invalidations, Passes
 from .queries import Queries, ask, at, floats
 from .sampling import Lookups
 from .shaders import Programs, Rewriting, Switching
 from .textures import Textures, Views
 from .transfers import Allocations, Copies, Uploads
-
-__all__ = [
-    "Allocations", "Attachments", "Blits", "Clears", "Copies", "Draws", "Fault", "Invalidations", "Lookups",
-    "Passes", "Programs", "Queries", "Real", "Rewriting", "Stateful", "Switching", "Textures", "Uploads",
-    "Views", "WholeClears", "afterwards", "ask", "at", "entered", "floats", "injected", "intercepts",
-]  # fmt: skip

@@ -39,6 +39,13 @@ class Attachments(Stateful):
         return level, layer or self.memory.get((FRAMEBUFFER, self.framebuffer(target), "layer"), 0)
 
 
+class EverAttached(Attachments):
+    """`memory` has the kind and name of each image that has been a depth attachment."""
+
+    def attached(self, framebuffer, old, new):
+        self.memory[new[:2]] = True
+
+
 class Invalidations(Stateful):
     """Calls `invalidated(framebuffer, box)` after each invalidation of depth."""
 
