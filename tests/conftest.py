@@ -1,11 +1,11 @@
 import gc
 import json
 import os
-import subprocess
+from contextlib import ExitStack, closing
 
 import pytest
 from forked_workers import subprocess_that_forks
-from helpers import SUPPORT
+from helpers import SUPPORT, compile_library
 from hypothesis import HealthCheck, settings
 
 pytest_plugins = ["pytester"]
@@ -56,8 +56,7 @@ def api(request):
 
 def _shared_library(factory, name, *flags):
     output = factory.mktemp("libraries") / f"lib{name}.so"
-    source = SUPPORT / f"{name}.c"
-    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", output, "-Wl,--no-as-needed", *flags], check=True)
+    compile_library(SUPPORT / f"{name}.c", output, *flags)
     return str(output)
 
 
@@ -66,6 +65,22 @@ def broken_driver(tmp_path_factory):
     """The environment for the real driver with one of broken_driver.c's faults in front of it."""
     library = _shared_library(tmp_path_factory, "broken_driver", "-lGL", "-ldl", "-pthread")
     return lambda fault, **more: {"GL_DEPTH_LIBRARY": library, "FAULT": fault, **more}
+
+
+@pytest.fixture
+def worker_on(broken_driver, monkeypatch):
+    """Starts a worker on a `broken_driver`."""
+    from gl_depth.conformance.running.worker import Worker, WorkerOptions
+
+    def start(fault, timeout=60, **more):
+        for name, value in broken_driver(fault, **more).items():
+            monkeypatch.setenv(name, value)
+        worker = workers.enter_context(closing(Worker(WorkerOptions(timeout=timeout))))
+        worker.probe(("core",))
+        return worker
+
+    with ExitStack() as workers:
+        yield start
 
 
 @pytest.fixture(scope="session")
@@ -95,9 +110,7 @@ def fake_platform(tmp_path_factory):
 
 @pytest.fixture
 def session():
-    from gl_depth.conformance.running.session import Session
-    from gl_depth.context.selection import first_that_starts
+    from starting import egl_session
 
-    session = Session(first_that_starts(lambda source: source, "egl", None, "EGL"))
-    yield session
-    session.close()
+    with egl_session() as session:
+        yield session

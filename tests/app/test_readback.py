@@ -6,6 +6,7 @@ import pytest
 from drawing import clear_box, use_program
 from helpers import OPENGL_1_1, python
 from OpenGL import GL
+from starting import egl_window
 
 import gl_depth as g
 from gl_depth._driver.loader import native
@@ -53,19 +54,11 @@ def test_every_format(api, name, samples):
 
 @pytest.mark.parametrize("samples", [0, 4])
 def test_default_framebuffer(api, samples):
-    from gl_depth.context.base import Surface
-    from gl_depth.context.lifetime import Context
-    from gl_depth.context.selection import first_that_starts
-
-    surface = Surface((WIDTH, HEIGHT), samples=samples)
-    context = first_that_starts(lambda source: Context(source, api, surface), "egl", None, api)
-    try:
+    with egl_window(api, (WIDTH, HEIGHT), samples=samples):
         assert integers(GL.GL_SAMPLES, 1) == [samples]
         paint()
         assert g.read_depth() == picture()(PICTURE)
         assert g.glGetError() == g.GL_NO_ERROR
-    finally:
-        context.close()
 
 
 def set_hostile_state(api):

@@ -7,6 +7,7 @@ from conformant.blits import BlitsCompareBothPlanes
 from helpers import python
 from injection import Fault, injected
 from OpenGL import GL
+from starting import egl_window
 from test_readback import HEIGHT, PICTURE, WIDTH, paint, picture, set_hostile_state, snapshot
 
 import gl_depth as g
@@ -56,21 +57,6 @@ def bind_window():
     native.glBindFramebuffer(GL.GL_FRAMEBUFFER, 0)
 
 
-@pytest.fixture
-def window(api):
-    from gl_depth.context.base import Surface
-    from gl_depth.context.lifetime import Context
-    from gl_depth.context.selection import first_that_starts
-
-    def start(samples):
-        surface = Surface(SIZE, samples=samples)
-        opened.append(first_that_starts(lambda source: Context(source, api, surface), "egl", None, api))
-
-    opened = []
-    yield start
-    opened[0].close()
-
-
 FIXED = GL.GL_UNSIGNED_NORMALIZED
 
 
@@ -93,18 +79,16 @@ def test_an_attachment_is_copied_in_its_real_format(api, name, bits, kind, sampl
 
 @pytest.mark.parametrize("samples", [0, 4])
 @pytest.mark.parametrize(("bits", "kind"), [(32, FIXED), (32, GL.GL_FLOAT), (20, FIXED)])
-def test_a_misreported_window(window, bits, kind, samples, monkeypatch):
-    with injected(reporting(bits, kind), monkeypatch):
-        window(samples)
+def test_a_misreported_window(api, bits, kind, samples, monkeypatch):
+    with injected(reporting(bits, kind), monkeypatch), egl_window(api, SIZE, samples=samples):
         paint()
         assert g.read_depth() == picture()(PICTURE)
         assert g.glGetError() == g.GL_NO_ERROR
 
 
 @pytest.mark.parametrize("api", ["compat", "core"])
-def test_a_window_that_matches_no_texture_format(window, monkeypatch):
-    with injected(RefusesBlits, monkeypatch):
-        window(4)
+def test_a_window_that_matches_no_texture_format(api, monkeypatch):
+    with injected(RefusesBlits, monkeypatch), egl_window(api, SIZE, samples=4):
         paint()
         assert g.read_depth() == picture()(PICTURE)
         assert g.glGetError() == g.GL_NO_ERROR

@@ -1,10 +1,10 @@
 """Which version and which pixel format a context gets, and libraries that cannot give one."""
 
-import subprocess
 from contextlib import closing
 
 import pytest
-from helpers import SUPPORT, cli, python
+from helpers import SUPPORT, cli, compile_library, python
+from starting import egl_window
 
 from gl_depth._driver.depth_buffer import bound_buffer
 from gl_depth._driver.enums import GL
@@ -18,10 +18,6 @@ from gl_depth.context.versions import newest
 from gl_depth.errors import LibraryNotFoundError, NoContextError
 
 SAMPLES = 0x80A9
-
-
-def compile_library(source, output, *flags):
-    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", output, "-Wl,--no-as-needed", *flags], check=True)
 
 
 @pytest.fixture(scope="module")
@@ -86,17 +82,16 @@ def test_a_version_that_stops_working_is_searched_for_again():
 @pytest.mark.parametrize("samples", [0, 4])
 @pytest.mark.parametrize(("depth", "stencil"), [(0, 0), (16, 0), (24, 0), (24, 8)])
 def test_the_window_is_the_one_asked_for(api, depth, stencil, samples):
-    surface = Surface(buffer=DepthBuffer(depth, False, stencil), samples=samples)
+    buffer = DepthBuffer(depth, False, stencil)
     for _ in ("searched", "remembered"):
-        with closing(first_that_starts(lambda x: Context(x, api, surface), "egl", None, "")) as context:
-            assert bound_buffer(context.driver, GL.DRAW_FRAMEBUFFER) == surface.buffer
+        with egl_window(api, buffer=buffer, samples=samples) as context:
+            assert bound_buffer(context.driver, GL.DRAW_FRAMEBUFFER) == buffer
             assert integer(SAMPLES) == samples
 
 
 def test_a_window_keeps_its_depth_when_there_are_too_few_samples():
-    surface = Surface(samples=64)
-    with closing(first_that_starts(lambda x: Context(x, "core", surface), "egl", None, "")) as context:
-        assert bound_buffer(context.driver, GL.DRAW_FRAMEBUFFER) == surface.buffer
+    with egl_window("core", samples=64) as context:
+        assert bound_buffer(context.driver, GL.DRAW_FRAMEBUFFER) == Surface().buffer
         assert integer(SAMPLES) > 1
 
 

@@ -8,15 +8,13 @@ import re
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import closing
 
 import pytest
 from faults import CAUGHT_BY, FAULTS
 from injection import injected
+from starting import egl_session
 
 from gl_depth.conformance.cases import catalog
-from gl_depth.conformance.running.session import Session
-from gl_depth.context.selection import first_that_starts
 
 PARTS = {"--quick": catalog.select(quick=True), "--shard 1/5": catalog.select()[::5]}
 
@@ -29,10 +27,7 @@ def catches(ids, name):
     """The cases most like one that is known to fail go first, only to save time."""
     known = words(CAUGHT_BY[name])
     cases = map(catalog.find, sorted(ids, key=lambda x: -len(words(x) & known)))
-    with (
-        injected(FAULTS[name], pytest.MonkeyPatch()),
-        closing(Session(first_that_starts(lambda source: source, "egl", None, "EGL"))) as session,
-    ):
+    with injected(FAULTS[name], pytest.MonkeyPatch()), egl_session() as session:
         return any(session.run(case).is_unexcused for case in cases)
 
 

@@ -1,11 +1,10 @@
 """Scores the search for causes on many injected faults, alone and mixed."""
 
-import json
 import random
 
 import pytest
 from finding_causes import causes_under, compiled, explained_under
-from helpers import cli, run
+from helpers import causes, run
 from injection import Fault
 from mixes import sample, sample_for, score
 from OpenGL import GL
@@ -195,18 +194,16 @@ def test_other_kinds_of_trouble_are_named(fault, pattern, words, session):
     assert explained_under(session, fault, catalog.select([pattern]))[0].summary.startswith(words)
 
 
-def test_a_hang_is_shrunk_and_names_its_call(broken_driver, tmp_path):
+def test_a_hang_is_shrunk_and_names_its_call(broken_driver):
     ids = [f"core/mask/raw-byte-lets-{x}-write/128-d24s8" for x in ("clears", "draws")]
-    cli("check", *ids, "--timeout", "2", "--json", tmp_path / "r.json", env=broken_driver("hang"))
-    (cause,) = json.loads((tmp_path / "r.json").read_text())["causes"]
+    (cause,) = causes(*ids, "--timeout", "2", env=broken_driver("hang"))
     assert cause["summary"].startswith("The driver hangs in glDepthMask(128)")
     assert (sorted(cause["ids"]), cause["steps"]) == (ids, ["glDepthMask(128)"])
 
 
-def test_an_api_that_the_driver_lacks_is_no_condition(broken_driver, tmp_path):
+def test_an_api_that_the_driver_lacks_is_no_condition(broken_driver):
     env = broken_driver("crash", MESA_GL_VERSION_OVERRIDE="3.0", MESA_GLES_VERSION_OVERRIDE="2.0")
-    cli("check", "compat/mask/raw-byte-lets-clears-write/128-d24s8", "--json", tmp_path / "r.json", env=env)
-    (cause,) = json.loads((tmp_path / "r.json").read_text())["causes"]
+    (cause,) = causes("compat/mask/raw-byte-lets-clears-write/128-d24s8", env=env)
     assert "SIGSEGV" in cause["summary"]
     assert "API" not in cause["summary"]
     assert "glDepthMask(128)" in cause["steps"]

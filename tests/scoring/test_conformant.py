@@ -6,19 +6,17 @@ case of every API instead.
 
 import functools
 import os
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 import scene
 from conformant import DIFFERENCES
 from helpers import ROOT, SUPPORT, python
+from starting import egl_session
 
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.oracle import reference
-from gl_depth.conformance.running.session import Session
 from gl_depth.context import egl
-from gl_depth.context.selection import first_that_starts
 
 EVERYTHING = os.environ.get("CONFORMANT_EVERYTHING") == "1"
 find = functools.cache(catalog.find)  # the oracle knows a case again by the identity of its steps
@@ -61,8 +59,7 @@ def check(name, ids):
         patch.setattr(egl, "_nearest_configs", {})  # or later tests would get this driver's windows
         with difference.in_effect(patch):
             assert is_witnessed(difference)
-            source = first_that_starts(lambda source: source, "egl", None, "EGL")
-            with closing(Session(source, shrink_seconds=0)) as session:
+            with egl_session(shrink_seconds=0) as session:
                 results = [session.run(find(x)) for x in ids]
     assert results
     alarms = [

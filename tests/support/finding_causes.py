@@ -13,6 +13,11 @@ from gl_depth.conformance.playback.repro import Destination, failure_reproducer
 from gl_depth.conformance.verdicts.expectations import Expectations
 
 
+def both(*faults):
+    """All of these classes or names at once."""
+    return type("both", tuple(FAULTS.get(x, x) for x in faults), {})
+
+
 def only_explained(causes):
     assert not [x.reason for x in causes if "gl_depth itself" in x.reason]
     return [x for x in causes if x.explained]

@@ -85,5 +85,14 @@ def python(code, **options):
     return done.stdout.split()
 
 
+def causes(*arguments, **options):
+    """Those that `gl-depth check` reports."""
+    return json.loads(cli("check", *arguments, "--json", "-", **options).stdout)["causes"]
+
+
+def compile_library(source, output, *flags):
+    subprocess.run(["cc", "-shared", "-fPIC", source, "-o", output, "-Wl,--no-as-needed", *flags], check=True)
+
+
 def results(path):
     return {result["id"]: result for result in json.loads(path.read_text())["results"]}

@@ -12,19 +12,18 @@ import random
 import sys
 import time
 from collections import Counter
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 import pytest
 from faults import CAUGHT_BY, FAULTS
 from finding_causes import only_explained
 from injection import injected
+from starting import egl_session
 
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.causes.finding import find_causes
-from gl_depth.conformance.running.session import Session
 from gl_depth.conformance.verdicts.expectations import Expectations
-from gl_depth.context.selection import first_that_starts
 
 
 class Score(NamedTuple):
@@ -72,8 +71,7 @@ def session_under(names):
     with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
         for name in names:
             stack.enter_context(injected(FAULTS[name], patch))
-        source = first_that_starts(lambda source: source, "egl", None, "EGL")
-        yield stack.enter_context(closing(Session(source)))
+        yield stack.enter_context(egl_session())
 
 
 def score(names, ids):

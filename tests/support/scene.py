@@ -4,18 +4,15 @@ A witness takes `gl` in a new context with a 64 x 64 window, and says whether it
 """
 
 import ctypes
-from contextlib import closing
 
 import numpy as np
 from injection import Queries, Real, ask, floats
 from injection.enums import COLOR, D24, D24S8, D32F, DEPTH, DRAW, FLOATS, FRAMEBUFFER, READ, STENCIL
 from injection.pixels import point
 from OpenGL import GL
+from starting import egl_window
 
 from gl_depth._driver.formats import FORMATS
-from gl_depth.context.base import Surface
-from gl_depth.context.lifetime import Context
-from gl_depth.context.selection import first_that_starts
 
 SMALL = 8  # the side of a `small_target`
 FLAT = GL.GL_TEXTURE_2D
@@ -23,8 +20,7 @@ _NO_OUTPUT = "void main() {}"
 
 
 def is_witnessed(fault, api="compat", window="d24s8", samples=0):
-    surface = Surface(buffer=FORMATS[window].buffer, samples=samples)
-    with closing(first_that_starts(lambda source: Context(source, api, surface), "egl", None, "EGL")):
+    with egl_window(api, buffer=FORMATS[window].buffer, samples=samples):
         gl = Real(lambda library, name: library.address(name))
         seen = bool(fault(gl).witness(gl))
         assert not gl.glGetError()

@@ -4,9 +4,8 @@ import json
 import sys
 
 import pytest
-from faults import FAULTS
-from finding_causes import compiled, explained_under, search
-from helpers import cli, run
+from finding_causes import both, compiled, explained_under, search
+from helpers import causes, cli, run
 
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.causes import examining, finding
@@ -14,11 +13,12 @@ from gl_depth.conformance.language.steps import Blit
 from gl_depth.conformance.verdicts.expectations import completed
 from gl_depth.conformance.verdicts.results import Result
 
+TWO_FAULTS = both("glClearBufferfv_ignores_mask", "blit_ignores_scissor")
+
 
 def test_two_faults_stay_apart(session):
-    both = type("both", (FAULTS["glClearBufferfv_ignores_mask"], FAULTS["blit_ignores_scissor"]), {})
     ids = catalog.select(["core/mask/every-clear-is-blocked", "core/blit"])
-    summaries = [cause.summary for cause in explained_under(session, both, ids)]
+    summaries = [cause.summary for cause in explained_under(session, TWO_FAULTS, ids)]
     assert sorted(("glBlitFramebuffer" in x, "glClearBufferfv" in x) for x in summaries) == [
         (False, True),
         (True, False),
@@ -36,9 +36,8 @@ def test_an_exception_of_ours_costs_one_cause(module, stage, session, monkeypatc
 
     sound = getattr(module, stage)
     monkeypatch.setattr(module, stage, trips_on_blits)
-    both = type("both", (FAULTS["glClearBufferfv_ignores_mask"], FAULTS["blit_ignores_scissor"]), {})
     blit = "core/blit/obeys-scissor/d16"
-    _, found = search(session, both, [blit, "core/mask/every-clear-is-blocked/fv-d16"])
+    _, found = search(session, TWO_FAULTS, [blit, "core/mask/every-clear-is-blocked/fv-d16"])
     cause, rest = completed(found, [Result(blit, "", "fail", unexpected=True)])
     assert "glClearBufferfv" in cause.summary
     assert rest.ids == [blit]
@@ -58,32 +57,17 @@ def test_the_log_ends_with_the_cause_and_its_program_shows_the_fault(broken_driv
     assert run(executable, env=env | {"LD_PRELOAD": env["GL_DEPTH_LIBRARY"]}).returncode == 1
 
 
-def test_a_crash_is_shrunk_too(broken_driver, tmp_path):
-    cli(
-        "check",
-        "core/mask/raw-byte-lets-clears-write",
-        "--json",
-        tmp_path / "r.json",
-        env=broken_driver("crash"),
-    )
-    (cause,) = json.loads((tmp_path / "r.json").read_text())["causes"]
+def test_a_crash_is_shrunk_too(broken_driver):
+    (cause,) = causes("core/mask/raw-byte-lets-clears-write", env=broken_driver("crash"))
     assert cause["summary"].startswith("After glDepthMask(128), the driver crashes")
     assert "The fault crashes this program" in cause["reproducer"]
     assert "glDepthMask(128)" in cause["steps"]
     assert len(cause["steps"]) < 5
 
 
-def test_strict_gives_each_known_fault_one_cause(tmp_path):
-    cli(
-        "check",
-        "raw-byte*",
-        "partial-clear-near-zero",
-        "draw-obeys-scissor",
-        "--strict",
-        "--json",
-        tmp_path / "r.json",
-    )
-    report = json.loads((tmp_path / "r.json").read_text())
+def test_strict_gives_each_known_fault_one_cause():
+    patterns = "raw-byte*", "partial-clear-near-zero", "draw-obeys-scissor"
+    report = json.loads(cli("check", *patterns, "--strict", "--json", "-").stdout)
     names = {x["id"]: x.get("fault") for x in report["results"]}
     found = [{names[x] for x in cause["ids"]} for cause in report["causes"]]
     assert all(len(x) == 1 for x in found)

@@ -4,7 +4,7 @@ import ctypes
 from dataclasses import replace
 
 from faults import FAULTS
-from finding_causes import causes_under, search
+from finding_causes import both, causes_under, search
 from injection import Fault, injected
 from OpenGL import GL
 
@@ -49,8 +49,8 @@ def test_no_step_is_blamed_if_whatever_is_written_reads_back_wrong(session):
 
 
 def test_one_cause_names_each_function_that_shows_it(session):
-    faults = (FAULTS[f"{x}_ignores_mask_on_d16"] for x in ("glClear", "glDrawArrays"))
-    (cause,) = causes_under(session, type("both", (*faults,), {}), "core/mask/*-is-blocked/d16")
+    fault = both("glClear_ignores_mask_on_d16", "glDrawArrays_ignores_mask_on_d16")
+    (cause,) = causes_under(session, fault, "core/mask/*-is-blocked/d16")
     assert cause.summary.startswith("A draw writes depth though the mask is off")
     assert "It also shows with glClear while the mask is off" in cause.summary
 
@@ -83,9 +83,9 @@ def test_no_limit_leaves_out_a_case_of_its_cause(session):
 
 
 def test_shrinking_does_not_slide_into_a_commoner_fault(session, monkeypatch):
-    both = type("both", (FAULTS["disabled_test_still_writes"], FAULTS["clear_keeps_20_bits"]), {})
+    fault = both("disabled_test_still_writes", "clear_keeps_20_bits")
     case = catalog.find("core/test/disabled-writes-nothing/mask-on-d16")
-    with injected(both, monkeypatch):
+    with injected(fault, monkeypatch):
         result = session.run(case)
         shrunk, summary = shortest_case(FailingCase(case, result), session.attempt)
         session.close()
@@ -111,9 +111,9 @@ def test_a_failure_that_never_comes_again_gets_no_cause(session):
 
 def test_a_search_that_runs_out_of_experiments_says_so(session, monkeypatch):
     monkeypatch.setattr(finding, "_LEAST_BUDGET", 1)
-    both = type("both", (FAULTS["glClear_ignores_mask_on_d16"], FAULTS["disabled_test_still_writes"]), {})
+    fault = both("glClear_ignores_mask_on_d16", "disabled_test_still_writes")
     ids = ["core/mask/clear-is-blocked/d16", "core/test/disabled-writes-nothing/mask-on-d16"]
-    _, (cause, rest) = search(session, both, ids)
+    _, (cause, rest) = search(session, fault, ids)
     assert len(cause.ids) == 1
     assert "ran out of experiments" in rest.reason
     assert "new context" not in rest.reason

@@ -12,30 +12,14 @@ from gl_depth._driver.enums import GL
 from gl_depth.conformance.cases.catalog import find
 from gl_depth.conformance.playback import calls
 from gl_depth.conformance.running.hangs import Hangs, Stall
-from gl_depth.conformance.running.worker import Worker, WorkerOptions
+from gl_depth.conformance.running.worker import Worker
 
 HANGS, SLOW = (f"core/mask/raw-byte-lets-clears-write/{x}-d24s8" for x in (128, 2))
 STALL = Stall("step 1", 1, ("Clear", False), "glClear", "GL_DEPTH_BUFFER_BIT")
 
 
-@pytest.fixture
-def worker_on(broken_driver, monkeypatch):
-    workers = []
-
-    def start(fault, choice):
-        for name, value in broken_driver(fault).items():
-            monkeypatch.setenv(name, value)
-        workers.append(Worker(choice))
-        workers[-1].probe(("core",))
-        return workers[-1]
-
-    yield start
-    for worker in workers:
-        worker.close()
-
-
 def test_repeats_are_given_up_early_and_a_slow_call_is_not(worker_on):
-    worker = worker_on("hang-or-slow", WorkerOptions(timeout=3))
+    worker = worker_on("hang-or-slow", timeout=3)
     first = worker.run(HANGS)
     assert (first.status, first.hung_in) == ("timeout", "glDepthMask")
     assert "128" in first.steps[first.last_step - 1]
@@ -52,13 +36,13 @@ def test_repeats_are_given_up_early_and_a_slow_call_is_not(worker_on):
 
 
 def test_a_hang_in_set_up_has_no_step(worker_on):
-    result = worker_on("clear-hangs", WorkerOptions(timeout=1.5)).run(SLOW)
+    result = worker_on("clear-hangs", timeout=1.5).run(SLOW)
     assert (result.hung_in, result.last_step) == ("glClear", None)
     assert "_BUFFER_BIT) did not return" in result.message
 
 
 def test_many_slow_calls_are_no_hang(worker_on):
-    worker = worker_on("slow-clears", WorkerOptions(timeout=1.5))
+    worker = worker_on("slow-clears", timeout=1.5)
     case = find(SLOW)
     result = worker.attempt(replace(case, steps=case.steps * 20), patience=0.05)
     assert (result.status, result.hung_in) == ("timeout", "")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from conformant.difference import Answers, Difference
 from faults import FAULTS
+from finding_causes import both
 from helpers import python
 from injection import Fault, at, injected, intercepts
 from OpenGL import GL
@@ -43,10 +44,6 @@ class BlitsLikeADraw(Fault):
             self.gl.glBlitFramebuffer(*arguments)
 
 
-def both(first, second):
-    return type("both", (first, second), {})
-
-
 @pytest.fixture
 def under(session, monkeypatch):
     def run(fault, *cases):
@@ -72,13 +69,13 @@ def test_other_cases_read_another_way(fault, api, path, under):
 
 @pytest.mark.parametrize("kind", ["d16", "d24s8-4x", "window"])
 def test_the_other_read_path_still_catches_a_fault(kind, under):
-    fault = both(RefusesDepthBlits, FAULTS["clear_halves_its_value"])
+    fault = both(RefusesDepthBlits, "clear_halves_its_value")
     (result,) = under(fault, f"es/mask/clear-is-blocked/{kind}")
     assert result.is_unexcused
 
 
 def test_tested_draws_find_the_value_and_so_does_their_program(under):
-    fault = both(RefusesDepthBlits, FAULTS["glClearBufferfv_ignores_mask"])
+    fault = both(RefusesDepthBlits, "glClearBufferfv_ignores_mask")
     steps = (*fill(Target("d32f")), s.DepthMask(False), s.ClearBuffer(0.3), s.ExpectDepth())
     case = replace(catalog.find("es/read/depth-by-test/d32f"), steps=steps)
     (result,) = under(fault, case)

@@ -5,14 +5,13 @@ import re
 import signal
 import subprocess
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 from helpers import COMMAND, cli, environment, results
 
 from gl_depth.conformance.cases.catalog import find
-from gl_depth.conformance.running.worker import Worker, WorkerOptions
 
 RAW = "core/mask/raw-byte-lets-clears-write"
 VICTIM = f"{RAW}/128-d24s8"
@@ -53,13 +52,10 @@ def test_it_costs_one_case(tmp_path, broken_driver, fault, status, words, jobs):
         ("crash-once", r"\(SIGSEGV\)\. In a new process it did not crash"),
     ],
 )
-def test_a_crash_is_tried_again(tmp_path, broken_driver, monkeypatch, fault, words):
+def test_a_crash_is_tried_again(tmp_path, worker_on, fault, words):
     (tmp_path / "pid").touch()
-    for name, value in broken_driver(fault, PID_FILE=str(tmp_path / "pid")).items():
-        monkeypatch.setenv(name, value)
-    with closing(Worker(WorkerOptions())) as worker:
-        worker.probe(("core",))
-        before, crash, after = worker.run_each([f"{RAW}/2-d24s8", VICTIM, "core/mask/starts-on"])
+    worker = worker_on(fault, PID_FILE=str(tmp_path / "pid"))
+    before, crash, after = worker.run_each([f"{RAW}/2-d24s8", VICTIM, "core/mask/starts-on"])
     assert (before.status, crash.status, after.status) == ("pass", "crash", "pass")
     assert re.search(words, crash.message)
     assert any("libbroken_driver.so+" in x for x in crash.backtrace) == (fault != "crash-once")
@@ -138,15 +134,10 @@ def test_a_hung_worker_does_not_outlive_a_killed_command(tmp_path, broken_driver
 
 
 @pytest.mark.parametrize(("renderer", "processes"), [("Apple M1", 2), ("Other", 1)])
-def test_a_process_is_not_kept_after_a_fault_that_corrupts_it(
-    broken_driver, monkeypatch, renderer, processes
-):
-    for name, value in broken_driver("none", RENDERER=renderer).items():
-        monkeypatch.setenv(name, value)
+def test_a_process_is_not_kept_after_a_fault_that_corrupts_it(worker_on, renderer, processes):
+    worker = worker_on("none", RENDERER=renderer)
     ids = [VICTIM, "core/combined/transfer/d24s8-layer-layers-cleared", f"{RAW}/2-d24s8"]
-    with closing(Worker(WorkerOptions())) as worker:
-        worker.probe(("core",))
-        seen = [(x.id, x.status, worker.start().popen.pid) for x in worker.run_each(ids)]
-        attempted = [(worker.attempt(find(x)).status, worker.start().popen.pid) for x in ids]
+    seen = [(x.id, x.status, worker.start().popen.pid) for x in worker.run_each(ids)]
+    attempted = [(worker.attempt(find(x)).status, worker.start().popen.pid) for x in ids]
     assert [x[:2] for x in seen] == [(x, "pass") for x in ids]
     assert len({x[2] for x in seen}) == len(set(attempted)) == processes

@@ -1,11 +1,12 @@
 """Chooses few cases that between them make every kind of call, and lists the programs that steps can use."""
 
-from contextlib import closing
 from enum import Enum
 from functools import cache
 from itertools import product
 from types import SimpleNamespace
 from typing import get_args
+
+from starting import egl_session
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
@@ -20,8 +21,6 @@ from gl_depth.conformance.language.target import Rect, Storage, Target
 from gl_depth.conformance.playback import glsl
 from gl_depth.conformance.playback.attachments import Attachments
 from gl_depth.conformance.playback.painter import Painter
-from gl_depth.conformance.running.session import Session
-from gl_depth.context.selection import first_that_starts
 
 
 def _traits(step, target):
@@ -69,8 +68,7 @@ def cases(api, adapt):
 
 
 def new_session():
-    source = first_that_starts(lambda source: source, "egl", None, "EGL")
-    return closing(Session(source, shrink_seconds=0, judges_pixels=False))
+    return egl_session(shrink_seconds=0, judges_pixels=False)
 
 
 def run_new(session, driver, done, start=lambda case: None, adapt=None):
