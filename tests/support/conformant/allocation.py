@@ -6,17 +6,16 @@ from injection.enums import D16, D24, D32, DEPTH, DRAW, READ
 from injection.pixels import extent
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, conformant
 
 
 @conformant("core", "read/*/d16*4x*", "test/*/d16*4x*", "precision/whole-clear/busy-d16-4x")
-class MultisampledD16In24Bits(Allocations, Difference):
+class MultisampledD16In24Bits(Allocations, Desktop):
     """9.2.4 and 8.5 let the resolution vary with any argument of the allocation, so with the sample count.
 
     A blit between two images of one format must still work, and so converts.
     """
 
-    apis = ("compat", "core")
     alike = (D16, D24)
 
     def allocate(self, function, arguments):
@@ -55,13 +54,12 @@ class D32TexturesIn24Bits(MultisampledD16In24Bits):
 
 
 @conformant("core")
-class ResolutionFollowsTheData(Allocations, Difference):
+class ResolutionFollowsTheData(Allocations, Desktop):
     """8.5 lets it vary with the type of the data too, and table 8.13 promises nothing of this format.
 
     This covers 2D textures of one level, and no copy between them.
     """
 
-    apis = ("compat", "core")
     ids = ("core/search/0-44565",)
 
     def allocate(self, function, arguments):

@@ -10,7 +10,7 @@ from injection.enums import D16, D32F, DEPTH, DRAW, FLOATS
 from injection.shaders import VERTEX, with_main
 from OpenGL import GL
 
-from .difference import Answers, Difference, conformant
+from .difference import Answers, Desktop, Difference, conformant
 
 _DRAWS = ("range", "test/*", "precision/*drawn*", "precision/test-*", "mask/draw-is-blocked/d32f*", "random")
 _CLEARS = ("precision", "clear/*value*", "test/compares", "test/cleared-*")
@@ -213,10 +213,8 @@ class ClearsFlushDenormals(ConvertedClears):
 
 
 @conformant("core", *_CLEARS)
-class ClearValueInSinglePrecision(Difference):
+class ClearValueInSinglePrecision(Desktop):
     """ANGLE's State.h keeps it as a float. 2.3.4.1 asks for no more."""
-
-    apis = ("compat", "core")
 
     def glClearDepth(self, value):
         self.gl.glClearDepth(ctypes.c_float(value).value)

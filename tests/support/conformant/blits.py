@@ -1,13 +1,11 @@
 """Other readings of what a blit refuses, of what it obeys, and of which texel it takes."""
 
-from typing import ClassVar
-
 import scene
 from injection import Allocations
 from injection.enums import COLOR, D24S8, D32F, DEPTH, DRAW, READ, STENCIL
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, Difference, conformant
 
 _WHOLE = (0, 0, scene.SMALL, scene.SMALL) * 2
 
@@ -36,11 +34,10 @@ class BlitsCompareBothPlanes(Difference):
 
 
 @conformant("core", "blit/copies-named-*")
-class OlderBlitsObeyColorMask(Difference):
+class OlderBlitsObeyColorMask(Desktop):
     """Only from OpenGL 4.2 does 4.3.2 say that a blit ignores masks. This covers a mask of all off."""
 
-    apis = ("compat", "core")
-    environment: ClassVar = {"MESA_GL_VERSION_OVERRIDE": "4.1"}
+    environment = {"MESA_GL_VERSION_OVERRIDE": "4.1"}
     ids = ("core/search/0-1286",)
 
     def glBlitFramebuffer(self, *arguments):
@@ -60,11 +57,9 @@ class OlderBlitsObeyColorMask(Difference):
 
 
 @conformant("core", "blit/shrinks-*")
-class HalvingBlitsTakeTheOtherTexel(Allocations, Difference):
+class HalvingBlitsTakeTheOtherTexel(Allocations, Desktop):
     """In 18.3.1 each centre then falls between two texels. BlitNearestFilterConsistencyCase, in the CTS's
     es3fFramebufferBlitTests.cpp, takes either. This covers depth alone."""
-
-    apis = ("compat", "core")
 
     def glBlitFramebuffer(self, *arguments):
         x, y, right, top, *to, bits, _ = arguments

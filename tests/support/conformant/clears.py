@@ -1,7 +1,5 @@
 """Clears that take another path than llvmpipe's."""
 
-from typing import ClassVar
-
 import scene
 from injection import Queries, floats, intercepts
 from injection.enums import D24S8, D32F, STENCIL
@@ -40,7 +38,7 @@ class OldestBufferClearsIgnoreDiscard(Difference):
     """Section 3.1 of OpenGL 3.0 lists the commands that rasterizer discard stops, without ClearBuffer."""
 
     apis = ("compat",)
-    environment: ClassVar = {"MESA_GL_VERSION_OVERRIDE": "3.0"}
+    environment = {"MESA_GL_VERSION_OVERRIDE": "3.0"}
 
     @intercepts("glClearBufferfv", "glClearBufferfi")
     def clear(self, function, *arguments):

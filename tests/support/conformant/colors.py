@@ -5,7 +5,7 @@ from injection import Draws, Queries, Rewriting
 from injection.shaders import with_main
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, Difference, conformant
 
 
 def _reds(gl, value):
@@ -39,10 +39,8 @@ class ColorsRoundDown(AfterFragmentShader):
 
 
 @conformant("core", "test/compares/less-*", "read/*/d24s8-texture")
-class UnboundOutputIsNotColorZero(Difference):
+class UnboundOutputIsNotColorZero(Desktop):
     """15.2.3 has the linker pick a colour number for an output that was given none."""
-
-    apis = ("compat", "core")
 
     def glCreateProgram(self):
         program = self.gl.glCreateProgram()

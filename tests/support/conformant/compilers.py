@@ -1,7 +1,5 @@
 """Compilers and linkers that hold to the letter of the specification, where Mesa's are lenient."""
 
-from typing import ClassVar
-
 import scene
 from injection import ask, intercepts
 from injection.shaders import shaders_of
@@ -58,7 +56,7 @@ class DrawsNeedAFragmentShader(Difference):
     """Section 2.11 of OpenGL 4.1 core leaves a draw without one undefined. macOS is reported to refuse it."""
 
     apis = ("core",)
-    environment: ClassVar = {"MESA_GL_VERSION_OVERRIDE": "4.1"}
+    environment = {"MESA_GL_VERSION_OVERRIDE": "4.1"}
 
     @intercepts("glDrawArrays", "glDrawArraysInstanced", "glDrawArraysIndirect", "glDrawElements")
     def draw(self, name, *arguments):

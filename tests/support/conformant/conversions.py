@@ -1,7 +1,6 @@
 """Depth that changes a little on its way into a buffer, out of it, or into a query."""
 
 import ctypes
-from typing import ClassVar
 
 import numpy as np
 import scene
@@ -40,7 +39,7 @@ class OneComparesShort(Difference):
     """The same division in a sampler, whose 1 is then less than a reference of 1 (8.23.1)."""
 
     # What each function comes to against such a reference, when every depth is less than it.
-    _OUTCOMES: ClassVar = {func: GL.GL_ALWAYS if func & 4 else GL.GL_NEVER for func in range(0x200, 0x208)}
+    _OUTCOMES = {func: GL.GL_ALWAYS if func & 4 else GL.GL_NEVER for func in range(0x200, 0x208)}
     witness_api = "core"
 
     def glDrawArrays(self, *arguments):
@@ -113,7 +112,7 @@ class ClearValueInFixedPoint(Answers):
 
     advised = "compat/precision/queried-value/double"
     apis = ("compat",)
-    environment: ClassVar = {"MESA_GL_VERSION_OVERRIDE": "2.1"}
+    environment = {"MESA_GL_VERSION_OVERRIDE": "2.1"}
 
     def answer(self, name, value):
         is_rounded = name == GL.GL_DEPTH_CLEAR_VALUE and 0 < value < 1

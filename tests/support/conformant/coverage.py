@@ -1,7 +1,6 @@
 """Which samples a primitive covers, and when a mask takes them away."""
 
 import re
-from typing import ClassVar
 
 import scene
 from injection import Draws, Programs, Queries, Rewriting
@@ -9,7 +8,7 @@ from injection.enums import D32F
 from injection.shaders import with_main
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, Difference, conformant
 
 _SHIFT = 0.135  # a little more than the height of llvmpipe's lowest sample
 
@@ -51,14 +50,12 @@ class RoundPoints(Rewriting, Draws, Difference):
 
 
 @conformant("core", "test/*4x*", "mask/draw-is-blocked/*x", "precision/block-*")
-class SampleOnTheEdge(Draws, Difference):
+class SampleOnTheEdge(Draws, Desktop):
     """14.3.1 lets a sample lie anywhere, and Vulkan's standard pattern of 16 has two on the pixel's edge.
 
     Whether a polygon that ends there covers it is the driver's choice (14.6.1). Here sample 0 is on the lower
     edge, and belongs to the polygon below.
     """
-
-    apis = ("compat", "core")
 
     def drawing(self, mode):
         if self.get(GL.GL_SAMPLE_BUFFERS):
@@ -71,11 +68,10 @@ class SampleOnTheEdge(Draws, Difference):
 
 
 @conformant("core", "combined/draw/*x-*tests-early*")
-class SampleMaskAfterEarlyTests(Programs, Difference):
+class SampleMaskAfterEarlyTests(Programs, Desktop):
     """Section 14.9 of OpenGL 4.3 has no multisample operation ahead of early tests. They come later."""
 
-    apis = ("compat", "core")
-    environment: ClassVar = {"MESA_GL_VERSION_OVERRIDE": "4.3"}
+    environment = {"MESA_GL_VERSION_OVERRIDE": "4.3"}
     ids = ("core/combined/draw/d24s8-texture-4x-tests-early-then-discards-sample-mask",)
 
     def drawing(self, mode):

@@ -36,6 +36,12 @@ class Difference(Fault):
             yield
 
 
+class Desktop(Difference):
+    """One that is not tried on ES."""
+
+    apis = ("compat", "core")
+
+
 class Answers(Difference):
     """Changes the state that the glGet calls report."""
 

@@ -5,14 +5,12 @@ from injection import Draws, Rewriting
 from injection.enums import D16, D32F
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, Difference, conformant
 
 
 @conformant("core", "range/perspective-*", "combined/draw/d16*perspective*")
-class OppositeEdgesOwnTies(Draws, Difference):
+class OppositeEdgesOwnTies(Draws, Desktop):
     """14.6.1 leaves it open which polygon gets a centre on an edge. A layer that turns y over differs."""
-
-    apis = ("compat", "core")
 
     def drawing(self, mode):
         yield self.shifted(1 / 256, 1 / 256)

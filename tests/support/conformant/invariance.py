@@ -5,7 +5,7 @@ from injection.enums import D32F
 from OpenGL import GL
 
 from .arithmetic import ViewportTransformTwoMillionthsLow
-from .difference import conformant
+from .difference import Desktop, conformant
 
 
 @conformant("core", "test/second-pass-*", "combined/draw/*-equal-*")
@@ -25,10 +25,8 @@ class DepthVariesWithEnables(ViewportTransformTwoMillionthsLow):
 
 
 @conformant("core", "combined/draw/*-equal-*counted*", "test/query-*")
-class DepthVariesInQueries(ViewportTransformTwoMillionthsLow):
+class DepthVariesInQueries(ViewportTransformTwoMillionthsLow, Desktop):
     """Rule 2 of A.3 leaves out queries too, and a GPU that must count samples may give up its early test."""
-
-    apis = ("compat", "core")
 
     def drawing(self, mode):
         if self.query(GL.GL_SAMPLES_PASSED):

@@ -1,7 +1,5 @@
 """Smaller limits, older versions and missing extensions."""
 
-from typing import ClassVar
-
 import scene
 from injection import Allocations, Queries
 from injection.enums import D16
@@ -66,7 +64,7 @@ class OpenGL41(Older):
     lack."""
 
     apis = ("core",)
-    environment: ClassVar = _without(
+    environment = _without(
         "4.1",
         *("ARB_clip_control", "ARB_direct_state_access", "ARB_invalidate_subdata"),
         *("ARB_shader_image_load_store", "ARB_stencil_texturing"),
@@ -78,7 +76,7 @@ class OpenGL33(Older):
     """As OpenGL41, and without the float setters and viewport arrays, which came with 4.1."""
 
     apis = ("core",)
-    environment: ClassVar = _without(
+    environment = _without(
         "3.3",
         *("ARB_clip_control", "ARB_direct_state_access", "ARB_invalidate_subdata"),
         *("ARB_ES2_compatibility", "ARB_viewport_array", "ARB_sample_shading", "ARB_texture_storage"),
@@ -91,7 +89,7 @@ class PlainES30(Older):
     depth clamp only where the GPU has it."""
 
     apis = ("es",)
-    environment: ClassVar = _without(
+    environment = _without(
         "ES 3.0",
         *("EXT_clip_control", "EXT_depth_clamp", "OES_viewport_array"),
         *("NV_read_depth", "NV_read_stencil", "NV_read_depth_stencil"),

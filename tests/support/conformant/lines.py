@@ -5,14 +5,12 @@ import scene
 from injection.enums import D32F
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, conformant
 
 
 @conformant("core", "mask/*/*lines*", "range/offset-spares/lines-*", "combined/draw/d16*-lines-*")
-class LinesDrawTheirLastPixel(Difference):
+class LinesDrawTheirLastPixel(Desktop):
     """Rule 2 of 14.5.1 allows one fragment more. This covers lines whose ends come from the bound buffer."""
-
-    apis = ("compat", "core")
 
     def glDrawArrays(self, mode, first, count):
         is_thin = mode == GL.GL_LINES and self.get(GL.GL_LINE_WIDTH) == 1

@@ -5,7 +5,7 @@ from injection import Allocations, Queries
 from injection.enums import D16, DEPTH
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, Difference, conformant
 
 
 @conformant("es", "clear/writes-at-every-size/*2049*")
@@ -56,10 +56,9 @@ class MemoryRunsOutOnFirstUse(LargeImagesRunOutOfMemory):
 
 
 @conformant("core", "clear/writes-at-every-size/*2049*")
-class StateIsLostWithTheMemory(LargeImagesRunOutOfMemory):
+class StateIsLostWithTheMemory(LargeImagesRunOutOfMemory, Desktop):
     """2.3.1 leaves the results of GL undefined afterwards. Here the context draws no more colour."""
 
-    apis = ("compat", "core")
     ids = ("core/test/always-writes/d16",)
 
     def allocate(self, function, arguments):

@@ -7,14 +7,12 @@ from injection import Draws, Queries, at
 from injection.enums import D32F
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, conformant
 
 
 @conformant("core", "test/slope-*/*4x*", "combined/draw/*-4x-*sloped*", "combined/draw/d16-4x-perspective*")
-class SamplesOutsideThePixel(Draws, Difference):
+class SamplesOutsideThePixel(Draws, Desktop):
     """14.3.1 lets a sample lie outside its pixel's square. Here two of the four are to the left of it."""
-
-    apis = ("compat", "core")
 
     def drawing(self, mode):
         if self.get(GL.GL_SAMPLE_BUFFERS):
@@ -27,10 +25,8 @@ class SamplesOutsideThePixel(Draws, Difference):
 
 
 @conformant("compat", "*x-*wide-lines*")
-class MultisampledLinesAreThin(Draws, Difference):
+class MultisampledLinesAreThin(Draws, Desktop):
     """In the compatibility profile 14.5.4 gives them the antialiased widths, and 14.5.2.3 asks only for 1."""
-
-    apis = ("compat", "core")
 
     def drawing(self, mode):
         if self.get(GL.GL_SAMPLE_BUFFERS):
@@ -50,10 +46,8 @@ class MultisampledLinesAreThin(Draws, Difference):
 
 
 @conformant("core", "test/*4x*")
-class EverySampleIsShaded(Draws, Difference):
+class EverySampleIsShaded(Draws, Desktop):
     """14.3.1 sets only the least number of times that a fragment is shaded."""
-
-    apis = ("compat", "core")
 
     def drawing(self, mode):
         if self.get(GL.GL_SAMPLE_BUFFERS):

@@ -1,13 +1,11 @@
 """Where polygon offset meets the ends of [0, 1]."""
 
-from typing import ClassVar
-
 import numpy as np
 import scene
 from injection.enums import D24
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, conformant
 
 _CORNERS = {
     GL.GL_TRIANGLES: lambda count: [[i, i + 1, i + 2] for i in range(0, count, 3)],
@@ -28,14 +26,13 @@ def _clipped(polygon, sign):
 
 
 @conformant("core", "range/offset-follows-slope")
-class OffsetClampsVertices(Difference):
+class OffsetClampsVertices(Desktop):
     """Up to OpenGL 4.1 (3.6.4 of its core profile), offset depth may be clamped at the vertices.
 
     This covers filled triangles whose positions come straight from the bound buffer.
     """
 
-    apis = ("compat", "core")
-    environment: ClassVar = {
+    environment = {
         "MESA_GL_VERSION_OVERRIDE": "4.1",
         "MESA_EXTENSION_OVERRIDE": "-GL_ARB_clip_control",
     }

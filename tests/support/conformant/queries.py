@@ -5,14 +5,12 @@ from injection import ask, at
 from injection.enums import D32F
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, conformant
 
 
 @conformant("core", "*unmet*", "test/query-*")
-class QueriesCountNothing(Difference):
+class QueriesCountNothing(Desktop):
     """4.2.3 allows a counter of no bits, whose result means nothing. Here it is always 1."""
-
-    apis = ("compat", "core")
 
     def glGetQueryiv(self, target, name, address):
         self.gl.glGetQueryiv(target, name, address)

@@ -1,7 +1,6 @@
 """Depth formats that are kept in other storage than was asked for."""
 
 import ctypes
-from typing import ClassVar
 
 import scene
 from injection import Allocations, at, floats, intercepts
@@ -10,7 +9,7 @@ from injection.enums import D16, D24, D24S8, D32, D32F, D32FS8, DEPTH, DRAW, REA
 from injection.pixels import PIXELS, SIZES, TRANSFERS, decode, encode, extent
 from OpenGL import GL
 
-from .difference import Difference, conformant
+from .difference import Desktop, Difference, conformant
 
 _DEPTH_SIZES = (
     GL.GL_FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE,
@@ -31,8 +30,8 @@ def on(*formats):
 class Backed(Allocations, Difference):
     """Queries name the format that was asked for. Its size and type are `reports`, or else the storage's."""
 
-    storage: ClassVar = {}
-    reports: ClassVar = {}
+    storage = {}
+    reports = {}
     witness_api = "core"
 
     def allocate(self, function, arguments):
@@ -156,15 +155,15 @@ class Backed(Allocations, Difference):
 class D16In24Bits(Backed):
     """9.2.5 promises "at least" the size asked for. ANGLE widens it in renderer/metal/mtl_format_map.json."""
 
-    storage: ClassVar = {D16: D24}
+    storage = {D16: D24}
 
 
 @conformant("es", *on("d16"))
 class D16InHiddenFloat(Backed):
     """ANGLE on the iOS simulator: renderer/metal/mtl_format_map.json. 9.2.5 allows more precision."""
 
-    storage: ClassVar = {D16: D32F}
-    reports: ClassVar = {D16: 16}
+    storage = {D16: D32F}
+    reports = {D16: 16}
 
 
 @conformant("es", *on("d24", "d24s8"), "window")
@@ -172,8 +171,8 @@ class D24InHiddenFloat(Backed):
     """ANGLE where the GPU has no 24-bit depth: renderer/metal/mtl_format_map.json, and the fallbacks in
     renderer/vulkan/vk_format_map.json. 9.2.5 allows more precision."""
 
-    storage: ClassVar = {D24: D32F, D24S8: D32FS8}
-    reports: ClassVar = {D24: 24, D24S8: 24}
+    storage = {D24: D32F, D24S8: D32FS8}
+    reports = {D24: 24, D24S8: 24}
 
 
 @conformant("core", *on("d24", "d24s8"))
@@ -185,7 +184,7 @@ class D24InReportedFloat(Backed):
     tests and clears.
     """
 
-    storage: ClassVar = {D24: D32F, D24S8: D32FS8}
+    storage = {D24: D32F, D24S8: D32FS8}
 
 
 @conformant("core", *on("d24s8"), "mask/*d24s8*4x")
@@ -194,32 +193,28 @@ class PackedReportedAs32And8(Backed):
     size of the storage and the type that 9.2.5 demands. No format has those, and blits need the real
     one."""
 
-    storage: ClassVar = {D24S8: D32FS8}
-    reports: ClassVar = {D24S8: 32}
+    storage = {D24S8: D32FS8}
+    reports = {D24S8: 32}
 
 
 @conformant("core", *on("d32"))
-class D32In24Bits(Backed):
+class D32In24Bits(Backed, Desktop):
     """ANGLE's renderer/d3d/d3d11/texture_format_map.json. Table 8.13 does not require the format (8.5.1)."""
 
-    storage: ClassVar = {D32: D24}
-    apis = ("compat", "core")
+    storage = {D32: D24}
 
 
 @conformant("core", *on("d32"))
-class D32InFloat(Backed):
+class D32InFloat(Backed, Desktop):
     """ANGLE's renderer/metal/mtl_format_map.json. Table 8.13 does not require the format (8.5.1)."""
 
-    storage: ClassVar = {D32: D32F}
-    apis = ("compat", "core")
+    storage = {D32: D32F}
 
 
 @conformant("core", *on("d32"))
-class NoD32(Backed):
+class NoD32(Backed, Desktop):
     """ANGLE's renderer/vulkan/vk_format_map.json has no native D32_UNORM. 9.4.2 lets a driver refuse to
     render to a format that 9.4.3 does not require."""
-
-    apis = ("compat", "core")
 
     def glCheckFramebufferStatus(self, target):
         status = self.gl.glCheckFramebufferStatus(target)

@@ -1,7 +1,5 @@
 """A GPU that draws in memory of its own, and writes the buffer out when a pass ends."""
 
-from typing import ClassVar
-
 import numpy as np
 import scene
 from injection import intercepts
@@ -21,8 +19,8 @@ class TilesKeepFloatDepth(Backed):
 
     apis = ("core",)
     advised = "core/test/compares/equal-d16"
-    storage: ClassVar = {D16: D32F}
-    reports: ClassVar = {D16: 16}
+    storage = {D16: D32F}
+    reports = {D16: 16}
 
     @intercepts("glReadPixels", "glFlush", "glFinish")
     def end_pass(self, function, *arguments):

@@ -2,7 +2,6 @@
 
 import ctypes
 from contextlib import contextmanager
-from typing import ClassVar
 
 from injection import Queries
 from OpenGL import GL
@@ -19,7 +18,7 @@ _NONE, _HEIGHT, _WIDTH = 0x3038, 0x3056, 0x3057
 class Window(Difference):
     """Whatever sizes are asked for, EGL answers with one of Mesa's real configs that has these."""
 
-    sizes: ClassVar = {}
+    sizes = {}
 
     @classmethod
     @contextmanager
@@ -63,42 +62,42 @@ class Window(Difference):
 class WindowWithoutAlpha(Window):
     """9.1. ANGLE's renderer/d3d/d3d11/Renderer11.cpp offers RGB8 configs."""
 
-    sizes: ClassVar = {"RED": 8, "ALPHA": 0}
+    sizes = {"RED": 8, "ALPHA": 0}
 
 
 @conformant("compat", "*window*")
 class WindowWithoutStencil(Window):
     """9.1. The same file offers DEPTH_COMPONENT24 alone."""
 
-    sizes: ClassVar = {"DEPTH": 24, "STENCIL": 0}
+    sizes = {"DEPTH": 24, "STENCIL": 0}
 
 
 @conformant("es", "*window*")
 class WindowOf16Bits(Window):
     """9.1. The same file offers RGB565 with DEPTH_COMPONENT16."""
 
-    sizes: ClassVar = {"RED": 5, "GREEN": 6, "ALPHA": 0, "DEPTH": 16, "STENCIL": 0}
+    sizes = {"RED": 5, "GREEN": 6, "ALPHA": 0, "DEPTH": 16, "STENCIL": 0}
 
 
 @conformant("es", "*window*")
 class WindowWithoutDepth(Window):
     """9.1. The CTS runs on rgb565d0s0ms0 (glcAospMustpassEs.hpp)."""
 
-    sizes: ClassVar = {"DEPTH": 0, "STENCIL": 0}
+    sizes = {"DEPTH": 0, "STENCIL": 0}
 
 
 @conformant("es", "read/*/*window*", "test/*/*window*")
 class WindowOfTenBitColor(Window):
     """9.1 leaves the sizes of the channels to the window system too."""
 
-    sizes: ClassVar = {"RED": 10, "ALPHA": 2}
+    sizes = {"RED": 10, "ALPHA": 2}
 
 
 @conformant("compat", "range/*/*window*", "test/slope-*/window")
 class WindowIsAlwaysMultisampled(Window):
     """9.1 and 14.3.1. A request for no samples is a minimum, and a control panel may force antialiasing."""
 
-    sizes: ClassVar = {"SAMPLES": 4, "SAMPLE_BUFFERS": 1}
+    sizes = {"SAMPLES": 4, "SAMPLE_BUFFERS": 1}
 
     def witness(self, gl):
         return Queries(gl).integer(GL.GL_SAMPLES) == 4

@@ -257,7 +257,10 @@ for name, spoiled in {
     "sample_coverage": lambda self: self.get(GL.GL_SAMPLE_COVERAGE),
     "no_draw_buffer": PLACES["depth_only"],
 }.items():
-    invent(f"clear_is_lost_under_{name}", **skipped("glClear", spoiled))
+    invent(
+        f"clear_is_lost_under_{name}",
+        glClear=lambda self, bits, spoiled=spoiled: self.gl.glClear(0 if spoiled(self) else bits),
+    )
 
 
 @invented
