@@ -7,7 +7,7 @@ import subprocess
 from xml.etree import ElementTree
 
 import pytest
-from helpers import COMMAND, NO_DRIVER, OPENGL_1_1, cli, environment, results
+from helpers import COMMAND, NO_DRIVER, OPENGL_1_1, cli, environment, listed, results
 
 ONE_CASE = "core/mask/starts-on"
 RAW = "core/mask/raw-byte*"
@@ -180,7 +180,7 @@ def test_list():
         "core/mask/clear-is-blocked/d24",
         "clear-obeys-mask",
     ]
-    assert cli("list", "random", "--api", "es", "--seed", 9, "--sequences", 2).stdout.split()[::2] == [
+    assert listed("random", "--api", "es", "--seed", 9, "--sequences", 2) == [
         "es/random/9-0",
         "es/random/9-1",
     ]

@@ -2,17 +2,13 @@
 
 import json
 
-from helpers import cli, results
+from helpers import cli, listed, results
 
 from gl_depth._driver.features import APIS
 from gl_depth.conformance.cases import catalog
 
 NO_CORE = {"MESA_GL_VERSION_OVERRIDE": "2.1"}
 TOPIC = "errors"
-
-
-def listed(*arguments):
-    return cli("list", *arguments).stdout.split()[::2]
 
 
 def test_the_quick_run(tmp_path):

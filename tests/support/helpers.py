@@ -90,6 +90,10 @@ def causes(*arguments, **options):
     return json.loads(cli("check", *arguments, "--json", "-", **options).stdout)["causes"]
 
 
+def listed(*arguments):
+    return cli("list", *arguments).stdout.split()[::2]
+
+
 def compile_library(source, output, *flags):
     subprocess.run(["cc", "-shared", "-fPIC", source, "-o", output, "-Wl,--no-as-needed", *flags], check=True)
 

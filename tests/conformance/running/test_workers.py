@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from helpers import COMMAND, cli, environment, results
+from helpers import COMMAND, cli, environment, listed, results
 
 from gl_depth.conformance.cases.catalog import find
 
@@ -28,7 +28,7 @@ def test_it_costs_one_case(tmp_path, broken_driver, fault, status, words, jobs):
     done = cli("check", RAW, "es/errors", *options, env=broken_driver(fault), own_process=as_for_users)
     assert done.returncode == 1
     found = results(report)
-    assert list(found) == cli("list", RAW, "es/errors").stdout.split()[::2]
+    assert list(found) == listed(RAW, "es/errors")
     victim = found.pop(VICTIM)
     assert (victim["status"], {result["status"] for result in found.values()}) == (status, {"pass"})
     assert words in victim["message"]

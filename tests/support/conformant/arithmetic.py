@@ -147,19 +147,8 @@ class OffsetUnitOfOneStep(OffsetUnit):
     steps = 1
 
 
-class ConvertedClears(Difference):
-    def convert(self, value):
-        raise NotImplementedError
-
-    def glClear(self, bits):
-        if not bits & DEPTH or self.is_compiling():
-            return self.gl.glClear(bits)
-        if self.is_es():
-            return self.clear_to(bits, self.convert)
-        self.gl.glGetDoublev(GL.GL_DEPTH_CLEAR_VALUE, before := (ctypes.c_double * 1)())
-        self.gl.glClearDepth(self.convert(before[0]))
-        self.gl.glClear(bits)
-        return self.gl.glClearDepth(before[0])
+class ConvertedBufferClears(Difference):
+    """glClearBuffer writes `convert(value)`, which runs with the cleared framebuffer bound."""
 
     @intercepts(BUFFER_CLEARS)
     def clear(self, function, *arguments):
@@ -170,6 +159,20 @@ class ConvertedClears(Difference):
             elif arguments[named] == GL.GL_DEPTH:
                 arguments[-1] = floats(self.convert(at(arguments[-1], ctypes.c_float)[0]))
         self.call(function, *arguments)
+
+
+class ConvertedClears(ConvertedBufferClears):
+    """So does glClear."""
+
+    def glClear(self, bits):
+        if not bits & DEPTH or self.is_compiling():
+            return self.gl.glClear(bits)
+        if self.is_es():
+            return self.clear_to(bits, self.convert)
+        self.gl.glGetDoublev(GL.GL_DEPTH_CLEAR_VALUE, before := (ctypes.c_double * 1)())
+        self.gl.glClearDepth(self.convert(before[0]))
+        self.gl.glClear(bits)
+        return self.gl.glClearDepth(before[0])
 
 
 @conformant("core", *_CLEARS)

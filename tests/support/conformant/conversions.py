@@ -26,7 +26,7 @@ class OneReadsShort(Difference):
         self.gl.glReadPixels(x, y, width, height, layout, kind, address)
         if (layout, kind) != (GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT) or self.integer(GL.GL_PACK_ROW_LENGTH):
             return
-        if self.bits(READ) == 24 and not self.integer(GL.GL_PIXEL_PACK_BUFFER_BINDING):
+        if self.bits(READ) == 24 and not self.is_buffered("PACK"):
             pixels = np.frombuffer(at(address, ctypes.c_float, width * height), "f4")
             pixels[pixels == 1] = _SHORT_OF_ONE
 

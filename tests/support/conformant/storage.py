@@ -1,15 +1,13 @@
 """Depth formats that are kept in other storage than was asked for."""
 
-import ctypes
-
 import scene
-from injection import Allocations, at, floats, intercepts
-from injection.clears import BUFFER_CLEARS
+from injection import Allocations, at, intercepts
 from injection.enums import D16, D24, D24S8, D32, D32F, D32FS8, DEPTH, DRAW, READ, STENCIL
 from injection.pixels import PIXELS, SIZES, TRANSFERS, decode, encode, extent
 from OpenGL import GL
 
-from .difference import Desktop, Difference, conformant
+from .arithmetic import ConvertedBufferClears
+from .difference import Desktop, conformant
 
 _DEPTH_SIZES = (
     GL.GL_FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE,
@@ -27,7 +25,7 @@ def on(*formats):
     return [f"{topic}/{x}" for topic in topics for format in formats for x in (f"*{format}", f"*{format}-*")]
 
 
-class Backed(Allocations, Difference):
+class Backed(Allocations, ConvertedBufferClears):
     """Queries name the format that was asked for. Its size and type are `reports`, or else the storage's."""
 
     storage = {}
@@ -52,7 +50,7 @@ class Backed(Allocations, Difference):
     def _transfer(self, function, arguments, stored):
         """ES takes data only in the type of the storage."""
         given, (arguments["layout"], arguments["type"]) = arguments["type"], TRANSFERS[stored]
-        if self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING):
+        if self.is_buffered("UNPACK"):
             raise NotImplementedError("converting an upload from a buffer")
         if arguments["data"]:
             shape = arguments["width"], arguments["height"], arguments.get("depth", 1)
@@ -110,17 +108,9 @@ class Backed(Allocations, Difference):
         if name == GL.GL_DEPTH_BITS and self.framebuffer():
             self._report(self.asked_of(DRAW), _DEPTH_SIZES[0], address)
 
-    @intercepts(BUFFER_CLEARS)
-    def clear(self, function, *arguments):
+    def convert(self, value):
         """What is said to be fixed-point has to clamp."""
-        arguments, named = list(arguments), "Named" in function
-        with self.bound(DRAW, arguments[0] if named else self.framebuffer()):
-            clamps = self.asked_of(DRAW) in self.reports
-        if clamps and function.endswith("fi"):
-            arguments[-2] = min(max(arguments[-2], 0), 1)
-        elif clamps and arguments[named] == GL.GL_DEPTH:
-            arguments[-1] = floats(min(max(at(arguments[-1], ctypes.c_float)[0], 0), 1))
-        self.call(function, *arguments)
+        return min(max(value, 0), 1) if self.asked_of(DRAW) in self.reports else value
 
     def glBlitFramebuffer(self, *arguments):
         *corners, bits, filter = arguments

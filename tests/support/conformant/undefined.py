@@ -51,9 +51,7 @@ class GarbageInNewStorage(Garbage):
         super().allocate(function, arguments)
         gl, target, attachment = self.gl, arguments["target"], point(arguments["format"])
         kind, name = self.object_at(target)
-        has_data = "data" in arguments and (
-            arguments["data"] or self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING)
-        )
+        has_data = "data" in arguments and (arguments["data"] or self.is_buffered("UNPACK"))
         if has_data or not name or "Copy" in function:
             return
         for level in [arguments["level"]] if "level" in arguments else range(arguments.get("levels", 1)):
@@ -97,7 +95,7 @@ class GarbageOutsideTheFramebuffer(Allocations, Difference):
         sizes |= dict.fromkeys((GL.GL_UNSIGNED_INT, GL.GL_INT, GL.GL_FLOAT, GL.GL_UNSIGNED_INT_24_8), 4)
         size = sizes.get(kind, 0) * (4 if layout == GL.GL_RGBA else 1)
         known = layout in (GL.GL_RGBA, GL.GL_DEPTH_COMPONENT, GL.GL_STENCIL_INDEX, GL.GL_DEPTH_STENCIL)
-        if not (known and size) or min(width, height) <= 0 or self.integer(GL.GL_PIXEL_PACK_BUFFER_BINDING):
+        if not (known and size) or min(width, height) <= 0 or self.is_buffered("PACK"):
             return self.gl.glReadPixels(x, y, width, height, layout, kind, address)
         rows = self.client_rows("PACK", address, size, width, height)
         before, rows[:] = rows.copy(), _BYTE

@@ -2,6 +2,7 @@
 
 import ctypes
 from contextlib import contextmanager
+from functools import partial
 
 from injection import Queries
 from OpenGL import GL
@@ -15,42 +16,46 @@ _EGL |= {"SAMPLES": 0x3031, "SAMPLE_BUFFERS": 0x3032}
 _NONE, _HEIGHT, _WIDTH = 0x3038, 0x3056, 0x3057
 
 
-class Window(Difference):
-    """Whatever sizes are asked for, EGL answers with one of Mesa's real configs that has these."""
-
-    sizes = {}
+class ChangedEgl(Difference):
+    """`stand_in(egl, function, *arguments)` takes the calls of the EGL function that is `replaced`."""
 
     @classmethod
     @contextmanager
     def in_effect(cls, monkeypatch):
-        export, sizes = loader.export, {_EGL[name]: bits for name, bits in cls.sizes.items()}
+        export = loader.export
 
-        def choose(egl, display, attributes, result, room, count):
-            asked = dict(zip(attributes[:-1:2], attributes[1::2], strict=True)) | sizes
-            flat = [*(x for pair in asked.items() for x in pair), _NONE]
-            configs, found, value = (ctypes.c_void_p * 1024)(), ctypes.c_int(), ctypes.c_int()
-            wanted = (ctypes.c_int * len(flat))(*flat)
-            done = egl.eglChooseConfig(display, wanted, configs, len(configs), ctypes.byref(found))
-
-            def size(config, name):
-                egl.eglGetConfigAttrib(display, ctypes.c_void_p(config), name, ctypes.byref(value))
-                return value.value
-
-            exact = [x for x in configs[: found.value] if all(size(x, y) == sizes[y] for y in sizes)]
-            exact = exact[:room] if result else exact
-            ctypes.cast(count, ctypes.POINTER(ctypes.c_int))[0] = len(exact)
-            for index, config in enumerate(exact if result else ()):
-                ctypes.cast(result, ctypes.POINTER(ctypes.c_void_p))[index] = config
-            return done
-
-        def exported(handle, name, *types):
-            if name == "eglChooseConfig":
-                return lambda *arguments: choose(handle, *arguments)
-            return export(handle, name, *types)
+        def exported(egl, name, *types):
+            function = export(egl, name, *types)
+            return partial(cls(None).stand_in, egl, function) if name == cls.replaced else function
 
         with monkeypatch.context() as patch:
             patch.setattr(loader, "export", exported)
             yield
+
+
+class Window(ChangedEgl):
+    """Whatever sizes are asked for, EGL answers with one of Mesa's real configs that has these."""
+
+    replaced = "eglChooseConfig"
+
+    def stand_in(self, egl, function, display, attributes, result, room, count):
+        sizes = {_EGL[name]: bits for name, bits in self.sizes.items()}
+        asked = dict(zip(attributes[:-1:2], attributes[1::2], strict=True)) | sizes
+        flat = [*(x for pair in asked.items() for x in pair), _NONE]
+        configs, found, value = (ctypes.c_void_p * 1024)(), ctypes.c_int(), ctypes.c_int()
+        wanted = (ctypes.c_int * len(flat))(*flat)
+        done = egl.eglChooseConfig(display, wanted, configs, len(configs), ctypes.byref(found))
+
+        def size(config, name):
+            egl.eglGetConfigAttrib(display, ctypes.c_void_p(config), name, ctypes.byref(value))
+            return value.value
+
+        exact = [x for x in configs[: found.value] if all(size(x, y) == sizes[y] for y in sizes)]
+        exact = exact[:room] if result else exact
+        ctypes.cast(count, ctypes.POINTER(ctypes.c_int))[0] = len(exact)
+        for index, config in enumerate(exact if result else ()):
+            ctypes.cast(result, ctypes.POINTER(ctypes.c_void_p))[index] = config
+        return done
 
     def witness(self, gl):
         return all(
@@ -104,25 +109,14 @@ class WindowIsAlwaysMultisampled(Window):
 
 
 @conformant("compat", "clear/scissor-box/*window", "test/*window*")
-class WindowIsLargerThanAsked(Difference):
+class WindowIsLargerThanAsked(ChangedEgl):
     """9.1 leaves its size to the window system, which may have a least width or scale for a dense screen."""
 
-    size = (150, 131)
+    replaced, size = "eglCreatePbufferSurface", (150, 131)
 
-    @classmethod
-    @contextmanager
-    def in_effect(cls, monkeypatch):
-        export, size = loader.export, (ctypes.c_int * 5)(_WIDTH, cls.size[0], _HEIGHT, cls.size[1], _NONE)
-
-        def exported(handle, name, *types):
-            function = export(handle, name, *types)
-            if name == "eglCreatePbufferSurface":
-                return lambda display, config, _: function(display, config, size)
-            return function
-
-        with monkeypatch.context() as patch:
-            patch.setattr(loader, "export", exported)
-            yield
+    def stand_in(self, egl, function, display, config, _):
+        width, height = self.size
+        return function(display, config, (ctypes.c_int * 5)(_WIDTH, width, _HEIGHT, height, _NONE))
 
     def witness(self, gl):
         return tuple(Queries(gl).get(GL.GL_SCISSOR_BOX, 4)[2:]) == self.size

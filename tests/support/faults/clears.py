@@ -191,7 +191,7 @@ class ClearSpoilsUploadedImages(Uploads, Clears):
 
     def uploading(self, image):
         name, target = self.uploaded(image)
-        if target in self.kinds and (image.data or self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING)):
+        if target in self.kinds and (image.data or self.is_buffered("UNPACK")):
             face = getattr(image, "target", 0)
             first = face - FACES[0] if face in FACES else getattr(image, "z", 0)
             layers = range(max(first, 0), min(first + getattr(image, "depth", 1), 2048))

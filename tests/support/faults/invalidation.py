@@ -16,11 +16,8 @@ class InvalidationHitsDrawFramebuffer(Invalidations):
     """Invalidating the depth of the read framebuffer destroys that of the draw framebuffer."""
 
     def invalidated(self, framebuffer, box):
-        if (
-            framebuffer
-            and framebuffer == self.framebuffer(READ)
-            and self.framebuffer() not in (0, framebuffer)
-        ):
+        is_read = framebuffer and framebuffer == self.framebuffer(READ)
+        if is_read and self.framebuffer() not in (0, framebuffer):
             self.spoil(box)
 
     def witness(self, gl):

@@ -80,7 +80,7 @@ class PackedReadRotated(Fault):
         )
         if not is_hit or min(width, height) < 1 or (limit and limit[0] < 4 * width * height):
             return
-        pack, is_buffered = GL.GL_PIXEL_PACK_BUFFER, self.integer(GL.GL_PIXEL_PACK_BUFFER_BINDING)
+        pack, is_buffered = GL.GL_PIXEL_PACK_BUFFER, self.is_buffered("PACK")
         if is_buffered:
             size, access = (
                 self.ask("glGetBufferParameteriv", pack, GL.GL_BUFFER_SIZE),
@@ -123,7 +123,7 @@ class LastRowNeedsPadding(Stateful):
 
     @intercepts(READS)
     def read(self, name, x, y, width, height, layout, kind, *rest):
-        if layout in DEPTH_LAYOUTS and self.integer(GL.GL_PIXEL_PACK_BUFFER_BINDING):
+        if layout in DEPTH_LAYOUTS and self.is_buffered("PACK"):
             sizes = {GL.GL_BYTE: 1, GL.GL_UNSIGNED_BYTE: 1, GL.GL_FLOAT_32_UNSIGNED_INT_24_8_REV: 8}
             sizes |= dict.fromkeys((GL.GL_SHORT, GL.GL_UNSIGNED_SHORT, GL.GL_HALF_FLOAT), 2)
             size, alignment = sizes.get(kind, 4), self.integer(GL.GL_PACK_ALIGNMENT)
@@ -158,9 +158,7 @@ class OverlappingRowsNotPacked(LostReads):
     """Depth read into a pack buffer does not arrive if the row length is less than the width."""
 
     def is_lost(self, width):
-        return 0 < self.integer(GL.GL_PACK_ROW_LENGTH) < width and self.integer(
-            GL.GL_PIXEL_PACK_BUFFER_BINDING
-        )
+        return 0 < self.integer(GL.GL_PACK_ROW_LENGTH) < width and self.is_buffered("PACK")
 
     def witness(self, gl):
         scene.target(gl, D32F, 0.5)

@@ -76,12 +76,8 @@ class RedrawnShadowMapStale(Lookups, Textures):
         for unit, target in set(self.units()):
             with self.active(unit):
                 is_shadow = target == GL.GL_TEXTURE_2D and self.level(target, 0, "INTERNAL_FORMAT") == D24
-                name = (
-                    is_shadow
-                    and self.compares(target)
-                    and not self.is_attached(target)
-                    and self.texture(target)
-                )
+                is_hit = is_shadow and self.compares(target) and not self.is_attached(target)
+                name = is_hit and self.texture(target)
             if name and self.named_target(name):
                 yield from self.stale(name)
 
@@ -89,11 +85,8 @@ class RedrawnShadowMapStale(Lookups, Textures):
         with self.aimed(name):
             new = self.load(self.size()[::-1])
         old, self.memory[TEXTURE, name] = self.memory.get((TEXTURE, name)), new
-        if (
-            self.memory.pop((TEXTURE, name, "redrawn"), None)
-            and old is not None
-            and old.shape == np.shape(new)
-        ):
+        is_redrawn = self.memory.pop((TEXTURE, name, "redrawn"), None)
+        if is_redrawn and old is not None and old.shape == np.shape(new):
             self.put(name, old)
             yield afterwards(self.put, name, new)
 

@@ -62,7 +62,7 @@ class UnpackImageHeightIgnored(Uploads):
 
     def uploading(self, image):
         spaced = "3D" in image.name and self.integer(GL.GL_UNPACK_IMAGE_HEIGHT) > image.height
-        if spaced and self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING):
+        if spaced and self.is_buffered("UNPACK"):
             yield self.stored(GL.GL_UNPACK_IMAGE_HEIGHT, 0)
 
     def witness(self, gl):
@@ -78,10 +78,7 @@ class BufferRowLengthIgnored(Uploads):
     """Rows of depth from an unpack buffer are taken as adjacent, although the row length is greater."""
 
     def uploading(self, image):
-        if (
-            self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING)
-            and self.integer(GL.GL_UNPACK_ROW_LENGTH) > image.width
-        ):
+        if self.is_buffered("UNPACK") and self.integer(GL.GL_UNPACK_ROW_LENGTH) > image.width:
             yield self.stored(GL.GL_UNPACK_ROW_LENGTH, 0)
 
     def witness(self, gl):
@@ -98,7 +95,7 @@ class OverlappingRowsNotUnpacked(Uploads):
 
     def uploading(self, image):
         overlaps = 0 < self.integer(GL.GL_UNPACK_ROW_LENGTH) < image.width
-        if overlaps and self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING):
+        if overlaps and self.is_buffered("UNPACK"):
             yield self.lost(image)
 
     def witness(self, gl):
@@ -207,7 +204,7 @@ class FirstFillOfReusedMemoryLost(Uploads, Copies, EverAttached):
         return untouched and "reused" in memory and size == (part.width, part.height)
 
     def uploading(self, image):
-        given = "Sub" in image.name or image.data or self.integer(GL.GL_PIXEL_UNPACK_BUFFER_BINDING)
+        given = "Sub" in image.name or image.data or self.is_buffered("UNPACK")
         if given and self.is_first_fill(*self.uploaded(image), image) and "Sub" in image.name:
             yield self.lost(image)
 

@@ -76,6 +76,10 @@ class Queries:
             return first if not first or self.gl.glIsFramebuffer(first) else None
         return self.framebuffer(first) if first in (DRAW, READ, FRAMEBUFFER) else None
 
+    def is_buffered(self, way):
+        """Whether a buffer is bound for PACK or UNPACK."""
+        return self.integer(getattr(GL, f"GL_PIXEL_{way}_BUFFER_BINDING"))
+
     def draw_buffers(self):
         return [self.integer(GL.GL_DRAW_BUFFER0 + x) for x in range(self.integer(GL.GL_MAX_DRAW_BUFFERS))]
 
