@@ -16,16 +16,15 @@ SCENES = """buffer build bump conditionals desktop effect2d function ideas jelly
 shading shadow terrain texture"""
 QUICK = """cage companioncube cubicgrid gears glschool molecule queens razzledazzle
 glmark2-pulsar glmark2-shadow glmark2-es2-pulsar glmark2-es2-shadow"""
-# A gate would take too long over one frame of these.
-SAMPLED = re.compile("discoball|gibson|jigglypuff|pipes|skytentacles|splodesic|squirtorus|terrain")
+TOO_SLOW_TO_GATE = re.compile("discoball|gibson|jigglypuff|pipes|skytentacles|splodesic|squirtorus|terrain")
 EXPECTED = {
     "cage": "test-disabled",  # meant: the order of the draws makes an impossible cage
     "cubenetic": "depth-tie",  # true: its boxes all start in one place
+    "hydrostat": "invisible-occluder",  # meant: a glowing head hides the roots of its tentacles
     "glsnake": "invisible-occluder",  # true: see-through parts are drawn unsorted
     "glmark2-pulsar": "invisible-occluder",  # true: see-through quads cross
-    "glmark2-es2-pulsar": "invisible-occluder",
 }
-IS_QUICK = sys.argv[1:] == ["--quick"]
+IS_QUICK, EMPTY_AT_FIRST = sys.argv[1:] == ["--quick"], ("glcells", "glmatrix")
 
 
 def command(name: str) -> list[str]:
@@ -47,12 +46,11 @@ def run(name: str, frames: int, seconds: float, *watcher: str) -> tuple[int, lis
 def passes(name: str) -> bool:
     (path := OUT / f"{name}.json").unlink(missing_ok=True)
     watch = [sys.executable, "-m", "gl_depth", "watch", "--exit-code", "--json", str(path)]
-    limits = (
-        (4, 1e9) if IS_QUICK else (60, 3) if name in ("glcells", "glmatrix") else (12, 2)
-    )  # late starters
-    code, frames = run(name, *limits, *watch, *["--sample"] * bool(SAMPLED.search(name)))
+    limits = (4, 1e9) if IS_QUICK else (60, 3) if name in EMPTY_AT_FIRST else (12, 2)
+    code, frames = run(name, *limits, *watch, *["--sample"] * bool(TOO_SLOW_TO_GATE.search(name)))
     report = json.loads(path.read_text())
-    found, expected = {x["code"] for x in report["findings"]}, set(EXPECTED.get(name, "").split())
+    found = {x["code"] for x in report["findings"]}
+    expected = set(EXPECTED.get(name.replace("-es2", ""), "").split())
     problems = {
         f"exit code {code}": code != bool(found),
         "no draws seen": not report["examined"]["draws"],

@@ -13,14 +13,12 @@
 /* Libraries, such as the driver and the watcher, get the true answers. */
 #define FROM_PROGRAM is_program(__builtin_return_address(0))
 static int frames;
-
 static int is_program(void *address) {
     Dl_info info;
     return dladdr(address, &info) && info.dli_fname == program_invocation_name;
 }
 
 static struct timespec now(void) { return (struct timespec){1700000000 + frames / 4, frames % 4 * 250000000}; }
-
 pid_t getpid(void) { return FROM_PROGRAM ? 1 : syscall(SYS_getpid); }
 int clock_gettime(clockid_t id, struct timespec *out) {
     return FROM_PROGRAM ? *out = now(), 0 : syscall(SYS_clock_gettime, id, out);
@@ -38,8 +36,7 @@ static void shown(const void *pixels, size_t size) {
     unsigned long hash = 14695981039346656037u;
     for (size_t i = 0; i < size; i++) hash = (hash ^ ((const unsigned char *)pixels)[i]) * 1099511628211u;
     dprintf(1, "\nframe %016lx\n", hash);
-    int is_late = clock() > atof(getenv("CPU_SECONDS")) * CLOCKS_PER_SEC;
-    if (++frames == atoi(getenv("FRAMES")) || is_late) _exit(0);
+    if (++frames == atoi(getenv("FRAMES")) || clock() > atof(getenv("CPU_SECONDS")) * CLOCKS_PER_SEC) _exit(0);
 }
 
 /* What Mesa calls for GLX and for EGL, on a server without shared memory. */
