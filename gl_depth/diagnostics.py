@@ -52,12 +52,12 @@ WORDING = {
         Finding(
             "mask-off",
             "The depth mask is off, so neither draws nor clears write depth.",
-            "Call set_depth_mask(True), or clear with clear_depth_buffer(force=True).",
+            "Call glDepthMask(GL_TRUE). In Python: set_depth_mask(True), or clear_depth_buffer(force=True).",
         ),
         Finding(
             "test-disabled",
             "The depth test is disabled, so draws neither test nor write depth, whatever the mask.",
-            "Call glEnable(GL_DEPTH_TEST), or draw inside depth_state(test=True).",
+            "Call glEnable(GL_DEPTH_TEST). In Python, you can also draw inside depth_state(test=True).",
         ),
         Finding(
             "func-never",

@@ -47,17 +47,18 @@ def blit_refused(
 def read_refused(where: str, error: int, source: Framebuffer, format: Named, *, is_es: bool) -> WatchFinding:
     if format not in DEPTH_LAYOUTS:
         why = f"GL_{format.name} is not a format of pixels"
-        fix = "Pass GL_DEPTH_COMPONENT as the format; the type sets the size. Or call gl_depth.read_depth()."
+        fix = "Pass GL_DEPTH_COMPONENT as the format; the type sets the size. Or use gl_depth.read_depth()."
     elif unusable := _unusable(source):
         why, fix = unusable
     elif source.samples:
         why = f"{title(source.name)} is multisampled"
-        fix = "Blit its depth to a single-sample framebuffer and read that, or call gl_depth.read_depth()."
+        fix = "Blit it to a single-sample framebuffer and read that. In Python, use gl_depth.read_depth()."
     elif is_es:
-        why, fix = "OpenGL ES does not read depth in this way", "Call gl_depth.read_depth()."
+        why = "OpenGL ES does not read depth in this way"
+        fix = "Draw a depth texture as colours, and read those. In Python, use gl_depth.read_depth()."
     else:
         why = f"the size, format, type or pack buffer does not suit {title(source.name)}"
-        fix = "Read GL_DEPTH_COMPONENT as GL_FLOAT, or call gl_depth.read_depth()."
+        fix = "Read GL_DEPTH_COMPONENT as GL_FLOAT. In Python, use gl_depth.read_depth()."
     return WatchFinding(
         "read-refused", f"The depth read raised {GL(error)!r} and read nothing: {why}.", fix, where
     )
