@@ -55,7 +55,8 @@ class Schedule:
     def pause(self, *, until_next_sample: bool) -> None:
         self.is_sampling, self.is_resting = not until_next_sample, not until_next_sample
         if until_next_sample:
-            self._wake_at = perf_counter() + _IDLE_FACTOR * max(self.spent - self._free, self._free / 6)
+            spent = min(self.spent, process_time() - self._cpu)  # or a busy machine would earn a long rest
+            self._wake_at = perf_counter() + _IDLE_FACTOR * max(spent - self._free, self._free / 6)
             self._free = 0.0
 
     def wake(self) -> None:
