@@ -272,6 +272,7 @@ class GL(Named):
     RGB10_A2 = 0x8059
     RGBA = 0x1908
     RGBA16F = 0x881A
+    RGBA4 = 0x8056
     RGBA8 = 0x8058
     RGBA8UI = 0x8D7C
     SAMPLER_2D = 0x8B5E

@@ -36,6 +36,14 @@ class Feature(Enum):
     COMPATIBILITY = _Availability("the compatibility profile", (1, 0), apis=("compat",))
     DESKTOP = _Availability("desktop GL", (1, 0), apis=_DESKTOP)
     FRAMEBUFFERS = _Availability("framebuffer objects", (3, 0), (3, 0), "ARB_framebuffer_object")
+    DEPTH24 = _Availability("24-bit depth buffers (OES_depth24)", (1, 0), (3, 0), "OES_depth24")
+    PACKED_DEPTH_STENCIL = _Availability(
+        "packed depth and stencil",
+        (3, 0),
+        (3, 0),
+        "ARB_framebuffer_object EXT_packed_depth_stencil OES_packed_depth_stencil",
+    )
+    RGBA8 = _Availability("RGBA8 renderbuffers (OES_rgb8_rgba8)", (1, 0), (3, 0), "OES_rgb8_rgba8 ARM_rgba8")
     GL3 = _Availability("OpenGL 3", (3, 0), (3, 0))
     WINDOW_POSITION = _Availability("glWindowPos", (1, 4), apis=("compat",))
     STENCIL_WRAP = _Availability("GL_INCR_WRAP", (1, 4), (2, 0))

@@ -21,7 +21,7 @@ _NONE, _EXTENSIONS = 0x3038, 0x3055
 _COLOR_SIZES = 0x3024, 0x3023, 0x3022, 0x3021
 _DEPTH_SIZE, _STENCIL_SIZE, _CONFIG_CAVEAT, _CONFIG_ID, _SAMPLES = 0x3025, 0x3026, 0x3027, 0x3028, 0x3031
 _SURFACE_TYPE, _PBUFFER_BIT, _WIDTH, _HEIGHT = 0x3033, 0x1, 0x3057, 0x3056
-_RENDERABLE_TYPE, _OPENGL_BIT, _OPENGL_ES3_BIT = 0x3040, 0x8, 0x40
+_RENDERABLE_TYPE, _OPENGL_BIT, _OPENGL_ES3_BIT, _OPENGL_ES2_BIT = 0x3040, 0x8, 0x40, 0x4
 _OPENGL_ES_API, _OPENGL_API = 0x30A0, 0x30A2
 _MAJOR_VERSION, _MINOR_VERSION, _PROFILE_MASK = 0x3098, 0x30FB, 0x30FD
 _PROFILE_BITS = {"core": 0x1, "compat": 0x2}
@@ -180,8 +180,8 @@ def _choose_config(egl: _Egl, display: c_void_p, api: Api, surface: Surface) -> 
         return surface.distance(PixelFormat(color, depth, stencil, samples, has_caveat))
 
     key = egl.handle._name, display.value, api, surface.buffer, surface.samples
-    renderable = {_RENDERABLE_TYPE: _OPENGL_ES3_BIT if api == "es" else _OPENGL_BIT}
-    searches = [{**renderable, _SURFACE_TYPE: kind} for kind in (_PBUFFER_BIT, 0)]
+    bits = (_OPENGL_ES3_BIT, _OPENGL_ES2_BIT) if api == "es" else (_OPENGL_BIT,)
+    searches = [{_RENDERABLE_TYPE: bit, _SURFACE_TYPE: kind} for bit in bits for kind in (_PBUFFER_BIT, 0)]
     if key in _nearest_configs:
         searches.insert(0, {_CONFIG_ID: _nearest_configs[key]})
     for wanted in searches:
@@ -189,7 +189,7 @@ def _choose_config(egl: _Egl, display: c_void_p, api: Api, surface: Surface) -> 
             config = min(configs, key=distance) if len(configs) > 1 else configs[0]
             _nearest_configs[key] = ask(config, _CONFIG_ID)
             return config, bool(ask(config, _SURFACE_TYPE) & _PBUFFER_BIT)
-    raise NoContextError(f"it has no config for {'OpenGL ES 3' if api == 'es' else 'desktop OpenGL'}")
+    raise NoContextError(f"it has no config for {'OpenGL ES' if api == 'es' else 'desktop OpenGL'}")
 
 
 def _create(egl: _Egl, get_display: Callable[[], c_void_p], api: Api, surface: Surface) -> NativeContext:
@@ -200,7 +200,9 @@ def _create(egl: _Egl, get_display: Callable[[], c_void_p], api: Api, surface: S
     library = library_of_egl(egl.handle, api)
 
     def create(version: Version) -> c_void_p:
-        wanted = {_MAJOR_VERSION: version[0], _MINOR_VERSION: version[1]}
+        wanted = {_MAJOR_VERSION: version[0]}
+        if version != (2, 0):  # plain EGL 1.4 knows no minor version
+            wanted[_MINOR_VERSION] = version[1]
         if api in _PROFILE_BITS:
             wanted[_PROFILE_MASK] = _PROFILE_BITS[api]
         # Without EGL_KHR_create_context, desktop GL takes no attribute at all.

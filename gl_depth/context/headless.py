@@ -73,7 +73,7 @@ def headless_context(
         )
 
     context = open_with(Surface())
-    if not context.driver.has(Feature.FRAMEBUFFERS):  # the window itself has to be the framebuffer
+    if not has_framebuffers(context.driver):  # the window itself has to be the framebuffer
         context.close()
         context = open_with(Surface(size, format.buffer if format else DepthBuffer(), samples))
     with closing(context):
@@ -91,6 +91,10 @@ def headless_context(
         )
 
 
+def has_framebuffers(driver: Driver) -> bool:
+    return driver.api == "es" or driver.has(Feature.FRAMEBUFFERS)
+
+
 def _checked_size(size: Size) -> Size:
     try:
         width, height = size
@@ -105,18 +109,28 @@ def _checked_size(size: Size) -> Size:
 def bind_framebuffer(
     driver: Driver, objects: Objects, format: Format | None, size: Size, samples: int
 ) -> int:
-    if not driver.has(Feature.FRAMEBUFFERS):
+    if not has_framebuffers(driver):
         if format and not bound_buffer(driver, GL.DRAW_FRAMEBUFFER).bits:
             raise UnsupportedError(f"{driver.renderer} gave a window with no depth buffer. Try d16 or d24s8.")
         return 0
     if max(size) > (most := integer(GL.MAX_RENDERBUFFER_SIZE)):
         raise UnsupportedError(f"{driver.renderer} allows {most} pixels a side. Ask for a smaller size.")
-    if samples > (most := integer(GL.MAX_SAMPLES)):
+    if samples > (most := integer(GL.MAX_SAMPLES) if driver.has(Feature.FRAMEBUFFERS) else 0):
         raise UnsupportedError(f"{driver.renderer} allows {most} samples. Ask for fewer.")
-    framebuffer = objects.framebuffer()
-    objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(GL.RGBA8, size, samples))
+    color = GL.RGBA8 if driver.has(Feature.RGBA8) else GL.RGBA4
+    framebuffer, images = (
+        objects.framebuffer(),
+        {GL.COLOR_ATTACHMENT0: objects.renderbuffer(color, size, samples)},
+    )
     if format:
-        objects.attach(format.attachment, objects.renderbuffer(format.internal, size, samples))
+        needs = Feature.PACKED_DEPTH_STENCIL if format.buffer.stencil_bits else Feature.DEPTH24
+        if format.buffer.bits > 16 and not driver.has(needs):
+            raise UnsupportedError(f"{driver.renderer} ({driver.version}) lacks {needs}. Use d16.")
+        images[GL.DEPTH_ATTACHMENT] = objects.renderbuffer(format.internal, size, samples)
+        if format.buffer.stencil_bits:  # ES 2.0 has no point for both
+            images[GL.STENCIL_ATTACHMENT] = images[GL.DEPTH_ATTACHMENT]
+    for point, name in images.items():
+        native.glFramebufferRenderbuffer(GL.FRAMEBUFFER, point, GL.RENDERBUFFER, name)
     native.glBindRenderbuffer(GL.RENDERBUFFER, 0)
     if native.glGetError() or native.glCheckFramebufferStatus(GL.FRAMEBUFFER) != GL.FRAMEBUFFER_COMPLETE:
         raise UnsupportedError(

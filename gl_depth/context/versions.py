@@ -17,7 +17,7 @@ _WITH_PROFILES = ((4, 6), (4, 5), (4, 4), (4, 3), (4, 2), (4, 1), (4, 0), (3, 3)
 _VERSIONS: dict[Api, tuple[Version, ...]] = {
     "compat": (*_WITH_PROFILES, ANY_VERSION),
     "core": _WITH_PROFILES,
-    "es": ((3, 2), (3, 1), (3, 0)),
+    "es": ((3, 2), (3, 1), (3, 0), (2, 0)),
 }
 _worked: dict[object, Version] = {}
 
