@@ -99,7 +99,7 @@ class DriverReceiver(Receiver):
         self.gl.hold_errors()
         gl, rejected = TracedCalls(self.gl, self.driver, lambda: ("", True)), None
         try:
-            program = Objects(gl).program(sources, binds_output=self.driver.api != "es")
+            program = Objects(gl).program(sources, binds_output=self._binds_output)
         except UnsupportedError as error:
             rejected = error
         refused = [x.culprit for x in gl.waiting.values() if x.culprit]

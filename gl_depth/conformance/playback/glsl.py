@@ -7,6 +7,8 @@ import re
 from dataclasses import dataclass
 
 from gl_depth._driver.enums import GL
+from gl_depth._driver.features import Driver, Feature
+from gl_depth._driver.shaders import header
 from gl_depth.conformance.language.steps import CONSERVATIVE_STEP
 
 _STRIPE = "(int(gl_FragCoord.x) & 3) == 1"
@@ -107,6 +109,21 @@ _DIRECTIONS = (
     "p.x, -p.y, 1.0",
     "-p.x, -p.y, -1.0",
 )
+# Patterns, and what GLSL 1.20 and GLSL ES 1.00 have in their place. A step whose shader has anything else
+# that they lack must say so in its needs.
+_OLD_GLSL = {
+    r"in vec4 position": "attribute vec4 position",
+    r"out vec4 result;\n": "",
+    r"\bresult\b": "gl_FragColor",
+    r"int\(gl_FragCoord\.x\) & 3": "int(mod(gl_FragCoord.x, 4.0))",
+    r"gl_ClipDistance[^;]*": "gl_ClipVertex = gl_Position",
+    r"texture\(image, (vec3\([^()]*\))\)": r"shadow2D(image, \1).r",
+    r"\btexture\(": "texture2D(",
+}
+# GLSL ES 1.00 need not have highp in a fragment shader.
+_BEST_PRECISION = (
+    "#ifndef GL_FRAGMENT_PRECISION_HIGH\n#define highp mediump\n#endif\nprecision highp float;\n"
+)
 
 
 @dataclass(frozen=True, eq=False)  # each is made once, and looked up on every draw
@@ -117,6 +134,25 @@ class Program:
     versions: tuple[int, int]
     uniforms: frozenset[str]
     extension: str = ""
+
+    def sources(self, driver: Driver) -> dict[GL, str]:
+        """Each stage in full, in the GLSL that the driver takes."""
+        if not driver.has(Feature.GL3):
+            return {stage: _lowered(stage, source, driver) for stage, source in self.stages}
+        version = header(driver, *self.versions)
+        if self.extension:  # which must come before the header's statements
+            version = version.replace("\n", f"\n#extension GL_{self.extension} : require\n", 1)
+        return {stage: version + source for stage, source in self.stages}
+
+
+def _lowered(stage: GL, source: str, driver: Driver) -> str:
+    for pattern, older in _OLD_GLSL.items():
+        source = re.sub(pattern, older, source)
+    if driver.api != "es":
+        return f"#version 120\n{source}"
+    extension = "#extension GL_EXT_frag_depth : require\n" * ("gl_FragDepth" in source)
+    precision = _BEST_PRECISION * (stage is GL.FRAGMENT_SHADER)
+    return f"#version 100\n{extension}{precision}{source.replace('gl_FragDepth', 'gl_FragDepthEXT')}"
 
 
 _shared = functools.cache(Program)

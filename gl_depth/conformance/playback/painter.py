@@ -29,8 +29,9 @@ class Painter:
     def __init__(self, receiver: Receiver, objects: Objects, prefer_fixed_function: bool) -> None:
         self.receiver, self.gl, self.objects = receiver, objects.gl, objects
         self._is_es = receiver.driver.api == "es"
+        self._has_gl3 = receiver.driver.has(Feature.GL3)
         self._prefers_fixed_function = receiver.driver.api == "compat" and (
-            prefer_fixed_function or not receiver.driver.has(Feature.GL3)
+            prefer_fixed_function or not receiver.driver.has(Feature.SHADERS)
         )
         self._program = 0
         self._has_arrays = False
@@ -116,7 +117,7 @@ class Painter:
             self.gl.glPolygonStipple((c_ubyte * 128)(*[_STIPPLE_ROW] * 128))
             yield ("glEnable", GL.POLYGON_STIPPLE), ("glDisable", GL.POLYGON_STIPPLE)
         if draw.kill == "clip-left":
-            if fixed:
+            if fixed or not self._has_gl3:
                 self.gl.glClipPlane(GL.CLIP_DISTANCE0, (c_double * 4)(1, 0, 0, -edge))
             yield ("glEnable", GL.CLIP_DISTANCE0), ("glDisable", GL.CLIP_DISTANCE0)
         if draw.via == "viewport":
@@ -151,7 +152,8 @@ class Painter:
     def _upload(self, vertices: Array[c_float]) -> None:
         gl = self.gl
         if not self._has_arrays:
-            gl.glBindVertexArray(self.objects.generate("VertexArray"))
+            if self._has_gl3:
+                gl.glBindVertexArray(self.objects.generate("VertexArray"))
             gl.glBindBuffer(GL.ARRAY_BUFFER, self.objects.generate("Buffer"))
             gl.glVertexAttribPointer(0, 4, GL.FLOAT, 0, 0, None)
             gl.glEnableVertexAttribArray(0)

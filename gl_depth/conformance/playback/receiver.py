@@ -7,10 +7,9 @@ from collections import deque
 from typing import Any
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import Driver
+from gl_depth._driver.features import Driver, Feature
 from gl_depth._driver.formats import FORMATS, DepthBuffer, Format
 from gl_depth._driver.objects import Objects
-from gl_depth._driver.shaders import header
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.steps import Getter, ImageReadPath
 from gl_depth.conformance.language.target import Image
@@ -36,14 +35,15 @@ class Receiver(ABC):
     def program(self, shaders: Program) -> int:
         """Programs outlive a case, because compiling them takes most of a software driver's time."""
         if shaders not in self.programs:
-            version = header(self.driver, *shaders.versions)
-            if shaders.extension:  # which must come before the header's statements
-                version = version.replace("\n", f"\n#extension GL_{shaders.extension} : require\n", 1)
-            self.programs[shaders] = self._link({stage: version + x for stage, x in shaders.stages})
+            self.programs[shaders] = self._link(shaders.sources(self.driver))
         return self.programs[shaders]
 
+    @property
+    def _binds_output(self) -> bool:
+        return self.driver.api != "es" and self.driver.has(Feature.GL3)
+
     def _link(self, sources: dict[GL, str]) -> int:
-        return self.objects().program(sources, binds_output=self.driver.api != "es")
+        return self.objects().program(sources, binds_output=self._binds_output)
 
     def objects(self) -> Objects:
         return Objects(self.gl)

@@ -21,15 +21,15 @@ _ENDINGS = {
 def version_of(source):
     """The number, and whether it is of GLSL ES."""
     found = re.match(r"#version (\d+)( es)?", source)
-    return (int(found[1]), bool(found[2])) if found else (110, False)
+    return (int(found[1]), bool(found[2]) or found[1] == "100") if found else (110, False)
 
 
 def is_required_format(driver, source):
     """Whether the driver must take this version: see "OpenGL Shading Language" in the API's chapter 1."""
     (number, is_es), (major, minor) = version_of(source), driver.number
     own = {(2, 0): 110, (2, 1): 120, (3, 0): 130, (3, 1): 140, (3, 2): 150}.get(driver.number)
-    own = own if own and not is_es else 100 * major + 10 * minor
-    least = 300 if is_es else 140 if driver.number >= (4, 2) else own
+    own = own if own and not is_es else 100 if major < 3 else 100 * major + 10 * minor
+    least = 100 if is_es else 140 if driver.number >= (4, 2) else own
     return is_es == (driver.api == "es") and least <= number <= own
 
 

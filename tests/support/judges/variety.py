@@ -10,7 +10,6 @@ from starting import egl_session
 
 from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
-from gl_depth._driver.shaders import header
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.cases.combined import FAMILIES
 from gl_depth.conformance.cases.search import SearchGenerator
@@ -100,7 +99,7 @@ def _programs(api):
         draw = s.Draw(0.5, primitive=primitive, shader=shader, kill=kill, via=via)
         if draw.is_possible and api in s.apis_of(draw.needs()):
             painter.draw(draw, whole, whole, False)
-            needs = frozenset({Feature.GL3, *draw.needs()})  # before which the painter uses no shader
+            needs = frozenset({Feature.SHADERS, *draw.needs()})  # before which the painter uses no shader
             found.update((x, needs) for x in asked)
             asked.clear()
     images = {x for storage in get_args(Storage) for x in Target("d24", storage).images}
@@ -118,6 +117,6 @@ def _programs(api):
 def programs(driver):
     """All that generated cases could send, whether or not a default case does."""
     return {
-        tuple((stage, header(driver, *program.versions) + source) for stage, source in program.stages)
+        tuple(program.sources(driver).items())
         for program in {program for program, needs in _programs(driver.api) if needs <= driver.features}
     }
