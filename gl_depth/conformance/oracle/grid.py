@@ -99,6 +99,11 @@ class Grid:
         xs = [x for x in self.xs if rect.x <= x <= rect.right]
         return xs, [y for y in self.ys if rect.y <= y <= rect.top]
 
+    def spread(self, values: Cells, rect: Rect) -> Cells:
+        """From a value for each cell of `rect`, one for each pixel."""
+        xs, ys = self.edges(rect)
+        return values.repeat(np.diff(ys), 0).repeat(np.diff(xs), 1)
+
     def excerpt(self, rect: Rect, zoom: float, flipped: bool, mirrored: bool) -> Grid:
         """A copy of `rect` alone, scaled and perhaps turned over."""
         copy = Grid((int(rect.width * zoom), int(rect.height * zoom)), self.precision, "color" in self.planes)

@@ -122,9 +122,13 @@ class Precision:
         low, high = _widened(low, high, ALLOWED_ROUNDING, 2 * ROUNDING * (self.buffer.bits > 24))
         return self.divided(low), high
 
-    def bracketed(self, low: Floats, high: Floats) -> Bounds:
-        """The greatest gl_FragDepth that passes GL_LEQUAL. It is rounded to a step before the test."""
+    def bracketed(self, low: Floats, high: Floats, by_quads: bool) -> Bounds:
+        """The greatest depth that passes GL_LEQUAL. It is rounded to a step before the test.
+
+        A quad's is rasterised too, and its vertex and the end of the search each cost one more rounding.
+        """
         step = _SMALLEST_NORMAL if self.buffer.is_float else 1 / (2.0 ** min(self.buffer.bits, 23) - 1)
+        step += (self.raster_error + 2 * ROUNDING) * by_quads
         return (low - step) * (1 - ALLOWED_ROUNDING), (high + step) * (1 + ALLOWED_ROUNDING)
 
     def reference(self, value: float) -> Bounds:

@@ -25,7 +25,7 @@ class Read(NamedTuple):
     Without `sample`, a pixel's samples are resolved. `full_scale` is the integer that stands for 1, if the
     values come as integers. With `comparison`, a value is 1 if that reference passes against the depth.
     `given` is the format and depth of a texture that is read in place of the framebuffer. A `tested`
-    depth is found by draws that are tested against it.
+    depth is found by draws that are tested against it, with gl_FragDepth or `by_quads`.
     """
 
     plane: Plane
@@ -43,6 +43,7 @@ class Read(NamedTuple):
     tested: bool = False
     filtered: bool = False
     has_other_framebuffers: bool = False
+    by_quads: bool = False
 
     @property
     def label(self) -> str:
@@ -64,7 +65,7 @@ def allowed(read: Read, model: Model) -> tuple[NDArray[Any], NDArray[Any]]:
     if (read.after_blit or read.tested) and (coarser := _coarser_copy(model, read.framebuffer)):
         low, high = coarser.blitted(low, high)
     if read.tested:
-        return grid.precision.bracketed(low, high)
+        return grid.precision.bracketed(low, high, read.by_quads)
     path = read.after_blit, read.full_scale, read.scaled, read.comparison, read.border
     if read.given:
         precision, depth = Precision(FORMATS[read.given[0]].buffer), read.given[1]

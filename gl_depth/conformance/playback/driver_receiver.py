@@ -32,7 +32,7 @@ from .attachments import Attachments
 from .calls import Calls, error_name, spelled
 from .limits import COUNTS, Limits, NotSupported, OutOfMemory
 from .pixel_data import QUERY_WORDS, Memory, memory_for
-from .receiver import Receiver
+from .receiver import Measure, Receiver
 from .tracing import TracedCalls
 
 UNWRITTEN = 77
@@ -135,6 +135,10 @@ class DriverReceiver(Receiver):
                 raise NotSupported("the window has no stencil buffer")
         self.judge = Judge(case, self.driver, buffers)
         return self.judge.snapshots
+
+    @property
+    def expected(self) -> Model:
+        return self.judge.model_at(self.snapshot)
 
     def samples(self, asked: int) -> int:
         query = "glGetTexLevelParameteriv", GL.TEXTURE_2D_MULTISAMPLE, 0, GL.TEXTURE_SAMPLES
@@ -308,6 +312,14 @@ class DriverReceiver(Receiver):
             return
         if pixels and not self.judge.excused:
             accepted[read] = pixels
+
+    def expect_bracketed(self, read: Read, call: tuple[Any, ...], memory: Memory, measure: Measure) -> None:
+        def whitened() -> Any:
+            return memory.pixels(self._fetch(call, memory), read.rect[2:]) & 0x8000 > 0
+
+        if not whitened().all() and self._judges_pixels:
+            observed = measure(read.rect, whitened)
+            self._check_result(lambda model: check_pixels(read, model, observed))
 
     def _unanswered(self, error: Mismatch, call: tuple[Any, ...], can_go_on: bool) -> None:
         """The closing audit can do without some answers. A case that asks for one fails."""

@@ -123,7 +123,7 @@ class Painter:
         if draw.via == "viewport":
             self.gl.glDepthRangeIndexed(1, *SECOND_VIEWPORT_RANGE)
 
-    def _draw_immediately(self, mode: Mode, vertices: Array[c_float], color: Color) -> None:
+    def _draw_immediately(self, mode: Mode, vertices: Array[c_float], color: tuple[float, ...]) -> None:
         self.use(0)
         self.gl.glColor4f(*color)
         self.gl.glBegin(mode)
@@ -144,6 +144,15 @@ class Painter:
             gl.glDrawArraysInstanced(mode, 0, count, 1)
         else:
             gl.glDrawArrays(mode, 0, count)
+
+    def draw_triangles(self, vertices: Array[c_float], color: tuple[float, ...]) -> None:
+        """In the oldest way that the context has."""
+        if self.receiver.driver.api == "compat":
+            self._draw_immediately(Mode.TRIANGLES, vertices, color)
+        else:
+            self.use_shaders(glsl.drawing("plain", "none", "vertex", 3, 0.0), color=color)
+            self._upload(vertices)
+            self.receiver.gl.glDrawArrays(Mode.TRIANGLES, 0, len(vertices) // 4)
 
     def cover_viewport(self) -> None:
         self._upload(_COVER)

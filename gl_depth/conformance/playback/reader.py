@@ -8,6 +8,7 @@ from ctypes import c_float
 from typing import Any
 
 from gl_depth._driver.enums import GL
+from gl_depth._driver.features import Feature
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.grid import Plane
@@ -18,6 +19,7 @@ from . import glsl, marked_textures
 from .case_context import CaseContext
 from .depth_test_reader import DepthTestReader
 from .pixel_data import defined, layout_of, memory_for, pixel_store, pointer_into_buffer
+from .quad_reader import QuadReader
 from .unattached_textures import UnattachedTexture, comparing
 
 _TRANSFERS = {
@@ -80,7 +82,8 @@ class Reader:
         if "sampler" in chosen:
             self.expect_sampled(rect)
         for plane in chosen.get("test", ()):
-            self._expect_tested(plane, rect)
+            has_shaders = self.receiver.driver.has(Feature.SHADER_BITS)
+            (self._expect_tested if has_shaders else self._expect_by_quads)(plane, rect)
 
     def _path_for(self, plane: Plane) -> s.ReadPath | None:
         image = self.attached.image
@@ -117,6 +120,24 @@ class Reader:
                 return
             for bit in bracket.stencil():
                 self._check(plane, rect, mask=bit)
+
+    def _expect_by_quads(self, plane: Plane, rect: Rect | None) -> None:
+        if self.attached.image.storage == "window" and (self.index, "color") not in self.ctx.just_read:
+            self.expect(["color"])
+        quads, read = (
+            QuadReader(self.ctx, self.index, self.objects),
+            self._read(plane, rect, tested=True, by_quads=True),
+        )
+        with self._reading(_FOR_COPIES), quads.testing():
+            if plane == "stencil":
+                for bit in quads.stencil():
+                    self._check(plane, rect, mask=bit)
+            elif not read.rect.is_empty:
+                quads.bracket(read)
+                call = "glReadPixels", *read.rect, *_TRANSFERS["color"]
+                self.receiver.expect_bracketed(
+                    read, call, memory_for(GL.UNSIGNED_INT, read.rect[2:]), quads.measure
+                )
 
     def expect_sampled(self, rect: Rect | None) -> None:
         """Check the attached depth texture itself, and each of its samples, as a shader sees them."""

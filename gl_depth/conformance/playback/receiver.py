@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
 from gl_depth._driver.enums import GL
@@ -12,12 +13,15 @@ from gl_depth._driver.formats import FORMATS, DepthBuffer, Format
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.language.steps import Getter, ImageReadPath
-from gl_depth.conformance.language.target import Image
+from gl_depth.conformance.language.target import Image, Rect
+from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.reads import Read
 from gl_depth.conformance.oracle.reference import Snapshot
 
 from .glsl import Program
 from .pixel_data import Memory
+
+Measure = Callable[[Rect, Callable[[], Any]], Any]
 
 
 class Receiver(ABC):
@@ -63,6 +67,11 @@ class Receiver(ABC):
         """Say which step the calls and expectations that follow belong to."""
         self.snapshot = snapshot
 
+    @property
+    def expected(self) -> Model:
+        """What the driver is held to at the step in hand."""
+        return self.snapshot.model
+
     def keep(self, data: Any) -> Any:
         """Return what stands for an array that is to stay where it is."""
         self._kept.append(data)
@@ -90,6 +99,10 @@ class Receiver(ABC):
     @abstractmethod
     def expect_pixels(self, read: Read, call: tuple[Any, ...], memory: Memory) -> None:
         """`call` is a function's name and its arguments, but for the last: a pointer to the memory."""
+
+    @abstractmethod
+    def expect_bracketed(self, read: Read, call: tuple[Any, ...], memory: Memory, measure: Measure) -> None:
+        """`call` reads a colour that is white where the depth is right. If any is not, `measure` finds it."""
 
     @abstractmethod
     def expect_count(self, query: int) -> None: ...

@@ -33,10 +33,13 @@ class Judge:
     def _reference_result(self, tolerance: Tolerance) -> list[Snapshot]:
         return reference_result(self._case, self._buffers, tolerance)
 
+    def model_at(self, snapshot: Snapshot) -> Model:
+        return self._allowed[snapshot.index].model
+
     def check_observation(self, snapshot: Snapshot, check: Callable[[Model], None]) -> None:
         """`check` compares something observed at `snapshot` with a model, and raises Mismatch."""
         try:
-            check(self._allowed[snapshot.index].model)
+            check(self.model_at(snapshot))
             return
         except Mismatch as error:
             mismatch = unexplained = error

@@ -8,12 +8,14 @@ from faults import FAULTS
 from finding_causes import both
 from helpers import python
 from injection import Fault, at, injected, intercepts
+from judges.bare_drivers import bare, recording
 from OpenGL import GL
 
+from gl_depth._driver.enums import GL as Enum
 from gl_depth.conformance.cases import catalog
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import fill
-from gl_depth.conformance.language.target import Target
+from gl_depth.conformance.language.target import Rect, Target
 from gl_depth.conformance.playback.repro import Destination, failure_reproducer
 
 BAD_BITS = 0x8
@@ -34,6 +36,12 @@ class ReadsUpsideDown(Fault):
         if layout in (GL.GL_DEPTH_COMPONENT, GL.GL_STENCIL_INDEX):
             words = at(address, count=width * height)
             words[:] = words[::-1]
+
+
+class OneClearIsOff(Fault):
+    @intercepts("glClearDepth", "glClearDepthf")
+    def set(self, function, depth):
+        self.call(function, depth + 1e-4 * (abs(depth - 0.3) < 0.01))
 
 
 class BlitsLikeADraw(Fault):
@@ -84,6 +92,25 @@ def test_tested_draws_find_the_value_and_so_does_their_program(under):
     code = failure_reproducer(case, result, "", "python", Destination("egl"))
     assert "gl_FragDepth" in code
     assert python(code)[0] == "PASS"
+
+
+@pytest.mark.parametrize("driver", [bare("compat", (1, 1))], ids=lambda x: x.version)
+def test_quads_stand_in_for_a_broken_read_and_hide_no_wrong_depth(driver, under):
+    blocked = f"{driver.api}/mask/draw-is-blocked/window"
+    steps = (*fill(Target()), s.Enable(Enum.DEPTH_TEST), s.Draw(0.125, Rect(3, 5, 1, 1)), s.ClearDepth(0.3))
+    steps += (
+        s.Enable(Enum.SCISSOR_TEST),
+        s.Scissor(Rect(7, 2, 1, 1)),
+        s.Clear(s.DEPTH),
+        s.ExpectDepthBy(path="test"),
+    )
+    case = replace(catalog.find(blocked), steps=steps)
+    with recording(driver):
+        assert [x.status for x in under(ReadsUpsideDown, blocked, case)] == ["pass"] * 2
+        (wrong,) = under(OneClearIsOff, case)
+    assert "wrong at 1 of 960 pixels. At (7, 2)" in wrong.message
+    assert wrong.difference.seen == pytest.approx(0.3001, abs=1e-6)
+    assert python(failure_reproducer(case, wrong, "", "python", Destination("egl")))[0] == "PASS"
 
 
 def test_no_read_path_is_blamed_for_a_wrong_buffer(under):

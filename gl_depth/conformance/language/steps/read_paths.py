@@ -64,7 +64,8 @@ def read_paths_for(plane: DepthOrStencil, image: Image, driver: Driver) -> list[
         "direct": not is_es and (is_window or not image.samples),
         "copy": (plane == "depth" or driver.has(Feature.STENCIL_TEXTURES)) if is_es else not is_window,
         "sampler": has_shaders and plane == "depth" and image.is_sampled,
-        "test": has_shaders and not (is_window and image.samples),  # whose colour need not resolve to RGBA8
+        # A window's colour need not resolve to RGBA8, and quads cannot tell samples apart.
+        "test": not image.samples or (has_shaders and not is_window),
     }
     return [path for path, is_offered in offered.items() if is_offered]
 

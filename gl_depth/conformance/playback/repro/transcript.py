@@ -19,13 +19,14 @@ from gl_depth.conformance.oracle.reads import Read, allowed, counted
 from gl_depth.conformance.oracle.reference import Snapshot, reference_result
 from gl_depth.conformance.playback.driver_receiver import UNWRITTEN
 from gl_depth.conformance.playback.pixel_data import QUERY_WORDS, Memory
-from gl_depth.conformance.playback.receiver import Receiver
+from gl_depth.conformance.playback.receiver import Measure, Receiver
 from gl_depth.conformance.verdicts.comparison import expected_vs_seen, rgba
 from gl_depth.conformance.verdicts.results import Failure, Query, Subject
 
 from .script import Code, Script, ScriptObjects
 
 _ANSWER_LENGTH = 17  # a matrix, and one word that no answer reaches
+_BRACKETED, _GREEN = "green, which shows that the depth lies between two quads,", Code("0x00800000")
 ENUM_BITS = Code("0xffff")
 
 
@@ -107,7 +108,15 @@ class Transcript(Receiver):
             self._script.call("swap_bytes", words)
         self._check_pixels(read, memory, words)
 
+    def expect_bracketed(self, read: Read, call: tuple[Any, ...], memory: Memory, measure: Measure) -> None:
+        self.expect_pixels(read, call, memory)
+
     def _check_pixels(self, read: Read, memory: Memory, words: Code) -> None:
+        if read.by_quads:
+            self._script.call(
+                "expect_colors", _BRACKETED, words, 0, memory.row, 1, *read.rect, _GREEN, _GREEN
+            )
+            return
         model = self.snapshot.model
         first, second = allowed(read, model)
         uniform = (first == first[0, 0]).all() and (second == second[0, 0]).all()
@@ -155,7 +164,9 @@ class Transcript(Receiver):
         self._check("error", (), "glGetError", value, error, error)
 
     def _check(self, subject: Subject, where: tuple[int, ...], what: str, value: str, *bounds: float) -> None:
-        if isinstance(subject, Read) and subject.plane != "depth":
+        if isinstance(subject, Read) and subject.by_quads:
+            self._script.call("expect_color", f"{_BRACKETED} at {where}", Code(value), _GREEN, _GREEN)
+        elif isinstance(subject, Read) and subject.plane != "depth":
             check = "expect_color" if subject.plane == "color" else "expect_bits"
             self._script.call(check, what, Code(value), *_in_hex(subject, *bounds))
         elif subject == "error":
