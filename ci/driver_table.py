@@ -112,6 +112,12 @@ DRIVERS = {
         options="--api compat",
         whole=SYSTEM,
     ),
+    "gl2.1": Driver(
+        version=r"^2\.1 .*Mesa {release}",
+        environment="MESA_GL_VERSION_OVERRIDE=2.1 MESA_GLSL_VERSION_OVERRIDE=120 "
+        "MESA_EXTENSION_MAX_YEAR=2008",
+        options="--api compat",
+    ),
     "gl3.0": Driver(
         version=r"^3\.0 .*Mesa {release}",
         environment="MESA_GL_VERSION_OVERRIDE=3.0 MESA_EXTENSION_MAX_YEAR=2008 "

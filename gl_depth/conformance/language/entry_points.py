@@ -34,7 +34,7 @@ _DRAWS = {
     "DrawArraysInstanced": Feature.INSTANCING,
     "DrawArraysInstancedBaseInstance": Feature.BASE_INSTANCE,
     "DrawArraysIndirect": Feature.INDIRECT,
-    "DrawElements": Feature.GL3,
+    "DrawElements": Feature.SHADERS,
     "DrawElementsBaseVertex": Feature.BASE_VERTEX,
     "DrawElementsIndirect": Feature.INDIRECT,
     "DrawElementsInstanced": Feature.INSTANCING,

@@ -41,12 +41,13 @@ _STORAGE_NEEDS: dict[Storage, Feature] = {
     "immutable": Feature.IMMUTABLE_TEXTURES,
     "rectangle": Feature.RECTANGLES,
     "cube-array": Feature.CUBE_ARRAYS,
-    "mip-layer": Feature.GL3,
-    "layer": Feature.GL3,
-    "last-layer": Feature.GL3,
-    "face": Feature.GL3,
+    "mip-layer": Feature.ARRAY_TEXTURES,
+    "layer": Feature.ARRAY_TEXTURES,
+    "last-layer": Feature.GL3,  # EXT_texture_array promises only 64 layers
+    "face": Feature.DEPTH_CUBES,
     "layered": Feature.LAYERED,
 }
+_COLOR_NEEDS = {"two-colors": Feature.DRAW_BUFFERS, "larger-color": Feature.FRAMEBUFFERS}
 
 
 class Rect(NamedTuple):
@@ -213,9 +214,12 @@ class Target:
         if (self.samples and self.storage == "layer") or self.colors == "float-color":
             needed.add(Feature.DESKTOP)
         if self.colors != "one-color":
-            needed.add(Feature.GL3)
+            needed.add(_COLOR_NEEDS.get(self.colors, Feature.GL3))
         if entry_points := ENTRY_POINT_VARIANTS.get(self.entry_points):
-            needed |= {Feature.GL3, *entry_points.needs}
+            needed |= {
+                Feature.FRAMEBUFFERS if "compat" in entry_points.apis else Feature.GL3,
+                *entry_points.needs,
+            }
             if Feature.MULTISAMPLE_TEXTURES in needed and {"Immutable", "View"} & {*entry_points.changes}:
                 needed.add(Feature.IMMUTABLE_SAMPLES)
         return needed | ({Feature.FRAMEBUFFERS} if objects else set())

@@ -155,6 +155,10 @@ class DriverReceiver(Receiver):
         if image.storage == "window" and not self._window_holds_bytes:
             raise NotSupported("the window's colour is not RGBA8, which this read path needs")
 
+    def require_supported_framebuffer(self) -> None:
+        if not self.driver.has(Feature.GL3) and self._status() == GL.FRAMEBUFFER_UNSUPPORTED:
+            raise NotSupported("the driver does not support these attachments together")
+
     def require_same_resolution(self, image: Image, before: DepthBuffer) -> None:
         bits = self._bound_buffer(image).bits
         least = FORMATS[image.format].buffer.bits if image.format and image.format != "d32" else 1

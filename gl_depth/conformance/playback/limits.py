@@ -54,7 +54,10 @@ class Limits:
         draws = [x for x in case.steps if isinstance(x, s.Draw) and (x.counted or not x.is_filled)]
         for primitive, sizes in (
             ("wide-points", GL.ALIASED_POINT_SIZE_RANGE if is_es else GL.POINT_SIZE_RANGE),
-            ("wide-lines", GL.ALIASED_LINE_WIDTH_RANGE),
+            (
+                "wide-lines",
+                GL.ALIASED_LINE_WIDTH_RANGE if self._driver.number > (1, 1) else GL.SMOOTH_LINE_WIDTH_RANGE,
+            ),
             *[("wide-lines", GL.SMOOTH_LINE_WIDTH_RANGE)] * any(x.samples for x in case.target.images),
         ):
             if any(draw.primitive == primitive for draw in draws) and (

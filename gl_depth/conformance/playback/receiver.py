@@ -89,6 +89,9 @@ class Receiver(ABC):
     def require_bytes_of_color(self, image: Image) -> None:  # noqa: B027
         """Give up the case if a draw beside `image` cannot leave any four bytes in a pixel."""
 
+    def require_supported_framebuffer(self) -> None:  # noqa: B027
+        """Give up the case if the driver refuses what is now attached, as any may before GL 3."""
+
     def require_same_resolution(self, image: Image, before: DepthBuffer) -> None:  # noqa: B027
         """Give up the case if the bound `image`, allocated anew, has legally lost some of its bits."""
 

@@ -33,7 +33,7 @@ class ClearBuffer(Step):
     named: int | None = None
 
     def needs(self) -> set[Feature]:
-        return {Feature.GL3} if self.named is None else {Feature.GL3, Feature.NAMED_FRAMEBUFFERS}
+        return {Feature.CLEAR_BUFFER, *[Feature.NAMED_FRAMEBUFFERS] * (self.named is not None)}
 
     @property
     def function(self) -> str:
@@ -52,7 +52,7 @@ class ClearOther(Step):
     """glClearBufferiv of stencil, or else glClearBufferfv of the first colour, to the value glClear has."""
 
     stencil: bool
-    requires = (Feature.GL3,)
+    requires = (Feature.CLEAR_BUFFER,)
 
     @property
     def function(self) -> str:

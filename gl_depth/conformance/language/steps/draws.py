@@ -26,7 +26,7 @@ PRIMITIVES = {
     "strip": Option("of strip"),
     "fan": Option("of fan"),
     "back-facing": Option("of back facing"),
-    "indexed": Option(function="glDrawElements"),
+    "indexed": Option(needs=Feature.SHADERS, function="glDrawElements"),
     "instanced": Option(needs=Feature.INSTANCING, function="glDrawArraysInstanced"),
     "indirect": Option(needs=Feature.INDIRECT, function="glDrawArraysIndirect"),
     "points": Option("of points"),
@@ -36,8 +36,8 @@ PRIMITIVES = {
     "polygon-points": Option("of polygon points", Feature.DESKTOP, simpler="points"),
     "polygon-lines": Option("of polygon lines", Feature.DESKTOP, simpler="lines"),
     "immediate": Option("of GL_QUADS", Feature.COMPATIBILITY, function="glBegin"),
-    "bitmap": Option(needs=Feature.COMPATIBILITY, function="glBitmap"),
-    "pixels": Option("of colour", Feature.COMPATIBILITY, function="glDrawPixels"),
+    "bitmap": Option(needs=Feature.WINDOW_POSITION, function="glBitmap"),
+    "pixels": Option("of colour", Feature.WINDOW_POSITION, function="glDrawPixels"),
     "placed-pixels": Option("of colour after glRasterPos", Feature.COMPATIBILITY, function="glDrawPixels"),
 }
 # Where a fragment's depth comes from.
@@ -52,14 +52,22 @@ SHADERS = {
     "tests-early-writes-depth": Option(
         "whose shader tests early and writes gl_FragDepth", Feature.EARLY_DEPTH_OUTPUT
     ),
-    "writes-depth": Option("whose shader writes gl_FragDepth"),
-    "depth-stripes": Option("whose gl_FragDepth varies by pixel", simpler="writes-depth"),
+    "writes-depth": Option("whose shader writes gl_FragDepth", Feature.FRAG_DEPTH),
+    "depth-stripes": Option("whose gl_FragDepth varies by pixel", Feature.FRAG_DEPTH, "writes-depth"),
     "depth-per-sample": Option(
         "whose gl_FragDepth varies with gl_SampleID", Feature.SAMPLE_SHADING, simpler="writes-depth"
     ),
-    "reads-range": Option("whose gl_FragDepth comes from gl_DepthRange", simpler="writes-depth"),
-    "copies-depth": Option("whose shader copies gl_FragCoord.z to gl_FragDepth", simpler="writes-depth"),
-    "inverts-depth": Option("whose shader writes 1 - gl_FragCoord.z to gl_FragDepth", simpler="copies-depth"),
+    "reads-range": Option("whose gl_FragDepth comes from gl_DepthRange", Feature.FRAG_DEPTH, "writes-depth"),
+    "copies-depth": Option(
+        "whose shader copies gl_FragCoord.z to gl_FragDepth",
+        Feature.PRECISE_FRAG_COORD,
+        simpler="writes-depth",
+    ),
+    "inverts-depth": Option(
+        "whose shader writes 1 - gl_FragCoord.z to gl_FragDepth",
+        Feature.PRECISE_FRAG_COORD,
+        simpler="copies-depth",
+    ),
     "depth-greater": Option(
         "whose shader adds to gl_FragCoord.z under layout(depth_greater)",
         Feature.CONSERVATIVE_DEPTH,
@@ -71,7 +79,9 @@ SHADERS = {
         simpler="copies-depth",
     ),
     "depth-over-w": Option(
-        "whose shader writes gl_FragCoord.z / gl_FragCoord.w to gl_FragDepth", simpler="copies-depth"
+        "whose shader writes gl_FragCoord.z / gl_FragCoord.w to gl_FragDepth",
+        Feature.PRECISE_FRAG_COORD,
+        simpler="copies-depth",
     ),
 }
 # How some of a draw's fragments die and not others. A stripe is every fourth column, from column 1.
@@ -172,8 +182,10 @@ class Draw(Step):
     def needs(self) -> set[Feature]:
         parts = (self.primitive, self.shader, self.kill, self.via)
         needed = {feature for part in parts if (feature := _OPTIONS[part].needs)}
-        if self.counted or parts not in ((x, "plain", "none", "vertex") for x in ("triangles", "immediate")):
-            needed.add(Feature.GL3)
+        if self.sized_by_shader or not (self.is_fixed_function or parts[1:] == ("plain", "none", "vertex")):
+            needed.add(Feature.SHADERS)
+        if self.counted:
+            needed.add(Feature.OCCLUSION_QUERIES)
         return needed
 
     @property
@@ -210,7 +222,7 @@ class ConditionFails(Group):
 
     steps: tuple[Step, ...]
     function = "glBeginConditionalRender"
-    requires = (Feature.DESKTOP, Feature.GL3)
+    requires = (Feature.CONDITIONAL_RENDER,)
     wording = "on a query that counted nothing"
 
 
@@ -242,7 +254,7 @@ class RephrasedDraw(Draw):
 
     def needs(self) -> set[Feature]:
         more = {"unchanged": Feature.CONSERVATIVE_DEPTH, "second-source": Feature.TWO_SOURCES}
-        return super().needs() | {more.get(self.source, Feature.GL3)}
+        return super().needs() | {more.get(self.source, Feature.GLSL_130)}
 
     def words(self) -> str:
         return f"that writes gl_FragDepth {PHRASINGS[self.phrasing][1]}"
@@ -260,7 +272,7 @@ class Blended(Group):
     wording = "{how} blending"
 
     def needs(self) -> set[Feature]:
-        return {Feature.GL3} if self.how == "max" else set()
+        return {Feature.BLEND_MAX} if self.how == "max" else set()
 
 
 @dataclass(frozen=True)
@@ -268,5 +280,5 @@ class Counted(Group):
     """Draws and clears inside one occlusion query, which counts the draws alone."""
 
     steps: tuple[Step, ...]
-    requires = (Feature.GL3,)
+    requires = (Feature.OCCLUSION_QUERIES,)
     wording = "one occlusion query"

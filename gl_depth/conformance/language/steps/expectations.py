@@ -11,7 +11,7 @@ from gl_depth._driver.formats import FORMATS, FormatName
 from gl_depth.conformance.language.target import Image, Rect, Target
 
 from .base import Color, Step, Steps, phrase
-from .transfers import PACKED_KINDS, TransferMode, data_words, mode_needs
+from .transfers import PACKED_KINDS, TransferMode, data_words, kind_needs, mode_needs
 
 Lookup = Literal["nearest", "gather", "shadow", "lod", "gradient", "projected", "offset"]
 # The texture is filtered, read outside its edge, moved to another channel, set up by a sampler object, or
@@ -147,8 +147,7 @@ class ExpectTransfer(ExpectDepth):
         return not bound.samples or bound.storage == "window"
 
     def needs(self) -> set[Feature]:
-        packed = {Feature.GL3} if self.kind in PACKED_KINDS else set()
-        return {Feature.DESKTOP} | packed | mode_needs(self.mode)
+        return kind_needs(self.kind) | mode_needs(self.mode)
 
     @property
     def function(self) -> str:
@@ -176,7 +175,7 @@ class ExpectUnattachedTexture(Expectation):
             "2DRect": Feature.RECTANGLES,
             "CubeArray": Feature.CUBE_ARRAYS,
         }
-        return {Feature.SHADER_BITS, FORMATS[self.format].needs, shapes.get(self.shape, Feature.GL3)}
+        return {Feature.SHADER_BITS, FORMATS[self.format].needs, shapes.get(self.shape, Feature.SHADER_BITS)}
 
     @property
     def sampler(self) -> str:

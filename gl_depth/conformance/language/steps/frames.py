@@ -24,7 +24,7 @@ class DrawLit(Step):
     color: Color = GREEN
     in_shader: bool = False
     function = PLAIN_DRAW
-    requires = (Feature.GL3,)
+    requires = (Feature.SHADOW_SAMPLERS,)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return source.is_texture and source.is_alone and source is not bound and source.size == bound.size

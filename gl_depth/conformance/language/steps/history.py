@@ -83,6 +83,18 @@ LACKS = {
 StandIn = Literal["renderbuffer", "level", "face", "layer"]
 # What may stand in for a step that clears and draws on its way.
 _CLEAR_AND_DRAW: list[Steps] = [[Clear(DEPTH)], [Draw(0.25)], [Clear(DEPTH), Draw(0.25)]]
+# For a value of any of the tables. ES has no 1D textures, and attaches a face only if the cube is complete.
+_MORE_NEEDS: dict[str, tuple[Feature, ...]] = {
+    **dict.fromkeys(("no-color-image", "absent-second-buffer"), (Feature.ABSENT_BUFFERS,)),
+    **dict.fromkeys(("narrow-color", "integer-color", "samples"), (Feature.GL3,)),
+    **dict.fromkeys(("four-colors", "gap"), (Feature.DRAW_BUFFERS,)),
+    **dict.fromkeys(("face", "face-level"), (Feature.DEPTH_CUBES,)),
+    **dict.fromkeys(("layer", "layer-level"), (Feature.ARRAY_TEXTURES,)),
+    "lone-face": (Feature.DEPTH_CUBES, Feature.DESKTOP),
+    "line": (Feature.DESKTOP,),
+    "line-layer": (Feature.ARRAY_TEXTURES, Feature.DESKTOP),
+    "format": (Feature.FLOAT_DEPTH,),
+}
 _SHARING = ("mip", "face", "layer", "layered")
 
 
@@ -102,9 +114,9 @@ def _can_be(configuration: str, image: Image) -> bool:
     }.get(configuration, True)
 
 
-def _configuration_needs(configuration: str) -> set[Feature]:
-    names_absent = configuration in ("no-color-image", "absent-second-buffer")
-    return {Feature.GL3, Feature.ABSENT_BUFFERS} if names_absent else {Feature.GL3}
+def _needs(value: str) -> set[Feature]:
+    """To take a framebuffer apart in this way, and draw into it."""
+    return {Feature.FRAMEBUFFERS, Feature.SHADERS, *_MORE_NEEDS.get(value, ())}
 
 
 @dataclass(frozen=True)
@@ -116,7 +128,7 @@ class Reconfigured(Group):
     preposition = "in"
 
     def needs(self) -> set[Feature]:
-        return _configuration_needs(self.configuration)
+        return _needs(self.configuration)
 
     def applies(self, bound: Image, source: Image) -> bool:
         if self.configuration == "next-image" and not self._can_borrow(bound, source):
@@ -158,7 +170,7 @@ class ExpectDepthWith(ExpectDepth):
     buffers: str = "no-read-buffer"
 
     def needs(self) -> set[Feature]:
-        return _configuration_needs(self.buffers)
+        return _needs(self.buffers)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return _can_be(self.buffers, bound)
@@ -172,7 +184,9 @@ class Reattach(Step):
     """Put the bound framebuffer together again. Its images keep their contents."""
 
     how: str
-    requires = (Feature.GL3,)
+
+    def needs(self) -> set[Feature]:
+        return _needs(self.how)
 
     def applies(self, bound: Image, source: Image) -> bool:
         if self.how == "more-levels":
@@ -188,8 +202,10 @@ class AttachOver(Step):
     """Attach a depth image of another kind, and then the framebuffer's own straight over it."""
 
     stand_in: StandIn
-    requires = (Feature.GL3,)
     wording = "attaching the depth image in place of a {stand_in}"
+
+    def needs(self) -> set[Feature]:
+        return _needs(self.stand_in)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return _is_attached(bound)
@@ -227,7 +243,9 @@ class Reallocate(Step):
 
     how: str
     unbound: bool = False
-    requires = (Feature.GL3,)
+
+    def needs(self) -> set[Feature]:
+        return _needs(self.how)
 
     def applies(self, bound: Image, source: Image) -> bool:
         if not _is_attached(bound):
@@ -262,7 +280,9 @@ class UseIncomplete(Step):
     """Clear and draw while the bound framebuffer lacks something, which must only record an error."""
 
     lack: str
-    requires = (Feature.GL3,)
+
+    def needs(self) -> set[Feature]:
+        return _needs(self.lack)
 
     def applies(self, bound: Image, source: Image) -> bool:
         return _is_attached(bound)
@@ -284,8 +304,7 @@ class AttachKind(Step):
     kind: str
 
     def needs(self) -> set[Feature]:
-        # ES has no 1D textures, and attaches a face only if the cube is complete.
-        return {Feature.GL3, *[Feature.DESKTOP] * (self.kind in ("lone-face", "line", "line-layer"))}
+        return _needs(self.kind)
 
     def applies(self, bound: Image, source: Image) -> bool:
         width, height = bound.size

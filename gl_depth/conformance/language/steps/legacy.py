@@ -10,7 +10,7 @@ from gl_depth._driver.features import Feature
 from gl_depth.conformance.language.target import Image, Rect, Target
 
 from .base import Bits, Call, Group, LabelledCall, Step, phrase, small_parts
-from .transfers import TransferMode, data_words, mode_needs
+from .transfers import TransferMode, data_words, kind_needs, mode_needs
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,9 @@ class DrawPixels(LegacyStep):
         return bound.format is not None and (bound.has_stencil or self.stencil is None)
 
     def needs(self) -> set[Feature]:
-        packed = set() if self.stencil is None else {Feature.FRAMEBUFFERS, Feature.FLOAT_DEPTH}
-        return super().needs() | {Feature.WINDOW_POSITION} | packed | mode_needs(self.mode)
+        return (
+            super().needs() | {Feature.WINDOW_POSITION} | kind_needs(self.data_kind) | mode_needs(self.mode)
+        )
 
     def words(self) -> str:
         return _pixel_words(self.stencil is not None, data_words(self.kind, self.mode), self.zoom)
@@ -117,7 +118,7 @@ class CopyPixels(LegacyStep):
         )
 
     def needs(self) -> set[Feature]:
-        return super().needs() | {Feature.GL3 if self.with_stencil else Feature.WINDOW_POSITION}
+        return super().needs() | {Feature.WINDOW_POSITION, *[Feature.FRAMEBUFFERS] * self.with_stencil}
 
     def words(self) -> str:
         return _pixel_words(self.with_stencil, data_words(None, "scaled") * self.scaled, self.zoom)

@@ -13,12 +13,12 @@ from .base import Call, Color, LabelledCall, State, Steps
 
 _NEWER_SWITCHES = {
     GL.DEPTH_CLAMP: Feature.DEPTH_CLAMP,
-    GL.RASTERIZER_DISCARD: Feature.GL3,
+    GL.RASTERIZER_DISCARD: Feature.RASTERIZER_DISCARD,
     GL.ALPHA_TEST: Feature.COMPATIBILITY,
     GL.POLYGON_OFFSET_LINE: Feature.DESKTOP,
     GL.POLYGON_OFFSET_POINT: Feature.DESKTOP,
-    GL.SAMPLE_ALPHA_TO_COVERAGE: Feature.GL3,
-    GL.SAMPLE_COVERAGE: Feature.GL3,
+    GL.SAMPLE_ALPHA_TO_COVERAGE: Feature.SAMPLE_COVERAGE,
+    GL.SAMPLE_COVERAGE: Feature.SAMPLE_COVERAGE,
     GL.SAMPLE_MASK: Feature.MULTISAMPLE_TEXTURES,
     GL.SAMPLE_SHADING: Feature.SAMPLE_SHADING,
 }
@@ -232,7 +232,7 @@ class SampleCoverage(Call):
     value: float
     invert: bool = False
     reported_as = (GL.SAMPLE_COVERAGE_VALUE, GL.SAMPLE_COVERAGE_INVERT)
-    requires = (Feature.GL3,)
+    requires = (Feature.SAMPLE_COVERAGE,)
 
 
 @dataclass(frozen=True)

@@ -41,13 +41,27 @@ _MODE_WORDS = {
     "swapped": "with swapped bytes",
     "scaled": "under GL_DEPTH_SCALE and GL_DEPTH_BIAS",
 }
+_MODE_NEEDS = {
+    **dict.fromkeys(("padded", "overlapping"), Feature.ROW_LENGTH),
+    "spaced": Feature.IMAGE_HEIGHT,
+    "swapped": Feature.DESKTOP,
+    "scaled": Feature.COMPATIBILITY,
+}
 
 
 def mode_needs(mode: TransferMode) -> set[Feature]:
     if mode.endswith("buffer"):
         return {Feature.PACK_BUFFERS}
-    needs = {"spaced": Feature.GL3, "swapped": Feature.DESKTOP, "scaled": Feature.COMPATIBILITY}
-    return {needs[mode]} if mode in needs else set()
+    return {_MODE_NEEDS[mode]} if mode in _MODE_NEEDS else set()
+
+
+def kind_needs(kind: GL) -> set[Feature]:
+    is_float = kind is GL.FLOAT_32_UNSIGNED_INT_24_8_REV
+    return {
+        Feature.DESKTOP,
+        *[Feature.FRAMEBUFFERS] * (kind in PACKED_KINDS),
+        *[Feature.FLOAT_DEPTH] * is_float,
+    }
 
 
 def data_words(kind: GL | None, mode: TransferMode) -> str:
@@ -179,7 +193,7 @@ class Upload(Step):
         return bound.is_texture and not bound.samples and (is_mutable or self.rect is not None)
 
     def needs(self) -> set[Feature]:
-        return mode_needs(self.mode) | ({Feature.DESKTOP, Feature.GL3} if self.kind else set())
+        return mode_needs(self.mode) | (kind_needs(self.kind) if self.kind else set())
 
     @property
     def function(self) -> str:
@@ -220,7 +234,7 @@ class GenerateMipmap(Step):
         return bound.storage == "mip" and bound.is_texture and not bound.is_packed
 
     def needs(self) -> set[Feature]:
-        return {Feature.DESKTOP, Feature.NAMED_FRAMEBUFFERS if self.named else Feature.GL3}
+        return {Feature.DESKTOP, Feature.NAMED_FRAMEBUFFERS if self.named else Feature.FRAMEBUFFERS}
 
     @property
     def function(self) -> str:

@@ -18,7 +18,7 @@ class Unrelated(NamedTuple):
     """
 
     words: str
-    needs: tuple[Feature, ...] = (Feature.GL3,)
+    needs: tuple[Feature, ...] = ()
     enabled: GL | None = None
     disabled: GL | None = None
     call: tuple[Any, ...] = ()
@@ -54,12 +54,14 @@ UNRELATED = {
     "logic-op": _draw_state("a logic op", Feature.DESKTOP, GL.COLOR_LOGIC_OP, call=("glLogicOp", GL.NOOP)),
     "sample-coverage": _draw_state(
         "GL_SAMPLE_COVERAGE on",
-        Feature.GL3,
+        Feature.SAMPLE_COVERAGE,
         GL.SAMPLE_COVERAGE,
         call=("glSampleCoverage", 0.0, 0),
         undo=("glSampleCoverage", 1.0, 0),
     ),
-    "alpha-to-coverage": _draw_state("alpha to coverage", Feature.GL3, GL.SAMPLE_ALPHA_TO_COVERAGE),
+    "alpha-to-coverage": _draw_state(
+        "alpha to coverage", Feature.SAMPLE_COVERAGE, GL.SAMPLE_ALPHA_TO_COVERAGE
+    ),
     "sample-mask": _draw_state(
         "GL_SAMPLE_MASK on",
         Feature.MULTISAMPLE_TEXTURES,
@@ -85,28 +87,32 @@ UNRELATED = {
         call=("glPixelTransferf", GL.DEPTH_SCALE, 0.5),
         undo=("glPixelTransferf", GL.DEPTH_SCALE, 1.0),
     ),
-    "color-blit": Unrelated("a scaling blit of colour between two other framebuffers"),
-    "color-mipmaps": Unrelated("glGenerateMipmap of a colour texture"),
-    "color-upload": Unrelated("an upload of colour from a buffer object"),
-    "color-copy": Unrelated("glCopyTexImage2D of colour"),
-    "color-read": Unrelated("glReadPixels of colour into a buffer object"),
-    "relink": Unrelated("glLinkProgram of the program in use"),
-    "bound-texture": Unrelated(
-        "the attached texture bound to another unit, and set to compare", (Feature.GL3, Feature.SHADER_BITS)
+    "color-blit": Unrelated(
+        "a scaling blit of colour between two other framebuffers", (Feature.FRAMEBUFFERS,)
     ),
-    "any-samples": Unrelated("a GL_ANY_SAMPLES_PASSED query", (Feature.GL3, Feature.SHADER_BITS)),
-    "timer": Unrelated("a GL_TIME_ELAPSED query", (*_DESKTOP, Feature.SHADER_BITS)),
+    "color-mipmaps": Unrelated("glGenerateMipmap of a colour texture", (Feature.FRAMEBUFFERS,)),
+    "color-upload": Unrelated("an upload of colour from a buffer object", (Feature.PACK_BUFFERS,)),
+    "color-copy": Unrelated("glCopyTexImage2D of colour", (Feature.FRAMEBUFFERS,)),
+    "color-read": Unrelated("glReadPixels of colour into a buffer object", (Feature.PACK_BUFFERS,)),
+    "relink": Unrelated("glLinkProgram of the program in use", (Feature.SHADERS,)),
+    "bound-texture": Unrelated(
+        "the attached texture bound to another unit, and set to compare", (Feature.SHADER_BITS,)
+    ),
+    "any-samples": Unrelated("a GL_ANY_SAMPLES_PASSED query", (Feature.SHADER_BITS,)),
+    "timer": Unrelated("a GL_TIME_ELAPSED query", (Feature.DESKTOP, Feature.SHADER_BITS)),
     "primitives": Unrelated("a GL_PRIMITIVES_GENERATED query", _DESKTOP),
-    "met-condition": Unrelated("conditional rendering on a query that passed", _DESKTOP),
+    "met-condition": Unrelated("conditional rendering on a query that passed", (Feature.CONDITIONAL_RENDER,)),
     # The first index is 0, at which some drivers restart glDrawArrays too.
     "restart": Unrelated(
         "GL_PRIMITIVE_RESTART on",
-        (*_DESKTOP, Feature.INSTANCING),
+        (Feature.DESKTOP, Feature.INSTANCING),
         GL.PRIMITIVE_RESTART,
         call=("glPrimitiveRestartIndex", 0xFFFF),
     ),
     "srgb": Unrelated("GL_FRAMEBUFFER_SRGB on", _DESKTOP, GL.FRAMEBUFFER_SRGB),
-    "no-multisample": Unrelated("GL_MULTISAMPLE off", _DESKTOP, disabled=GL.MULTISAMPLE),
+    "no-multisample": Unrelated(
+        "GL_MULTISAMPLE off", (Feature.DESKTOP, Feature.SAMPLE_COVERAGE), disabled=GL.MULTISAMPLE
+    ),
     "no-dither": Unrelated("GL_DITHER off", disabled=GL.DITHER),
 }
 

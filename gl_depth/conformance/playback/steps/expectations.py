@@ -74,7 +74,7 @@ def count(step: s.ExpectCount, ctx: CaseContext) -> None:
 def everything(step: s.ExpectEverything, ctx: CaseContext) -> None:
     for name in _AUDITED:
         ctx.receiver.expect_state(name, "Float")
-    if ctx.receiver.driver.has(Feature.GL3):
+    if ctx.receiver.driver.has(Feature.RASTERIZER_DISCARD):
         ctx.receiver.expect_state(GL.RASTERIZER_DISCARD, "Float")
     if ctx.model.grids and ctx.model.grid.buffer.stencil_bits == 8:
         ctx.receiver.expect_state(GL.STENCIL_CLEAR_VALUE, "Float")

@@ -5,13 +5,14 @@ from __future__ import annotations
 import functools
 
 from gl_depth._driver.enums import GL
+from gl_depth._driver.features import Feature
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.playback import glsl
 from gl_depth.conformance.playback.case_context import CaseContext, send
 
 
 @functools.cache
-def _lighting(in_shader: bool, unit: int = 0) -> glsl.Program:
+def _lighting(in_shader: bool, unit: int = 0, size: str = "textureSize(image, 0)") -> glsl.Program:
     """Each unit has a program of its own, so that no sampler uniform has to change."""
     lit = "reference <= texture(image, p).r" if in_shader else "texture(image, vec3(p, reference)) > 0.5"
     return glsl.fullscreen_program(
@@ -19,7 +20,7 @@ def _lighting(in_shader: bool, unit: int = 0) -> glsl.Program:
         "uniform float reference;\nuniform vec4 box;\nuniform vec4 color;\n"
         + f"// unit {unit}\n" * bool(unit),
         "vec2 q = gl_FragCoord.xy;",
-        "vec2 p = q / vec2(textureSize(image, 0));",
+        f"vec2 p = q / vec2({size});",
         f"bool lit = {lit};",
         "if (!lit || any(lessThan(q, box.xy)) || any(greaterThan(q, box.zw))) discard;",
         "result = color;",
@@ -40,7 +41,10 @@ def draw_lit(step: s.DrawLit, ctx: CaseContext) -> None:
     if not step.in_shader:
         gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_COMPARE_MODE, GL.COMPARE_REF_TO_TEXTURE)
     box = (rect.x, rect.y, rect.right, rect.top)
-    ctx.painter.use_shaders(_lighting(step.in_shader), reference=step.reference, box=box, color=step.color)
+    size = [] if ctx.receiver.driver.has(Feature.GLSL_130) else ["{}, {}".format(*ctx.source.image.size)]
+    ctx.painter.use_shaders(
+        _lighting(step.in_shader, 0, *size), reference=step.reference, box=box, color=step.color
+    )
     ctx.painter.cover_viewport()
     if not step.in_shader:
         gl.glTexParameteri(GL.TEXTURE_2D, GL.TEXTURE_COMPARE_MODE, GL.NONE)

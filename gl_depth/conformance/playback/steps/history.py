@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from gl_depth._driver.enums import GL
+from gl_depth._driver.features import Feature
 from gl_depth._driver.formats import FormatName
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Image
@@ -82,7 +83,8 @@ def _with_colors(colors: str, editor: Editor) -> Iterator[None]:
         for point in points:
             editor.attach_spare(point, _COLOR_FORMATS.get(colors, GL.RGBA8))
     # The suite's shaders and glClear give floats, which leave an integer buffer undefined.
-    editor.draw_to(*(x if x in points and colors != "integer-color" else GL.NONE for x in _COLOR_POINTS))
+    listed = _COLOR_POINTS if editor.ctx.receiver.driver.has(Feature.DRAW_BUFFERS) else points
+    editor.draw_to(*(x if x in points and colors != "integer-color" else GL.NONE for x in listed))
     gl.glReadBuffer(points[0])
     yield
     for point in points:
@@ -141,6 +143,7 @@ def _limit_levels(ctx: CaseContext, base: int, last: int) -> None:
 @send.register
 def rearranged(step: s.Reconfigured, ctx: CaseContext) -> None:
     with editing(ctx) as editor, _configured(step.configuration, editor):
+        ctx.receiver.require_supported_framebuffer()
         ctx.send_inner(step)
         if ctx.model.bound_for_reading != ctx.model.bound:  # which a blit goes back to
             editor.bind()
@@ -149,6 +152,7 @@ def rearranged(step: s.Reconfigured, ctx: CaseContext) -> None:
 @send.register
 def depth_with(step: s.ExpectDepthWith, ctx: CaseContext) -> None:
     with editing(ctx) as editor, _with_buffers(step.buffers, editor):
+        ctx.receiver.require_supported_framebuffer()
         Reader(ctx, editor.index).expect(["depth"], step.rect)
         editor.bind()
 
@@ -269,6 +273,7 @@ def renew(step: s.Reallocate, ctx: CaseContext) -> None:
         if may_differ or step.how in ("empty", "attached-first", "layers"):
             ctx.gl.glCheckFramebufferStatus(GL.FRAMEBUFFER)  # for the driver to remember
         elif step.how not in ("same", "new-object"):
+            ctx.receiver.require_supported_framebuffer()
             _use(ctx)
         _store(step, "same", editor)
         if step.how == "new-object":
