@@ -129,6 +129,12 @@ DRIVERS = {
         environment="MESA_GL_VERSION_OVERRIDE=4.1FC MESA_EXTENSION_MAX_YEAR=2010",
         options="--api core",
     ),
+    # The NV_read_* extensions date from 2011. Turning them off by name would lose OES_depth24 and others too.
+    "es2.0": Driver(
+        version=r"ES 2\.0 .*Mesa {release}",
+        environment="MESA_GLES_VERSION_OVERRIDE=2.0 MESA_EXTENSION_MAX_YEAR=2010",
+        options="--api es",
+    ),
     "es3.0": Driver(
         version=r"ES 3\.0 .*Mesa {release}",
         environment="MESA_GLES_VERSION_OVERRIDE=3.0 "

@@ -35,7 +35,11 @@ class Feature(Enum):
 
     COMPATIBILITY = _Availability("the compatibility profile", (1, 0), apis=("compat",))
     DESKTOP = _Availability("desktop GL", (1, 0), apis=_DESKTOP)
-    FRAMEBUFFERS = _Availability("framebuffer objects", (3, 0), (3, 0), "ARB_framebuffer_object")
+    ATTACHMENTS = _Availability("framebuffer objects", (3, 0), (2, 0), "ARB_framebuffer_object")
+    FRAMEBUFFERS = _Availability(
+        "framebuffer objects as in GL 3 and ES 3", (3, 0), (3, 0), "ARB_framebuffer_object"
+    )
+    DEPTH_TEXTURES = _Availability("depth textures (OES_depth_texture)", (1, 4), (3, 0), "OES_depth_texture")
     DEPTH24 = _Availability("24-bit depth buffers (OES_depth24)", (1, 0), (3, 0), "OES_depth24")
     PACKED_DEPTH_STENCIL = _Availability(
         "packed depth and stencil",

@@ -26,7 +26,7 @@ class Format:
     buffer: DepthBuffer
     internal: GL
     transfer_type: GL
-    needs: Feature = Feature.FRAMEBUFFERS
+    needs: Feature = Feature.ATTACHMENTS
 
     @property
     def attachment(self) -> GL:
@@ -39,10 +39,12 @@ class Format:
 
 FORMATS: dict[FormatName, Format] = {
     "d16": Format(DepthBuffer(16), GL.DEPTH_COMPONENT16, GL.UNSIGNED_SHORT),
-    "d24": Format(DepthBuffer(24), GL.DEPTH_COMPONENT24, GL.UNSIGNED_INT),
+    "d24": Format(DepthBuffer(24), GL.DEPTH_COMPONENT24, GL.UNSIGNED_INT, Feature.DEPTH24),
     "d32": Format(DepthBuffer(32), GL.DEPTH_COMPONENT32, GL.UNSIGNED_INT, Feature.DESKTOP),
     "d32f": Format(DepthBuffer(32, True), GL.DEPTH_COMPONENT32F, GL.FLOAT, Feature.FLOAT_DEPTH),
-    "d24s8": Format(DepthBuffer(24, False, 8), GL.DEPTH24_STENCIL8, GL.UNSIGNED_INT_24_8),
+    "d24s8": Format(
+        DepthBuffer(24, False, 8), GL.DEPTH24_STENCIL8, GL.UNSIGNED_INT_24_8, Feature.PACKED_DEPTH_STENCIL
+    ),
     "d32fs8": Format(
         DepthBuffer(32, True, 8), GL.DEPTH32F_STENCIL8, GL.FLOAT_32_UNSIGNED_INT_24_8_REV, Feature.FLOAT_DEPTH
     ),

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import os
 from argparse import Namespace
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 from .._driver import loader
+from .._driver.features import Driver, Feature
 from ..conformance.cases import catalog
 from ..conformance.causes.confirming import confirmed
 from ..conformance.causes.finding import shortest_case
@@ -20,6 +21,7 @@ from ..conformance.running.probe import Probe
 from ..conformance.running.worker import Worker, WorkerOptions
 from ..conformance.user_input import UsageError, printable
 from ..conformance.verdicts.results import FAILURES, Cause
+from ..errors import GLDepthError
 from .options import chosen_driver
 
 
@@ -30,8 +32,18 @@ def repro(options: Namespace) -> int:
     else:
         folder = _folder(options)
         backend = _usual_backend(options, folder) if options.backend == "auto" else options.backend
-        print(reproducer(case, options.language, backend, options.device or 0, folder), end="")
+        old = _old_driver(case, options)
+        print(reproducer(case, options.language, backend, options.device or 0, folder, old), end="")
     return 0
+
+
+def _old_driver(case: Case, options: Namespace) -> Driver | None:
+    """The driver that `check` would use, if it predates GL 3 or ES 3 and can run the case."""
+    with suppress(GLDepthError), closing(Worker(chosen_driver(options))) as worker:
+        driver = worker.probe((case.api,)).in_full[case.api]
+        if case.needs <= driver.features and not driver.has(Feature.GL3):
+            return None if worker.attempt(case).status == "skip" else driver
+    return None
 
 
 def _folder(options: Namespace) -> str | None:

@@ -73,14 +73,16 @@ def headless_context(
         )
 
     context = open_with(Surface())
-    if not has_framebuffers(context.driver):  # the window itself has to be the framebuffer
+    if not context.driver.has(Feature.ATTACHMENTS):  # the window itself has to be the framebuffer
         context.close()
         context = open_with(Surface(size, format.buffer if format else DepthBuffer(), samples))
     with closing(context):
         driver = context.driver
-        if format and format.needs is not Feature.FRAMEBUFFERS and not driver.has(format.needs):
+        is_window = not driver.has(Feature.ATTACHMENTS)  # which gets the nearest fixed-point format
+        if format and not driver.has(format.needs) and (format.buffer.is_float or not is_window):
             raise UnsupportedError(
-                f"{depth_format} needs {format.needs}, and this is {driver.version}. Use d24."
+                f"{depth_format} needs {format.needs}, and this is {driver.version}. "
+                f"Use {'d24' if driver.has(Feature.DEPTH24) else 'd16'}."
             )
         framebuffer = bind_framebuffer(driver, Objects(native), format, size, samples)
         native.glViewport(0, 0, *size)
@@ -89,10 +91,6 @@ def headless_context(
         yield HeadlessContext(
             api, context.source.backend, driver.renderer, driver.version, size, framebuffer, context
         )
-
-
-def has_framebuffers(driver: Driver) -> bool:
-    return driver.api == "es" or driver.has(Feature.FRAMEBUFFERS)
 
 
 def _checked_size(size: Size) -> Size:
@@ -109,7 +107,7 @@ def _checked_size(size: Size) -> Size:
 def bind_framebuffer(
     driver: Driver, objects: Objects, format: Format | None, size: Size, samples: int
 ) -> int:
-    if not has_framebuffers(driver):
+    if not driver.has(Feature.ATTACHMENTS):
         if format and not bound_buffer(driver, GL.DRAW_FRAMEBUFFER).bits:
             raise UnsupportedError(f"{driver.renderer} gave a window with no depth buffer. Try d16 or d24s8.")
         return 0
@@ -123,9 +121,6 @@ def bind_framebuffer(
         {GL.COLOR_ATTACHMENT0: objects.renderbuffer(color, size, samples)},
     )
     if format:
-        needs = Feature.PACKED_DEPTH_STENCIL if format.buffer.stencil_bits else Feature.DEPTH24
-        if format.buffer.bits > 16 and not driver.has(needs):
-            raise UnsupportedError(f"{driver.renderer} ({driver.version}) lacks {needs}. Use d16.")
         images[GL.DEPTH_ATTACHMENT] = objects.renderbuffer(format.internal, size, samples)
         if format.buffer.stencil_bits:  # ES 2.0 has no point for both
             images[GL.STENCIL_ATTACHMENT] = images[GL.DEPTH_ATTACHMENT]

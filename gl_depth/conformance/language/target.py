@@ -208,7 +208,9 @@ class Target:
     def needs(self) -> set[Feature]:
         objects = [x for x in self.images if x.storage != "window"]
         needed = {FORMATS[x.format].needs for x in objects if x.format}
-        needed |= {_STORAGE_NEEDS.get(x.storage, Feature.FRAMEBUFFERS) for x in objects}
+        needed |= {_STORAGE_NEEDS.get(x.storage, Feature.ATTACHMENTS) for x in objects}
+        needed |= {Feature.DEPTH_TEXTURES for x in objects if x.is_texture}
+        needed |= {Feature.FRAMEBUFFERS for x in objects if x.samples or x.level}
         if any(x.samples and x.is_texture for x in objects):
             needed |= {Feature.SHADER_BITS, Feature.MULTISAMPLE_TEXTURES}
         if (self.samples and self.storage == "layer") or self.colors == "float-color":
@@ -222,4 +224,4 @@ class Target:
             }
             if Feature.MULTISAMPLE_TEXTURES in needed and {"Immutable", "View"} & {*entry_points.changes}:
                 needed.add(Feature.IMMUTABLE_SAMPLES)
-        return needed | ({Feature.FRAMEBUFFERS} if objects else set())
+        return needed | ({Feature.ATTACHMENTS} if objects else set())

@@ -50,7 +50,7 @@ class CaseContext:
     def __init__(self, receiver: Receiver, target: Target) -> None:
         self.receiver, self.objects, self.target = receiver, receiver.objects(), target
         self.is_es = receiver.driver.api == "es"
-        self.gl = self.objects.gl = rewritten(receiver.gl, target.entry_points, self.objects)
+        self.gl = self.objects.gl = rewritten(receiver.gl, receiver.driver, target.entry_points, self.objects)
         self.just_read: set[tuple[int, str]] = set()  # whole planes, since the last step but an expectation
         self._imposed: s.State = {}
         self._data: dict[bytes, Any] = {}
@@ -93,7 +93,7 @@ class CaseContext:
             self.gl.glDisable(GL.FOG)
         self.painter.use(0)
         self.objects.delete()
-        if self.receiver.driver.has(Feature.FRAMEBUFFERS):  # a driver may leave a deleted one bound
+        if self.receiver.driver.has(Feature.ATTACHMENTS):  # a driver may leave a deleted one bound
             self.receiver.gl.glBindFramebuffer(GL.FRAMEBUFFER, 0)
         names = set(INITIAL_STATE)
         if trust_model and model and not model.attribute_stack:

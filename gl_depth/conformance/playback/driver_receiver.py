@@ -181,7 +181,7 @@ class DriverReceiver(Receiver):
         is_window = image.storage == "window"
         asked = FORMATS[image.format or "d24s8"].buffer if is_window else image.buffer
         bits, stencil = min(asked.bits, 32 if asked.is_float else 24), asked.stencil_bits * image.stencil
-        if is_window and not self.driver.has(Feature.GL3):
+        if not self.driver.has(Feature.GL3 if is_window else Feature.FRAMEBUFFERS):
             bits = self._integer(GL.DEPTH_BITS, bits, _BITS)
             return DepthBuffer(bits, False, self._integer(GL.STENCIL_BITS, stencil, _BITS))
 
@@ -226,7 +226,7 @@ class DriverReceiver(Receiver):
         return found
 
     def _describe_window(self, image: Image) -> DepthBuffer:
-        if self.driver.has(Feature.FRAMEBUFFERS):
+        if self.driver.has(Feature.ATTACHMENTS):
             if self._status() != GL.FRAMEBUFFER_COMPLETE:
                 raise NotSupported("the context has no default framebuffer")
             has_samples = self._integer(GL.SAMPLE_BUFFERS, 0)
@@ -247,7 +247,7 @@ class DriverReceiver(Receiver):
             if self._judges_pixels and (pixels & _RGB != level * _RGB).any():
                 raise NotSupported("the hidden window does not keep its own pixels")
         self._window_lacks_alpha = bool(pixels.any())  # which then reads as 1
-        if self.driver.api == "es":
+        if self.driver.api == "es" and self.driver.has(Feature.FRAMEBUFFERS):
             self._find_window_format(buffer)
         return buffer
 

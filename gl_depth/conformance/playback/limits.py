@@ -46,6 +46,8 @@ class Limits:
         for image in case.target.images:
             if image.storage != "window":
                 self._check_image_once(image, color_of(case.target, image))
+            elif not s.read_paths_for("depth", image, self._driver):
+                raise NotSupported("the context lacks blits, without which multisampled depth cannot be read")
         for step in case.steps:
             if isinstance(step, (s.ExpectDepthBy, s.ExpectStencilBy)):
                 plane: s.DepthOrStencil = "depth" if isinstance(step, s.ExpectDepth) else "stencil"

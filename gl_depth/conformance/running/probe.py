@@ -90,7 +90,7 @@ def identity_of(context: Context) -> Identity:
 
 
 def _formats(driver: Driver) -> dict[str, DepthBuffer]:
-    if not driver.has(Feature.FRAMEBUFFERS):
+    if not driver.has(Feature.ATTACHMENTS):
         return {"window only": bound_buffer(driver, GL.DRAW_FRAMEBUFFER)}
     found: dict[str, DepthBuffer] = {}
     for name, format in FORMATS.items():

@@ -17,7 +17,7 @@ from gl_depth.conformance.verdicts.known.signatures import fault_by_signature
 from . import registry, variety
 
 _INTEGERS = ctypes.POINTER(ctypes.c_int)
-_OLDEST = {"compat": (1, 1), "core": (3, 1), "es": (3, 0)}
+_OLDEST = {"compat": (1, 1), "core": (3, 1), "es": (2, 0)}
 # Kinds of attachment that are played on every driver, since playback reads them by what the driver has.
 _ALWAYS = {("attachment", x, many) for x in ("renderbuffer", "texture", "window") for many in (False, True)}
 # These make the driver compile, which is most of its time. The cases' pixels are not looked at.
@@ -39,7 +39,7 @@ def drivers(api):
     plain = [bare(api, number) for number in registry.versions(api) if number >= _OLDEST[api]]
     extended = []
     for feature in Feature:
-        lacking = [x.number for x in plain if x.number >= (2, 1) and not x.has(feature)]
+        lacking = [x.number for x in plain if x.number >= (2, int(api != "es")) and not x.has(feature)]
         names = {f"GL_{x}" for x in feature.value.extensions.split()} & registry.extensions(api).keys()
         bases = lacking[-1:] if api == "core" else sorted({*lacking[:1], *lacking[-1:]})
         extended += [bare(api, number, name) for name in sorted(names) for number in bases]

@@ -19,7 +19,9 @@ class Bind(Step):
     read_only: bool = False
     function = "glBindFramebuffer"
     writes_pixels = False
-    requires = (Feature.FRAMEBUFFERS,)
+
+    def needs(self) -> set[Feature]:
+        return {Feature.FRAMEBUFFERS if self.read_only else Feature.ATTACHMENTS}
 
     def fits(self, target: Target) -> bool:
         return self.framebuffer < len(target.images)

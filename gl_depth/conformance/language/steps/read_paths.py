@@ -60,9 +60,10 @@ def read_paths_for(plane: DepthOrStencil, image: Image, driver: Driver) -> list[
     """Those that the specification offers, the preferred one first."""
     is_es, is_window = driver.api == "es", image.storage == "window"
     has_shaders = driver.has(Feature.SHADER_BITS)
+    can_sample = plane == "depth" or driver.has(Feature.STENCIL_TEXTURES)
     offered: dict[ReadPath, bool] = {
         "direct": not is_es and (is_window or not image.samples),
-        "copy": (plane == "depth" or driver.has(Feature.STENCIL_TEXTURES)) if is_es else not is_window,
+        "copy": driver.has(Feature.FRAMEBUFFERS) and (can_sample if is_es else not is_window),
         "sampler": has_shaders and plane == "depth" and image.is_sampled,
         # A window's colour need not resolve to RGBA8, and quads cannot tell samples apart.
         "test": not image.samples or (has_shaders and not is_window),

@@ -104,8 +104,9 @@ class Blit(Step):
         return bound is not source and bound.format == source.format
 
     def needs_on(self, target: Target) -> set[Feature]:
+        needed = self.needs() | ({Feature.FRAMEBUFFERS} if len(target.images) > 1 else set())
         # ES cannot blit into a multisampled framebuffer.
-        return self.needs() | ({Feature.DESKTOP} if target.samples else set())
+        return needed | ({Feature.DESKTOP} if target.samples else set())
 
     def words(self) -> str:
         turns = "that scales" * (self.zoom != 1), "upside down" * self.flipped, "mirrored" * self.mirrored

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import Feature
+from gl_depth._driver.features import Driver, Feature
 from gl_depth._driver.formats import FORMATS
 from gl_depth._driver.prototypes import prototype
 from gl_depth.conformance.language.case import Case
@@ -56,25 +56,36 @@ class Trace(NamedTuple):
     stops_when_wrong: bool
 
 
-def reproducer(case: Case, language: str, backend: str, device: int = 0, folder: str | None = None) -> str:
-    """The whole case, with every check. It needs no driver to write."""
+def reproducer(
+    case: Case,
+    language: str,
+    backend: str,
+    device: int = 0,
+    folder: str | None = None,
+    old: Driver | None = None,
+) -> str:
+    """The whole case, with every check. It is for a recent driver, unless an `old` one is given."""
     case = _valid(case)
     about = [case.id, case.summary, "", case.rule.text, f"({case.rule.citation})"]
-    if case.api == "es" and any(image.has_stencil for image in case.target.images):
+    if old:
+        about += ["", f"Written for {old.version}."]
+    elif case.api == "es" and any(image.has_stencil for image in case.target.images):
         about += [
             "",
             "Reading stencil takes ES 3.1. For an ES 3.0 driver, write this program with --minimal.",
         ]
     where = Destination(backend, device, folder)
-    return render(_script(case, None, language), case, about, _EVERY_CHECK, where, is_linked=False)
+    return render(_script(case, None, language, old), case, about, _EVERY_CHECK, where, is_linked=False)
 
 
-def _script(case: Case, failure: Failure | None, language: str) -> Script:
+def _script(case: Case, failure: Failure | None, language: str, old: Driver | None = None) -> Script:
     if failure and failure.difference:
         return up_to(failure, case, language, BriefTranscript)
     # No one value shows a crash, or a failure to set up.
     script, case = Script(LANGUAGES[language]), replace(_valid(case), audited=case.audited or not case.steps)
-    play(case, Transcript(script, case), [])
+    if failure and not failure.driver.has(Feature.GL3):
+        old = failure.driver
+    play(case, Transcript(script, case, old), [])
     return script
 
 
@@ -174,6 +185,7 @@ def render(
         ending=ending,
         trace=trace,
         api=case.api,
+        is_es2=script.is_es2,
         **where.for_template(case.api),
         is_linked=is_linked,
         contexts=1 + any(isinstance(step, SwitchContext) for step in case.steps),

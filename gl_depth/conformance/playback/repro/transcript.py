@@ -45,6 +45,7 @@ class Transcript(Receiver):
         self._number, self._place = 0, ""
         is_ancient = case.api == "compat" and case.needs <= {Feature.COMPATIBILITY, Feature.DESKTOP}
         self.driver = driver or Driver(case.api, "", "", "", (1, 1) if is_ancient else (4, 6), frozenset())
+        script.is_es2 = self.driver.api == "es" and not self.driver.has(Feature.GL3)
         self.make_current()
 
     def objects(self) -> Objects:
@@ -84,16 +85,17 @@ class Transcript(Receiver):
             self._script.call("expect", "the framebuffer's status", status, *[GL.FRAMEBUFFER_COMPLETE] * 2)
         if not buffer.bits:
             return buffer
-        if is_window and self.driver.api != "core":
+        can_ask = self.driver.has(Feature.FRAMEBUFFERS)
+        if not can_ask or (is_window and self.driver.api != "core"):
             self.gl.glGetIntegerv(GL.DEPTH_BITS, answer)
         else:
             ask(GL.DEPTH if is_window else GL.DEPTH_ATTACHMENT, GL.FRAMEBUFFER_ATTACHMENT_DEPTH_SIZE)
-        least = 16 if is_window else buffer.bits * image.is_required_format
+        least = 16 if is_window else buffer.bits * (image.is_required_format and self.driver.has(Feature.GL3))
         self._script.call("expect_depth_bits", Code(f"{answer}[0]"), buffer.bits, least)
         if buffer.is_float and not is_window:
             kind = ask(GL.DEPTH_ATTACHMENT, GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE)
             self._script.call("expect", "the type of depth", kind, GL.FLOAT, GL.FLOAT)
-        if buffer.stencil_bits and not is_window:
+        if buffer.stencil_bits and can_ask and not is_window:
             bits = ask(GL.STENCIL_ATTACHMENT, GL.FRAMEBUFFER_ATTACHMENT_STENCIL_SIZE)
             self._script.call("expect", "stencil bits", bits, buffer.stencil_bits, 32)
         return buffer
