@@ -47,7 +47,7 @@ class Feature(Enum):
         (3, 0),
         "ARB_framebuffer_object EXT_packed_depth_stencil OES_packed_depth_stencil",
     )
-    RGBA8 = _Availability("RGBA8 renderbuffers (OES_rgb8_rgba8)", (1, 0), (3, 0), "OES_rgb8_rgba8 ARM_rgba8")
+    RGBA8 = _Availability("RGBA8 renderbuffers (OES_rgb8_rgba8)", (1, 0), (3, 0), "OES_rgb8_rgba8")
     GL3 = _Availability("OpenGL 3", (3, 0), (3, 0))
     SHADERS = _Availability("GLSL 1.20", (2, 1), (2, 0))
     FRAG_DEPTH = _Availability("gl_FragDepth", (2, 1), (3, 0), "EXT_frag_depth")

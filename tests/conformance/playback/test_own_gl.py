@@ -28,7 +28,7 @@ VERTEX = (
 @pytest.mark.parametrize("apis", [("compat", "core"), ("es",)], ids=["desktop", "es"])
 def test_every_call_and_shader_is_valid_in_each_version(apis, tmp_path):
     """One test, since recording is most of the cost of both judges."""
-    complaints, programs = [], set()
+    complaints, programs = [], variety.programs(bare("es", (2, 0), "GL_EXT_frag_depth"))  # not in gl.xml
     for record in (x for api in apis for x in bare_drivers.recordings(api)):
         driver, sent = record.driver, record.programs | variety.programs(record.driver)
         complaints += [f"On {driver.version}, {x.id} stopped: {x.message}" for x in record.failures]
@@ -141,7 +141,7 @@ def on_strict_angle(check):
 
 
 def check_every_kind_of_case():
-    complaints = list(webgl.complaints())
+    complaints = [*webgl.complaints(), *webgl.complaints(es2=True)]
     assert not complaints, "\n".join(complaints)
 
 

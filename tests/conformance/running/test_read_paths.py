@@ -94,7 +94,7 @@ def test_tested_draws_find_the_value_and_so_does_their_program(under):
     assert python(code)[0] == "PASS"
 
 
-@pytest.mark.parametrize("driver", [bare("compat", (1, 1))], ids=lambda x: x.version)
+@pytest.mark.parametrize("driver", [bare("compat", (1, 1)), bare("es", (2, 0))], ids=lambda x: x.version)
 def test_quads_stand_in_for_a_broken_read_and_hide_no_wrong_depth(driver, under):
     blocked = f"{driver.api}/mask/draw-is-blocked/window"
     steps = (*fill(Target()), s.Enable(Enum.DEPTH_TEST), s.Draw(0.125, Rect(3, 5, 1, 1)), s.ClearDepth(0.3))

@@ -2,7 +2,7 @@
 
 import ctypes
 import re
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import pytest
 
@@ -129,6 +129,8 @@ def recording(driver):
 def use_library(driver):
     """Each checked call, on a framebuffer object or whatever else the driver has."""
     formats = ["d24s8", "d32f"] if driver.has(FORMATS["d32f"].needs) else ["d24s8"]
+    if is_es2 := driver.api == "es" and driver.number < (3, 0):
+        formats = [next(x for x in ("d24s8", "d24", "d16") if driver.has(FORMATS[x].needs))]
     for format, samples in zip(formats, (4 * driver.has(Feature.FRAMEBUFFERS), 0), strict=False):
         with g.headless_context(driver.api, size=(4, 4), depth_format=format, samples=samples, backend="egl"):
             with g.depth_state(write=True, test=True, func=g.GL_LEQUAL, clear_value=0.5, range=(0, 0.5)):
@@ -137,7 +139,8 @@ def use_library(driver):
             g.set_depth_mask(g.get_depth_mask())
             g.set_clear_depth(g.get_clear_depth())
             g.DepthState.current().apply()
-            assert abs(g.read_depth() - 0.25).max() < 1e-4
+            with pytest.raises(g.UnsupportedError) if is_es2 else nullcontext():
+                assert abs(g.read_depth() - 0.25).max() < 1e-4
 
 
 def recordings(api):

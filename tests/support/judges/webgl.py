@@ -17,7 +17,7 @@ from gl_depth._driver.enums import GL
 from gl_depth._driver.features import FEATURE_EXTENSIONS
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.playback.attachments import Attachments
-from gl_depth.context import egl
+from gl_depth.context import egl, versions
 from gl_depth.context.lifetime import Context
 
 from . import variety
@@ -28,11 +28,12 @@ ENVIRONMENT = {
     "GALLIVM_PERF": "nopt",  # each shader is compiled for one small draw
 }
 _WEBGL_COMPATIBILITY, _REQUESTABLE_EXTENSIONS, _DEBUG_TYPE_ERROR = 0x33AC, 0x93A8, 0x824C
+_BACKWARDS_COMPATIBLE = 0x3483  # unless it is off, ANGLE gives its newest version
 _Listener = ctypes.CFUNCTYPE(None, *[ctypes.c_uint] * 5, ctypes.c_char_p, ctypes.c_void_p)
 
 
 @contextmanager
-def strict_contexts():
+def strict_contexts(es2):
     """Gives the list that ANGLE's explanation of each GL error joins."""
     errors, attributes, identify = [], egl._attributes, Context._identify
 
@@ -42,7 +43,8 @@ def strict_contexts():
             errors.append(message.decode())
 
     def with_webgl(pairs, **more):
-        return attributes(pairs | ({_WEBGL_COMPATIBILITY: 1} if egl._MAJOR_VERSION in pairs else {}), **more)
+        strict = {_WEBGL_COMPATIBILITY: 1, _BACKWARDS_COMPATIBLE: int(not es2)}
+        return attributes(pairs | (strict if egl._MAJOR_VERSION in pairs else {}), **more)
 
     def prepare(context, api):
         gl = loader.native
@@ -58,6 +60,8 @@ def strict_contexts():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(egl, "_attributes", with_webgl)
         patch.setattr(Context, "_identify", prepare)
+        if es2:
+            patch.setitem(versions._VERSIONS, "es", ((2, 0),))
         yield errors
 
 
@@ -86,10 +90,11 @@ def within_webgl(case):
     )
 
 
-def complaints(cases=None):
+def complaints(cases=None, es2=False):
     """Of these cases as they are, or else of every kind of case within WebGL's own limits."""
-    with strict_contexts() as errors, variety.new_session() as session:
+    with strict_contexts(es2) as errors, variety.new_session() as session:
         driver = session.receiver("es").driver
+        assert es2 == (driver.number == (2, 0))
         every_kind = variety.run_new(session, driver, set(), adapt=within_webgl)
         results = []
         for result in map(session.run, cases) if cases else every_kind:
