@@ -18,7 +18,7 @@ class Schedule:
         self.skips = skips
         self.is_sampling, self.is_resting = True, False  # it rests from when a pass's time is up to a clear
         self.spent = self._extra = self._wake_at = 0.0
-        self._draws = 0
+        self._draws = self._clears = 0
         self.passes: Counter[object] = Counter()  # of this sample, for each depth buffer
         self._free, self._cpu = _FIRST_SECONDS, process_time()  # `_free` is 0 after the first sample
 
@@ -39,7 +39,7 @@ class Schedule:
         return self.skips and self.spent > seconds and process_time() - self._cpu > seconds
 
     def is_overdue(self) -> bool:
-        return self._has_spent(min(_PASS_SECONDS * (1 + self.passes.total()), _MOST_SECONDS))
+        return self._has_spent(min(_PASS_SECONDS * max(self._clears, 1), _MOST_SECONDS))
 
     def extend(self) -> bool:
         self._extra += _PASS_SECONDS
@@ -63,6 +63,6 @@ class Schedule:
         """Called for each clear."""
         if not self.is_sampling and perf_counter() >= self._wake_at:
             self.is_sampling = True
-            self.spent, self._extra, self._draws = 0.0, 0.0, 0
+            self.spent, self._extra, self._draws, self._clears = 0.0, 0.0, 0, 0
             self.passes.clear()
-        self.is_resting = False
+        self.is_resting, self._clears = False, self._clears + 1

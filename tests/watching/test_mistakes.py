@@ -149,6 +149,17 @@ def test_an_app_that_only_clears_is_told_so(capsys):
     assert "saw no draw" in capsys.readouterr().err
 
 
+def test_a_sample_goes_on_after_a_pass_that_overran():
+    plan = schedule.Schedule(skips=True)
+    plan.examines(0, 0, 0)
+    plan.spent, plan._cpu = schedule._FIRST_SECONDS + 2.5 * schedule._PASS_SECONDS, -10
+    overdue = []
+    for _ in range(3):
+        plan.wake()
+        overdue.append(plan.is_overdue())
+    assert overdue == [True, True, False]
+
+
 def test_a_later_sample_finds_a_mistake_that_starts_late(monkeypatch):
     monkeypatch.setattr(schedule, "_IDLE_FACTOR", 0)
     findings, _ = play(lambda frame: apps.text_on_its_background(frame, frame > 130), frames=140, sample=True)
