@@ -35,11 +35,13 @@ class Feature(Enum):
 
     COMPATIBILITY = _Availability("the compatibility profile", (1, 0), apis=("compat",))
     DESKTOP = _Availability("desktop GL", (1, 0), apis=_DESKTOP)
-    ATTACHMENTS = _Availability("framebuffer objects", (3, 0), (2, 0), "ARB_framebuffer_object")
+    ATTACHMENTS = _Availability(
+        "framebuffer objects", (3, 0), (2, 0), "ARB_framebuffer_object EXT_framebuffer_object"
+    )
     FRAMEBUFFERS = _Availability(
         "framebuffer objects as in GL 3 and ES 3", (3, 0), (3, 0), "ARB_framebuffer_object"
     )
-    DEPTH_TEXTURES = _Availability("depth textures (OES_depth_texture)", (1, 4), (3, 0), "OES_depth_texture")
+    DEPTH_TEXTURES = _Availability("depth textures (OES_depth_texture)", (2, 0), (3, 0), "OES_depth_texture")
     DEPTH24 = _Availability("24-bit depth buffers (OES_depth24)", (1, 0), (3, 0), "OES_depth24")
     PACKED_DEPTH_STENCIL = _Availability(
         "packed depth and stencil",
@@ -130,6 +132,15 @@ class Feature(Enum):
 FEATURE_EXTENSIONS = frozenset(f"GL_{name}" for x in Feature for name in x.value.extensions.split())
 
 
+def with_ext_suffix(code: str) -> str:
+    """The code, or the name, with each function of EXT_framebuffer_object spelled as it is there."""
+    verbs, rest = (
+        "Bind|Check|Delete|Gen|Get|Is",
+        "s|Status|Storage|Renderbuffer|Texture(2D|Layer)|[A-Za-z]*Parameteriv",
+    )
+    return re.sub(rf"\bgl({verbs})?(Frame|Render)buffer({rest})?(?![A-Za-z])", r"\g<0>EXT", code)
+
+
 @dataclass(frozen=True)
 class Driver:
     """The identity of a context, none of which changes during its life."""
@@ -163,6 +174,11 @@ class Driver:
         if self.api == "es":
             return next((x for x in ("OES", "NV") if self.has_extension(f"{x}_viewport_array")), None)
         return "" if self.has(Feature.VIEWPORT_ARRAY) else None
+
+    @property
+    def has_only_ext_framebuffers(self) -> bool:
+        """Whether its framebuffer functions all need `with_ext_suffix`."""
+        return self.api != "es" and self.has(Feature.ATTACHMENTS) and not self.has(Feature.FRAMEBUFFERS)
 
     def has_extension(self, *names: str) -> bool:
         return any(f"GL_{name}" in self.extensions for name in names)

@@ -73,12 +73,12 @@ def headless_context(
         )
 
     context = open_with(Surface())
-    if not context.driver.has(Feature.ATTACHMENTS):  # the window itself has to be the framebuffer
+    if not has_own_framebuffer(context.driver):  # the window itself has to be the framebuffer
         context.close()
         context = open_with(Surface(size, format.buffer if format else DepthBuffer(), samples))
     with closing(context):
         driver = context.driver
-        is_window = not driver.has(Feature.ATTACHMENTS)  # which gets the nearest fixed-point format
+        is_window = not has_own_framebuffer(driver)  # which gets the nearest fixed-point format
         if format and not driver.has(format.needs) and (format.buffer.is_float or not is_window):
             raise UnsupportedError(
                 f"{depth_format} needs {format.needs}, and this is {driver.version}. "
@@ -104,10 +104,14 @@ def _checked_size(size: Size) -> Size:
     return width, height
 
 
+def has_own_framebuffer(driver: Driver) -> bool:
+    return driver.has(Feature.ATTACHMENTS) and not driver.has_only_ext_framebuffers
+
+
 def bind_framebuffer(
     driver: Driver, objects: Objects, format: Format | None, size: Size, samples: int
 ) -> int:
-    if not driver.has(Feature.ATTACHMENTS):
+    if not has_own_framebuffer(driver):
         if format and not bound_buffer(driver, GL.DRAW_FRAMEBUFFER).bits:
             raise UnsupportedError(f"{driver.renderer} gave a window with no depth buffer. Try d16 or d24s8.")
         return 0

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from gl_depth import gl as drop_in
 from gl_depth._driver import loader
 from gl_depth._driver.enums import GL
+from gl_depth._driver.features import with_ext_suffix
 from gl_depth._driver.prototypes import SIGNATURES, prototype
 from gl_depth.conformance.verdicts.comparison import Mismatch, blaming
 from gl_depth.conformance.verdicts.results import Culprit
@@ -78,7 +79,8 @@ class Raised(NamedTuple):
 class Calls:
     """gl_depth's own calls where it has them, so that the suite tests what apps use."""
 
-    def __init__(self) -> None:
+    def __init__(self, needs_ext_suffix: bool = False) -> None:
+        self._needs_ext_suffix = needs_ext_suffix
         self.plain, self.forgives, self.takes_errors_early = self, True, True
         self.worked_around: list[Culprit] = []
         self.waiting: dict[int, Raised] = {}  # errors that were taken before the case asked for them
@@ -86,7 +88,8 @@ class Calls:
 
     def __getattr__(self, name: str) -> Callable[..., Any]:
         try:
-            native = loader.active().function(name, *prototype(name))
+            spelling = with_ext_suffix(name) if self._needs_ext_suffix else name
+            native = loader.active().function(spelling, *prototype(name))
         except UnsupportedError:
             raise blaming(Culprit(name, "is missing from the library")) from None
         function = named(name, _depth_mask if name == "glDepthMask" else vars(drop_in).get(name, native))

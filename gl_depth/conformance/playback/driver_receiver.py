@@ -74,7 +74,8 @@ class DriverReceiver(Receiver):
     def __init__(self, source: Source, api: Api, surface: Surface, judges_pixels: bool = True) -> None:
         super().__init__()
         self.context = Context(source, api, surface)
-        self.gl, self.driver = Calls(), self.context.driver
+        self.driver = self.context.driver
+        self.gl = Calls(self.driver.has_only_ext_framebuffers)
         if "" in self.driver.extensions:
             asked = "glGetIntegerv" if len(self.driver.extensions) > 1 else "glGetStringi"
             self.gl.worked_around.append(Culprit(asked, "leaves an extension counted but not named"))
@@ -183,7 +184,8 @@ class DriverReceiver(Receiver):
         bits, stencil = min(asked.bits, 32 if asked.is_float else 24), asked.stencil_bits * image.stencil
         if not self.driver.has(Feature.GL3 if is_window else Feature.FRAMEBUFFERS):
             bits = self._integer(GL.DEPTH_BITS, bits, _BITS)
-            return DepthBuffer(bits, False, self._integer(GL.STENCIL_BITS, stencil, _BITS))
+            is_float = asked.is_float and not is_window
+            return DepthBuffer(bits, is_float, self._integer(GL.STENCIL_BITS, stencil, _BITS))
 
         def parameter(point: GL, question: GL) -> int:
             if question is GL.FRAMEBUFFER_ATTACHMENT_COMPONENT_TYPE:

@@ -10,14 +10,14 @@ from pathlib import Path
 from gl_depth._driver import loader
 from gl_depth._driver.depth_buffer import bound_buffer
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import APIS, Api, Driver, Feature
+from gl_depth._driver.features import APIS, Api, Driver
 from gl_depth._driver.formats import FORMATS, DepthBuffer
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.verdicts.results import Identity
 from gl_depth.context import egl
 from gl_depth.context.base import Backend, Source, Surface
 from gl_depth.context.hardware import is_software, why_no_gpu
-from gl_depth.context.headless import bind_framebuffer
+from gl_depth.context.headless import bind_framebuffer, has_own_framebuffer
 from gl_depth.context.lifetime import Context
 from gl_depth.context.origin import renderer_outside
 from gl_depth.context.selection import first_that_starts
@@ -90,7 +90,7 @@ def identity_of(context: Context) -> Identity:
 
 
 def _formats(driver: Driver) -> dict[str, DepthBuffer]:
-    if not driver.has(Feature.ATTACHMENTS):
+    if not has_own_framebuffer(driver):
         return {"window only": bound_buffer(driver, GL.DRAW_FRAMEBUFFER)}
     found: dict[str, DepthBuffer] = {}
     for name, format in FORMATS.items():

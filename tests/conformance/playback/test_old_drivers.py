@@ -1,7 +1,10 @@
 """A driver from before OpenGL 3 runs the cases that use nothing newer."""
 
+import re
+
 import pytest
-from judges import bare_drivers
+from helpers import python
+from judges import bare_drivers, registry
 from judges.bare_drivers import bare
 from starting import egl_session
 
@@ -11,6 +14,7 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case, fill
 from gl_depth.conformance.language.rules import Rule
 from gl_depth.conformance.language.target import Rect, Target
+from gl_depth.conformance.playback.repro import reproducer
 
 GL21 = bare("compat", (2, 1), "GL_ARB_framebuffer_object")
 TEXTURES = Target("d24s8", "texture", other="d24s8")
@@ -36,6 +40,19 @@ def run(driver, *steps, target=TEXTURES):
 def test_gl_2_1_gives_the_pixels_of_the_model(steps):
     result = run(GL21, *steps)
     assert result.status == "pass", result.message
+
+
+def test_ext_framebuffer_object_alone_is_called_by_its_own_names():
+    driver = bare("compat", (2, 1), "GL_EXT_framebuffer_object", "GL_EXT_packed_depth_stencil")
+    case = catalog.find("compat/mask/draw-is-blocked/d24s8")
+    with bare_drivers.recording(driver) as record, egl_session() as session:
+        assert session.run(case).status == "pass"
+    assert not list(registry.complaints(driver, record.calls))
+    program = reproducer(case, "python", "egl", old=driver)
+    called = set(re.findall(r"\bgl[A-Z]\w+", program))
+    assert "glBindFramebufferEXT" in called
+    assert called <= registry.offered(driver.api, driver.number, driver.extensions)[0]
+    assert "PASS" in python(program)
 
 
 def test_a_skip_names_what_is_missing():

@@ -1,4 +1,4 @@
-"""Playback's calls as ES 2.0 takes them."""
+"""Playback's calls as ES 2.0 and EXT_framebuffer_object take them."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ def _points(point: GL) -> list[GL]:
     return [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT] if point is GL.DEPTH_STENCIL_ATTACHMENT else [point]
 
 
-class Es2(CallRewriter):
-    """It has one framebuffer binding, no point for both depth and stencil, and no sized textures."""
+class OneBinding(CallRewriter):
+    """Both have one framebuffer binding, and no point for both depth and stencil."""
 
     def glBindFramebuffer(self, target: GL, name: int) -> None:
         self.gl.glBindFramebuffer(GL.FRAMEBUFFER, name)
@@ -26,6 +26,14 @@ class Es2(CallRewriter):
     def glFramebufferTexture2D(self, target: GL, point: GL, *image: Any) -> None:
         for each in _points(point):
             self.gl.glFramebufferTexture2D(GL.FRAMEBUFFER, each, *image)
+
+    def glFramebufferTextureLayer(self, target: GL, point: GL, *image: Any) -> None:
+        for each in _points(point):
+            self.gl.glFramebufferTextureLayer(GL.FRAMEBUFFER, each, *image)
+
+
+class Es2(OneBinding):
+    """It has no sized textures either."""
 
     def glRenderbufferStorage(self, target: GL, internal: GL, *size: int) -> None:
         """The suite's colours are all 0 or 1, so where there is no RGBA8, four bits will do."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import Driver, Feature
+from gl_depth._driver.features import Driver, Feature, with_ext_suffix
 from gl_depth._driver.formats import FORMATS
 from gl_depth._driver.prototypes import prototype
 from gl_depth.conformance.language.case import Case
@@ -180,7 +180,8 @@ def render(
     environment.filters["literal"] = script.language.path
     environment.filters["wrapped"] = lambda line: "\n".join(wrapped(line))
     script.constants |= {repr(name): int(name) for name in (GL.RENDERER, GL.VERSION)}
-    return environment.get_template(script.language.template).render(
+    spelled = with_ext_suffix if script.needs_ext_suffix else str
+    program = environment.get_template(script.language.template).render(
         about=[part for line in about for part in textwrap.wrap(_as_comment(line), 100) or [""]],
         ending=ending,
         trace=trace,
@@ -195,9 +196,10 @@ def render(
         functions={
             name: script.language.declare(name, *prototype(name))
             for name in names
-            if not is_linked or script.language.template != "c.jinja" or _UNEXPORTED.fullmatch(name)
+            if not is_linked or script.language.template != "c.jinja" or _UNEXPORTED.fullmatch(spelled(name))
         },
         arrays=[(*WORDS[word], length) for word, length in script.arrays.items()],
         helpers=script.helpers,
         lines=script.lines,
     )
+    return spelled(program)

@@ -45,7 +45,7 @@ class Script:
 
     def __init__(self, language: Language) -> None:
         self.language = language
-        self.is_es2 = False
+        self.is_es2 = self.needs_ext_suffix = False
         self.lines: list[str] = []
         self.calls: list[tuple[str, int]] = []  # each GL function as it is called, and its line
         self.constants: dict[str, int] = {}

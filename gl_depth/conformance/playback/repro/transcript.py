@@ -46,6 +46,7 @@ class Transcript(Receiver):
         is_ancient = case.api == "compat" and case.needs <= {Feature.COMPATIBILITY, Feature.DESKTOP}
         self.driver = driver or Driver(case.api, "", "", "", (1, 1) if is_ancient else (4, 6), frozenset())
         script.is_es2 = self.driver.api == "es" and not self.driver.has(Feature.GL3)
+        script.needs_ext_suffix = self.driver.has_only_ext_framebuffers
         self.make_current()
 
     def objects(self) -> Objects:
