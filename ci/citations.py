@@ -64,6 +64,7 @@ SECTIONS = {
     "18.2": Section("Reading Pixels", "16.1"),
     "18.3": Section("Copying Pixels", "16.2"),
     "18.3.1": Section("Blitting Pixel Rectangles", "16.2.1", compat="18.3.2"),
+    "21.6": Section("Saving and Restoring State", in_core=False),
 }
 _NAMES = {
     "core": "OpenGL 4.6 core profile",

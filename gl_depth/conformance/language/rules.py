@@ -196,7 +196,7 @@ class Rule(Enum):
         "legacy",
         "21.6",
         None,
-        "GL_DEPTH_BUFFER_BIT saves test, function, mask and clear value. GL_VIEWPORT_BIT saves the range.",
+        "glPopAttrib restores state for each group that the state tables put it in, and for no other.",
     )
     SEQUENCES_MATCH_MODEL = (
         "random",

@@ -53,6 +53,8 @@ DEFAULTS: tuple[s.Call, ...] = (
     s.SampleCoverage(1.0),
     s.SampleMaski(s.EVERY_SAMPLE),
     s.MinSampleShading(0.0),
+    s.PixelTransferf(GL.DEPTH_SCALE, 1.0),
+    s.PixelTransferf(GL.DEPTH_BIAS, 0.0),
     *map(s.Disable, SWITCHES),
 )
 INITIAL_STATE: s.State = {name: value for call in DEFAULTS for name, value in call.sets().items()}

@@ -88,6 +88,18 @@ class pop_attrib_keeps_clear_value(Fault):
 
 
 @invented
+class polygon_group_is_not_saved(Fault):
+    def glPushAttrib(self, bits):
+        self.gl.glPushAttrib(bits & ~int(GL.GL_POLYGON_BIT))
+
+
+@invented
+class depth_group_saves_depth_clamp(Fault):
+    def glPushAttrib(self, bits):
+        self.gl.glPushAttrib(bits | int(GL.GL_TRANSFORM_BIT) if bits & int(GL.GL_DEPTH_BUFFER_BIT) else bits)
+
+
+@invented
 class begin_end_drops_call_silently(Fault):
     inside = False
 

@@ -156,7 +156,9 @@ def recordings(api):
             record.renders = False
             with variety.new_session() as session:
                 results = list(variety.run_new(session, driver, played[driver], record.start))
-        failures = (x for x in results if x.is_unexcused)
+        # A played fault is listed for the real driver's version, so only that can excuse it.
+        with variety.new_session() as session:
+            failures = [x for x in results if x.is_unexcused and not session.run(catalog.find(x.id)).fault]
         record.failures = [x for x in failures if not fault_by_signature(catalog.find(x.id), x, real)]
         assert any(x.status == "pass" for x in results)
         yield record

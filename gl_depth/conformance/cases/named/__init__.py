@@ -3,8 +3,8 @@
 from importlib import import_module
 
 _MODULES = """
-    blit clear context texture_writes errors frame legacy mask order pairs history precision range read
-    sampling entry_points test transfer workarounds
+    blit clear context texture_writes errors frame legacy attributes mask order pairs history
+    precision range read sampling entry_points test transfer workarounds
 """
 for _name in _MODULES.split():
     import_module(f".{_name}", __name__)

@@ -9,8 +9,30 @@ from gl_depth._driver.enums import GL
 from gl_depth._driver.features import Feature
 from gl_depth.conformance.language.target import Image, Rect, Target
 
-from .base import Bits, Call, Group, LabelledCall, Step, phrase, small_parts
+from .base import Bit, Bits, Call, Group, LabelledCall, State, Step, Steps, phrase, small_parts
 from .transfers import TransferMode, data_words, kind_needs, mode_needs
+
+# The Attribute column of the state tables in chapter 23, for all the state that steps set.
+# GL_RASTERIZER_DISCARD and the sample mask are in no group.
+_GROUPS = {
+    Bit.DEPTH_BUFFER_BIT: "DEPTH_TEST DEPTH_FUNC DEPTH_WRITEMASK DEPTH_CLEAR_VALUE",
+    Bit.VIEWPORT_BIT: "VIEWPORT DEPTH_RANGE",
+    Bit.TRANSFORM_BIT: "DEPTH_CLAMP CLIP_DEPTH_MODE CLIP_ORIGIN",
+    Bit.POLYGON_BIT: """CULL_FACE CULL_FACE_MODE POLYGON_OFFSET_FILL POLYGON_OFFSET_LINE POLYGON_OFFSET_POINT
+        POLYGON_OFFSET_FACTOR POLYGON_OFFSET_UNITS POLYGON_OFFSET_CLAMP""",
+    Bit.MULTISAMPLE_BIT: """SAMPLE_ALPHA_TO_COVERAGE SAMPLE_COVERAGE SAMPLE_COVERAGE_VALUE
+        SAMPLE_COVERAGE_INVERT SAMPLE_SHADING MIN_SAMPLE_SHADING_VALUE""",
+    Bit.SCISSOR_BIT: "SCISSOR_TEST SCISSOR_BOX",
+    Bit.STENCIL_BUFFER_BIT: """STENCIL_TEST STENCIL_FUNC STENCIL_REF STENCIL_FAIL STENCIL_PASS_DEPTH_FAIL
+        STENCIL_PASS_DEPTH_PASS STENCIL_WRITEMASK STENCIL_CLEAR_VALUE""",
+    Bit.COLOR_BUFFER_BIT: """ALPHA_TEST ALPHA_TEST_FUNC BLEND COLOR_WRITEMASK INDEX_WRITEMASK
+        COLOR_CLEAR_VALUE""",
+    Bit.PIXEL_MODE_BIT: "DEPTH_SCALE DEPTH_BIAS",
+    Bit.ENABLE_BIT: """DEPTH_TEST DEPTH_CLAMP CULL_FACE POLYGON_OFFSET_FILL POLYGON_OFFSET_LINE
+        POLYGON_OFFSET_POINT SAMPLE_ALPHA_TO_COVERAGE SAMPLE_COVERAGE SAMPLE_SHADING SCISSOR_TEST STENCIL_TEST
+        ALPHA_TEST BLEND""",
+}
+ATTRIBUTE_GROUPS = {bit: tuple(GL[x] for x in names.split()) for bit, names in _GROUPS.items()}
 
 
 @dataclass(frozen=True)
@@ -22,10 +44,27 @@ class LegacyStep(Step):
 class PushAttrib(LegacyStep, LabelledCall):
     bits: Bits
 
+    def saves(self, name: GL) -> bool:
+        return any(self.bits & bit and name in names for bit, names in ATTRIBUTE_GROUPS.items())
+
+    def simpler(self) -> list[Steps]:
+        return [[PushAttrib(Bits(x))] for x in ATTRIBUTE_GROUPS if self.bits & x and self.bits & ~x]
+
 
 @dataclass(frozen=True)
 class PopAttrib(LegacyStep, Call):
     pass
+
+
+@dataclass(frozen=True)
+class PixelTransferf(LegacyStep, Call):
+    """Only for queries, since a transfer sets the scale and bias that its `mode` asks for."""
+
+    name: GL
+    value: float
+
+    def sets(self) -> State:
+        return {self.name: (self.value,)}
 
 
 @dataclass(frozen=True)

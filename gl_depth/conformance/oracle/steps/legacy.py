@@ -13,31 +13,18 @@ from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.target import Rect
 from gl_depth.conformance.oracle.fragments import SURELY, Fragments, pack, shade
 from gl_depth.conformance.oracle.grid import Cells, write_bits, write_depth
-from gl_depth.conformance.oracle.model import SWITCHES, Model, apply_step
+from gl_depth.conformance.oracle.model import Model, apply_step
 from gl_depth.conformance.oracle.precision import Bounds
 from gl_depth.conformance.oracle.shaders import covered_samples
 
 from .draws import limited
 from .transfers import carried, pixel_data, unpacked
 
-_ATTRIBUTE_GROUPS = {
-    s.Bit.DEPTH_BUFFER_BIT: (GL.DEPTH_TEST, GL.DEPTH_FUNC, GL.DEPTH_WRITEMASK, GL.DEPTH_CLEAR_VALUE),
-    s.Bit.VIEWPORT_BIT: (GL.DEPTH_RANGE, GL.VIEWPORT),
-    s.Bit.ENABLE_BIT: tuple(x for x in SWITCHES if x not in (GL.RASTERIZER_DISCARD, GL.SAMPLE_MASK)),
-    s.Bit.COLOR_BUFFER_BIT: (
-        GL.COLOR_WRITEMASK,
-        GL.COLOR_CLEAR_VALUE,
-        GL.BLEND,
-        GL.ALPHA_TEST,
-        GL.ALPHA_TEST_FUNC,
-    ),
-}
-
 
 @apply_step.register
 def push(step: s.PushAttrib, model: Model) -> None:
-    saved = [name for bit in step.bits.members for name in _ATTRIBUTE_GROUPS[bit]]
-    model.attribute_stack.append({name: model.state[name] for name in saved if name in model.state})
+    saved = {name: value for name, value in model.state.items() if step.saves(name)}
+    model.attribute_stack.append(saved)
 
 
 @apply_step.register

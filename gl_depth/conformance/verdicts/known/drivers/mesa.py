@@ -16,7 +16,12 @@ from gl_depth.conformance.oracle.model import Model
 from gl_depth.conformance.oracle.precision import ROUNDING
 from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
 from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import MESA_20_TO_26, MESA_22_TO_26, NEW_IN_MESA_26
+from gl_depth.conformance.verdicts.known.releases import (
+    MESA_20_TO_26,
+    MESA_22_TO_26,
+    NEW_IN_MESA_26,
+    UNTIL_MESA_20,
+)
 from gl_depth.conformance.verdicts.known.signatures import SignatureFault, raised, read_that_gave
 from gl_depth.conformance.verdicts.results import Result
 from gl_depth.errors import UnsupportedError
@@ -149,3 +154,23 @@ def mesa_view_read_misses_image(model: Model, step: s.Step) -> Play:
             grid.union_with(previous)
         else:  # no framebuffer of the case has the layer that is read, so its contents are undefined
             forget(grid.cells, ["depth", "stencil"])
+
+
+@PlayedFault(MESA, "21.6", "compat/legacy/only-its-groups-restore/sample-shading", MESA_22_TO_26)
+def mesa_pop_keeps_sample_shading(model: Model, step: s.Step) -> Play:
+    """glPopAttrib restores neither GL_SAMPLE_SHADING nor the fraction that glMinSampleShading sets."""
+    if isinstance(step, s.PopAttrib):
+        kept = {name: model.state[name] for name in (GL.SAMPLE_SHADING, GL.MIN_SAMPLE_SHADING_VALUE)}
+        if any(saved.get(x, kept[x]) != kept[x] for saved in model.attribute_stack[-1:] for x in kept):
+            yield APPLIES
+            model.apply(step)
+            model.state.update(kept)
+
+
+@PlayedFault(MESA, "21.6", "compat/legacy/only-its-groups-restore/depth-clamp", UNTIL_MESA_20)
+def mesa_pop_keeps_depth_clamp(model: Model, step: s.Step) -> Play:
+    """glPopAttrib restores GL_DEPTH_CLAMP for GL_ENABLE_BIT, but not for GL_TRANSFORM_BIT."""
+    if isinstance(step, s.PushAttrib) and step.saves(GL.DEPTH_CLAMP) and not step.bits & s.Bit.ENABLE_BIT:
+        yield APPLIES
+        model.apply(step)
+        del model.attribute_stack[-1][GL.DEPTH_CLAMP]
