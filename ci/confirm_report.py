@@ -28,7 +28,14 @@ def backend_of(source: str) -> str:
     return next((x for x in ("egl", "osmesa", "wgl", "cgl") if x in source.lower().split()[:2]), "glfw")
 
 
+def repro(*arguments: str) -> str:
+    command = [sys.executable, "-m", "gl_depth", "repro", *arguments, *report.driver_options]
+    return subprocess.run(command, stdout=subprocess.PIPE, text=True).stdout
+
+
 def whole_program(case_id: str) -> str:
+    if any(x.version.removeprefix("OpenGL ES ") < "3" for x in report.drivers):
+        return repro(case_id, "--backend", backend_of(report.drivers[0].source))  # which asks the driver
     chosen = dict(zip(report.driver_options[::2], report.driver_options[1::2], strict=True))
     backend, device = backend_of(report.drivers[0].source), int(chosen.get("--device", 0))
     return reproducer(catalog.find(case_id), "python", backend, device, chosen.get("--library-dir"))
@@ -36,8 +43,7 @@ def whole_program(case_id: str) -> str:
 
 def minimal_program(case_id: str) -> str:
     """Empty if the case passes. A whole program may fail even then, if the driver's usual read is broken."""
-    command = [sys.executable, "-m", "gl_depth", "repro", case_id, "--minimal", *report.driver_options]
-    return subprocess.run(command, stdout=subprocess.PIPE, text=True).stdout
+    return repro(case_id, "--minimal")
 
 
 def fails(program: str, status: str) -> bool:

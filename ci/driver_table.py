@@ -134,6 +134,7 @@ DRIVERS = {
         version=r"ES 2\.0 .*Mesa {release}",
         environment="MESA_GLES_VERSION_OVERRIDE=2.0 MESA_EXTENSION_MAX_YEAR=2010",
         options="--api es",
+        whole=SYSTEM,
     ),
     "es3.0": Driver(
         version=r"ES 3\.0 .*Mesa {release}",

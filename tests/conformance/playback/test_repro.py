@@ -148,6 +148,17 @@ def test_it_reaches_a_driver_with_es_alone(by_option, language, tmp_path):
     assert re.match("PASS on '?ANGLE", run(*build(source, language, tmp_path)).stdout)
 
 
+@pytest.mark.parametrize(
+    ("language", "case", "verdict"),
+    [("python", "draw-is-blocked/window", "PASS"), ("c", "raw-byte-lets-draws-write/2-d24s8", "FAIL")],
+)
+def test_it_is_written_for_es_2_where_the_driver_has_no_more(language, case, verdict, tmp_path):
+    env = {"MESA_GLES_VERSION_OVERRIDE": "2.0"}
+    source = cli("repro", f"es/mask/{case}", "--language", language, env=env).stdout
+    done = run(*build(source, language, tmp_path), env=env)
+    assert re.match(f"{verdict} on .*OpenGL ES 2.0", done.stdout.splitlines()[-1])
+
+
 def test_a_linked_program_that_misses_its_context_does_not_pass(tmp_path):
     case = "es/precision/partial-clear-near-zero/d32f"
     source = cli(
