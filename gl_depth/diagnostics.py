@@ -13,7 +13,7 @@ from ._driver.enums import GL
 from ._driver.features import Driver, Feature
 from ._driver.loader import native
 from ._driver.overrides import Overrides
-from ._driver.queries import current_driver, integer, integers, is_query_active
+from ._driver.queries import current_driver, integer, integers, is_counting_samples
 from .errors import FramebufferError, UnsupportedError
 from .readback import read_depth
 from .scoped import DepthFunc, DepthState
@@ -149,8 +149,7 @@ def _stored_depth(driver: Driver, state: DepthState) -> Iterator[Finding]:
     right, top = (min(box[axis] + box[axis + 2] for box in boxes) for axis in (0, 1))
     if right <= x or top <= y or not (rejects_all(state, 0, 0) or rejects_all(state, 1, 1)):
         return
-    queries = GL.ANY_SAMPLES_PASSED, GL.ANY_SAMPLES_PASSED_CONSERVATIVE
-    if driver.api == "es" and driver.number >= (3, 0) and is_query_active(*queries):
+    if driver.api == "es" and is_counting_samples(driver):
         return  # a read on ES may draw, which the app's query would count
     try:
         for region in ((x, y, 1, 1), (x, y, right - x, top - y)):  # one pixel nearly always settles it

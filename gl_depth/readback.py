@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ._driver.arguments import as_box, as_int
 from ._driver.attachments import depth_internal_format, is_compiling_list, reads_window, smallest_size
-from ._driver.bindings import bind, bound, framebuffer_call, title
+from ._driver.bindings import bind, bound, functions, has_objects, title
 from ._driver.depth_buffer import bound_buffer, require_complete
 from ._driver.enums import GL
 from ._driver.error_flags import own_errors, take_errors
@@ -20,7 +20,7 @@ from ._driver.loader import native
 from ._driver.overrides import Overrides
 from ._driver.packing import pack_tightly
 from ._driver.queries import current_driver, integer, integers
-from ._driver.read_paths import Region, copy_to_texture, sample_to_color, scratch_objects
+from ._driver.read_paths import Region, copy_to_texture, read_by_tests, sample_to_color, scratch_objects
 from ._lazy_numpy import NDArray, np
 from .errors import FramebufferError, UnsupportedError
 
@@ -91,11 +91,7 @@ def reading(framebuffer: Number | None) -> Iterator[tuple[Driver, DepthBuffer]]:
     """Bind it for reading, if one is named, and make sure that there is depth to read."""
     name = None if framebuffer is None else as_int(framebuffer, "framebuffer")
     driver = current_driver()
-    if driver.api == "es" and driver.number < (3, 0):
-        raise UnsupportedError("OpenGL ES 2 cannot read depth back. Ask for an ES 3.0 context.")
-    if name and not (
-        0 < name < 2**32 and (exists := framebuffer_call(driver, "glIsFramebuffer")) and exists(name)
-    ):
+    if name and not (0 < name < 2**32 and has_objects(driver) and functions(driver).glIsFramebuffer(name)):
         raise FramebufferError(
             f"The current context has no framebuffer {name}. Contexts do not share them: "
             "make its own context current first, and ask your toolkit for the name again after a resize."
@@ -180,7 +176,7 @@ def _read(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) 
                     if not written:
                         raise _Outside
                     return
-            _read_through_copy(driver, buffer, region, out)
+            (read_by_tests if driver.is_es2 else _read_through_copy)(driver, buffer, region, out)
 
 
 def _read_pixels(region: Region, transfer: Transfer, out: DepthImage) -> bool:
@@ -204,11 +200,6 @@ def _read_pixels(region: Region, transfer: Transfer, out: DepthImage) -> bool:
 
 
 def _read_through_copy(driver: Driver, buffer: DepthBuffer, region: Region, out: DepthImage) -> None:
-    if not driver.has(Feature.FRAMEBUFFERS):
-        raise UnsupportedError(
-            f"Resolving the samples of {_read_framebuffer(driver)} takes GL 3 or ARB_framebuffer_object. "
-            "Copy its depth to a single-sample one with glBlitFramebufferEXT, and read that."
-        )
     if is_compiling_list(driver):
         raise UnsupportedError(
             "Reading this depth buffer takes a copy, which the open display list would record and not run. "
@@ -217,6 +208,7 @@ def _read_through_copy(driver: Driver, buffer: DepthBuffer, region: Region, out:
     _require_inside(region, [integer(GL.MAX_TEXTURE_SIZE)] * 2)
     # Section 18.3.1 can be read to refuse a copy that has a stencil buffer when its source has none.
     depth_alone = not buffer.stencil_bits and not reads_window(driver)
+    depth_alone |= not driver.has(Feature.FRAMEBUFFERS)  # the extension has no point for both
     # A blit between unlike formats is an error, so the driver itself picks the right one.
     for format in copy_formats(driver, buffer, depth_internal_format(driver)):
         for mark in (0.31831, 0.69315):  # a real pixel can be near one, not both

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ctypes import CDLL, byref, c_int, c_uint, c_void_p
 from typing import Any
 
-from .bindings import bound
+from .bindings import bound, functions
 from .depth_buffer import attachment_parameter
 from .enums import GL
 from .error_flags import own_errors, reports_errors, take_errors
@@ -51,12 +51,11 @@ def smallest_size(driver: Driver, depth: bool = True, others: bool = True) -> Si
     """Where those attachments end, if that can be told. A framebuffer ends where its smallest one does."""
     if reads_window(driver):
         sizes = [_window_size()]
-    elif driver.has(Feature.FRAMEBUFFERS):
-        colors = range(GL.COLOR_ATTACHMENT0, GL.COLOR_ATTACHMENT0 + integer(GL.MAX_COLOR_ATTACHMENTS))
+    else:
+        count = 1 if driver.is_es2 else integer(GL.MAX_COLOR_ATTACHMENTS)
+        colors = range(GL.COLOR_ATTACHMENT0, GL.COLOR_ATTACHMENT0 + count)
         chosen = [GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT] * depth + [*colors] * others
         sizes = _ask_attachments(driver, chosen, _SIZE)
-    else:
-        return None
     known = [size for size in sizes if size and all(size)]
     return (min(x[0] for x in known), min(x[1] for x in known)) if known else None
 
@@ -67,23 +66,22 @@ def _ask(getter: Callable[..., Any], leading: tuple[Any, ...], questions: tuple[
 
 def _ask_attachments(driver: Driver, attachments: list[int], questions: Questions) -> list[list[int]]:
     """The answers of each image that can be asked. This runs for every read, and most slots are empty."""
-    describe, target = native.glGetFramebufferAttachmentParameteriv, GL.READ_FRAMEBUFFER
+    gl = functions(driver)
+    describe, target = gl.glGetFramebufferAttachmentParameteriv, GL.READ_FRAMEBUFFER
     kind_query, kind_address = GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE, byref(kind := c_int())
     renderbuffers, textures = set(), set()
     for attachment in attachments:
         describe(target, attachment, kind_query, kind_address)
         if not kind.value:
             continue
-        name = attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)
+        name = attachment_parameter(driver, target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)
         if kind.value == GL.RENDERBUFFER:
             renderbuffers.add(name)
         else:
-            level = attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL)
+            level = attachment_parameter(driver, target, attachment, GL.FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL)
             textures.add((name, level))
     # An object that was deleted lives on in the framebuffer, but its name no longer reaches it.
-    answers = [
-        _ask_renderbuffer(driver, x, questions[0]) for x in renderbuffers if native.glIsRenderbuffer(x)
-    ]
+    answers = [_ask_renderbuffer(driver, x, questions[0]) for x in renderbuffers if gl.glIsRenderbuffer(x)]
     answers += [
         _ask_texture(driver, x, level, questions[1]) for x, level in textures if native.glIsTexture(x)
     ]
@@ -94,8 +92,8 @@ def _ask_renderbuffer(driver: Driver, name: int, questions: tuple[GL, ...]) -> l
     if driver.has(Feature.NAMED_FRAMEBUFFERS):
         return _ask(native.glGetNamedRenderbufferParameteriv, (name,), questions)
     with Overrides(driver) as overrides:
-        overrides.set(GL.RENDERBUFFER_BINDING, name, native.glBindRenderbuffer, GL.RENDERBUFFER)
-        return _ask(native.glGetRenderbufferParameteriv, (GL.RENDERBUFFER,), questions)
+        overrides.set(GL.RENDERBUFFER_BINDING, name, functions(driver).glBindRenderbuffer, GL.RENDERBUFFER)
+        return _ask(functions(driver).glGetRenderbufferParameteriv, (GL.RENDERBUFFER,), questions)
 
 
 def _ask_texture(driver: Driver, name: int, level: int, questions: tuple[GL, ...]) -> list[int]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from .enums import GL
@@ -14,13 +15,31 @@ from .queries import integer
 _BLITS = ("EXT_framebuffer_blit", "ANGLE_framebuffer_blit", "NV_framebuffer_blit")
 
 
-def framebuffer_call(driver: Driver, name: str) -> Callable[..., Any] | None:
-    """This function of framebuffer objects, if the context has them."""
+def has_objects(driver: Driver) -> bool:
+    """Whether there are framebuffer objects in any form."""
     is_core = driver.has(Feature.FRAMEBUFFERS) or (driver.api == "es" and driver.number >= (2, 0))
-    if not is_core and not driver.has_extension("EXT_framebuffer_object"):
-        return None
-    function: Callable[..., Any] = getattr(native, name if is_core else f"{name}EXT")
-    return function
+    return is_core or driver.has_extension("EXT_framebuffer_object")
+
+
+def can_blit(driver: Driver) -> bool:
+    return driver.has(Feature.FRAMEBUFFERS) or driver.has_extension("EXT_framebuffer_blit")
+
+
+@dataclass
+class _Extensions:
+    driver: Driver
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        suffix = "EXT" * (("Quer" if self.driver.api == "es" else "buffer") in name)  # never a plain Buffer
+        function, points = getattr(native, name + suffix), (GL.READ_FRAMEBUFFER, GL.DRAW_FRAMEBUFFER)
+        return lambda *given: function(
+            *(binding_point(self.driver, x) if isinstance(x, GL) and x in points else x for x in given)
+        )
+
+
+def functions(driver: Driver) -> Any:
+    """Like `native`. Framebuffers and queries keep GL 3's names where the context has them by extension."""
+    return native if driver.has(Feature.FRAMEBUFFERS) else _Extensions(driver)
 
 
 def binding_point(driver: Driver, target: GL) -> GL:
@@ -30,7 +49,7 @@ def binding_point(driver: Driver, target: GL) -> GL:
 
 def bound(driver: Driver, target: GL) -> int:
     if not driver.has(Feature.FRAMEBUFFERS):
-        if not framebuffer_call(driver, "glBindFramebuffer"):
+        if not has_objects(driver):
             return 0
         target = binding_point(driver, target)
     reads = target is GL.READ_FRAMEBUFFER
@@ -40,9 +59,15 @@ def bound(driver: Driver, target: GL) -> int:
 def bind(overrides: Overrides, target: GL, name: int) -> None:
     """Bind framebuffer `name` until `overrides` ends."""
     driver = overrides.driver
-    if (before := bound(driver, target)) != name and (call := framebuffer_call(driver, "glBindFramebuffer")):
-        overrides.callback(call, binding_point(driver, target), before)
-        call(binding_point(driver, target), name)
+    if (before := bound(driver, target)) != name and has_objects(driver):
+        overrides.callback(call := functions(driver).glBindFramebuffer, target, before)
+        call(target, name)
+
+
+def draw_buffer(driver: Driver, index: int = 0) -> int:
+    if driver.number >= ((3, 0) if driver.api == "es" else (2, 0)):
+        return integer(GL.DRAW_BUFFER0 + index)
+    return 0 if index else GL.COLOR_ATTACHMENT0 if bound(driver, GL.DRAW_FRAMEBUFFER) else GL.BACK
 
 
 def title(name: int) -> str:

@@ -6,18 +6,17 @@ from collections.abc import Callable
 from functools import partial
 
 from ..errors import FramebufferError
-from .bindings import bind, binding_point, bound, framebuffer_call, title
+from .bindings import bind, bound, functions, has_objects, title
 from .enums import GL
 from .features import Driver, Feature
 from .formats import DepthBuffer
-from .loader import native
 from .overrides import Overrides
 from .queries import integer, parameter
 
 
 def require_complete(driver: Driver, target: GL) -> None:
-    if check := framebuffer_call(driver, "glCheckFramebufferStatus"):
-        status = check(binding_point(driver, target))
+    if has_objects(driver):
+        status = functions(driver).glCheckFramebufferStatus(target)
         if status != GL.FRAMEBUFFER_COMPLETE:
             raise FramebufferError(
                 f"The {'read' if target is GL.READ_FRAMEBUFFER else 'draw'} framebuffer, "
@@ -26,8 +25,8 @@ def require_complete(driver: Driver, target: GL) -> None:
             )
 
 
-def attachment_parameter(target: GL, attachment: int, pname: int) -> int:
-    return parameter(native.glGetFramebufferAttachmentParameteriv, target, attachment, pname)
+def attachment_parameter(driver: Driver, target: GL, attachment: int, pname: int) -> int:
+    return parameter(functions(driver).glGetFramebufferAttachmentParameteriv, target, attachment, pname)
 
 
 def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:
@@ -37,7 +36,7 @@ def bound_buffer(driver: Driver, target: GL) -> DepthBuffer:
         with Overrides(driver) as overrides:
             bind(overrides, GL.DRAW_FRAMEBUFFER, is_object)  # GL_DEPTH_BITS describes the draw framebuffer
             return DepthBuffer(integer(GL.DEPTH_BITS), False, integer(GL.STENCIL_BITS))
-    return attached_buffer(bool(is_object), partial(attachment_parameter, target))
+    return attached_buffer(bool(is_object), partial(attachment_parameter, driver, target))
 
 
 def attached_buffer(is_object: bool, parameter: Callable[[GL, GL], int]) -> DepthBuffer:

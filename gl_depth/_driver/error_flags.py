@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from ctypes import byref, c_int
 
 from ..errors import GLDepthError
+from .bindings import bind, functions
 from .enums import GL
 from .features import Driver
 from .loader import native
@@ -52,20 +53,18 @@ def own_errors(driver: Driver) -> Iterator[None]:
 
 def record_again(driver: Driver, error: int) -> bool:
     """GL cannot set a flag, so make a call that has this error as its only effect."""
-    unused = byref(c_int())
+    unused, gl = byref(c_int()), functions(driver)
     with Overrides(driver) as overrides:
         if error == GL.INVALID_ENUM:
             native.glPixelStorei(GL.NONE, 0)
         elif error == GL.INVALID_VALUE:
             native.glPixelStorei(GL.PACK_ALIGNMENT, 3)
         elif error == GL.INVALID_OPERATION:
-            overrides.set(GL.RENDERBUFFER_BINDING, 0, native.glBindRenderbuffer, GL.RENDERBUFFER)
-            native.glGetRenderbufferParameteriv(GL.RENDERBUFFER, GL.RENDERBUFFER_WIDTH, unused)
+            overrides.set(GL.RENDERBUFFER_BINDING, 0, gl.glBindRenderbuffer, GL.RENDERBUFFER)
+            gl.glGetRenderbufferParameteriv(GL.RENDERBUFFER, GL.RENDERBUFFER_WIDTH, unused)
         elif error == GL.INVALID_FRAMEBUFFER_OPERATION:
-            overrides.keep(GL.READ_FRAMEBUFFER_BINDING, native.glBindFramebuffer, GL.READ_FRAMEBUFFER)
-            objects = Objects(native)
-            overrides.callback(objects.delete)
-            objects.framebuffer(GL.READ_FRAMEBUFFER)
+            overrides.callback((objects := Objects(gl)).delete)
+            bind(overrides, GL.READ_FRAMEBUFFER, objects.generate("Framebuffer"))
             native.glReadPixels(0, 0, 0, 0, GL.RGBA, GL.UNSIGNED_BYTE, None)
         elif error in (GL.STACK_OVERFLOW, GL.STACK_UNDERFLOW):
             return _misuse_stack(driver, overflow=error == GL.STACK_OVERFLOW)

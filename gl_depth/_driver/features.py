@@ -156,6 +156,10 @@ class Driver:
     def software(self) -> bool:
         return bool(_SOFTWARE.search(self.renderer))
 
+    @property
+    def is_es2(self) -> bool:
+        return self.api == "es" and self.number < (3, 0)
+
     @functools.cached_property
     def features(self) -> frozenset[Feature]:
         def offered(source: _Availability) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from ctypes import c_float
+from ctypes import c_float, c_int
 from typing import Any
 
 from .enums import GL
@@ -51,11 +51,30 @@ class Overrides(ExitStack):
         if self.driver.has(Feature.GL3):
             self.disable(GL.RASTERIZER_DISCARD)
 
+    def test_depth(self, func: int, *, writes: bool) -> None:
+        self.enable(GL.DEPTH_TEST)
+        self.set(GL.DEPTH_WRITEMASK, writes, native.glDepthMask)
+        self.set(GL.DEPTH_FUNC, func, native.glDepthFunc)
+
     def write_every_channel(self) -> None:
         ending, index = self._first_index(GL.BLEND)
         color_mask = getattr(native, f"glColorMask{ending}")
         self.callback(color_mask, *index, *integers(GL.COLOR_WRITEMASK, 4))
         color_mask(*index, 1, 1, 1, 1)
+
+    def write_no_channel(self) -> None:
+        ending, is_indexed = self._first_index(GL.BLEND)
+        for index in range(integer(GL.MAX_DRAW_BUFFERS) if is_indexed else 0):
+            ask = native.glGetIntegeri_v if ending[0] == "i" else native.glGetIntegerIndexedvEXT
+            ask(GL.COLOR_WRITEMASK, index, mask := (c_int * 4)())
+            self.callback(getattr(native, f"glColorMask{ending}"), index, *mask)
+        if not is_indexed:
+            self.callback(native.glColorMask, *integers(GL.COLOR_WRITEMASK, 4))
+        native.glColorMask(0, 0, 0, 0)
+
+    def clear_color(self, *color: float) -> None:
+        self.callback(native.glClearColor, *floats(GL.COLOR_CLEAR_VALUE, 4))
+        native.glClearColor(*color)
 
     def viewport(self, width: int, height: int) -> None:
         if (suffix := self.driver.viewport_array_suffix) is None:
@@ -76,6 +95,8 @@ class Overrides(ExitStack):
     def _first_index(self, capability: GL) -> tuple[str, tuple[int, ...]]:
         """The ending of the setter's name, and its index argument if it takes one."""
         suffix = self._indexed_suffix(capability)
+        if suffix is None and capability is GL.BLEND and self.driver.has_extension("EXT_draw_buffers2"):
+            return "IndexedEXT", (0,)
         return ("", ()) if suffix is None else (f"i{suffix}", (0,))
 
     def _indexed_suffix(self, capability: GL) -> str | None:

@@ -11,10 +11,11 @@ from .queries import floats
 
 def pack_tightly(overrides: Overrides) -> None:
     driver = overrides.driver
-    if driver.has(Feature.PACK_BUFFERS):
+    if driver.has(Feature.PACK_BUFFERS) or driver.has_extension("NV_pixel_buffer_object"):
         overrides.set(GL.PIXEL_PACK_BUFFER_BINDING, 0, native.glBindBuffer, GL.PIXEL_PACK_BUFFER)
     overrides.set(GL.PACK_ALIGNMENT, 4, native.glPixelStorei, GL.PACK_ALIGNMENT)
-    zeroed = [GL.PACK_ROW_LENGTH, GL.PACK_SKIP_ROWS, GL.PACK_SKIP_PIXELS]
+    has_rows = not driver.is_es2 or driver.has_extension("NV_pack_subimage")
+    zeroed = [GL.PACK_ROW_LENGTH, GL.PACK_SKIP_ROWS, GL.PACK_SKIP_PIXELS] * has_rows
     if driver.api != "es":
         zeroed.append(GL.PACK_SWAP_BYTES)
     if driver.has_extension("MESA_pack_invert"):

@@ -183,7 +183,7 @@ _GL = """
 (IiiiiiiiIIiP)    glGetTextureSubImage
 (IIiiiiIIiiiiiii) glCopyImageSubData
 B(I)              glIsFramebuffer glIsFramebufferEXT glIsRenderbuffer glIsTexture
-B(I)              glIsBuffer glIsProgram glIsShader glIsVertexArray
+B(I)              glIsBuffer glIsRenderbufferEXT glIsProgram glIsShader glIsVertexArray
 I()               glCreateProgram glGetError
 I(I)              glCheckFramebufferStatus glCheckFramebufferStatusEXT glCreateShader
 P(I)              glGetString

@@ -31,8 +31,16 @@ def parameter(getter: Callable[..., object], *arguments: object) -> int:
     return value.value
 
 
-def is_query_active(*targets: int) -> bool:
-    return any(parameter(native.glGetQueryiv, x, GL.CURRENT_QUERY) for x in targets)
+def is_counting_samples(driver: Driver) -> bool:
+    """Whether an occlusion query is active."""
+    targets = [GL.SAMPLES_PASSED] * (driver.api != "es" and driver.number >= (1, 5))
+    is_es = driver.api == "es" and (not driver.is_es2 or driver.has_extension("EXT_occlusion_query_boolean"))
+    if is_es or driver.number >= (3, 3) or driver.has_extension("ARB_occlusion_query2"):
+        targets.append(GL.ANY_SAMPLES_PASSED)
+    if is_es or driver.has_extension("ARB_ES3_compatibility"):
+        targets.append(GL.ANY_SAMPLES_PASSED_CONSERVATIVE)
+    name = "glGetQueryivEXT" if driver.is_es2 else "glGetQueryiv"
+    return any(parameter(getattr(native, name), x, GL.CURRENT_QUERY) for x in targets)
 
 
 def floats(pname: int, count: int) -> list[float]:

@@ -3,26 +3,36 @@
 from __future__ import annotations
 
 import struct
+from ctypes import byref, c_void_p
 
+from .._lazy_numpy import NDArray, np
 from ..errors import UnsupportedError
+from .attachments import reads_window, smallest_size
+from .bindings import bound, functions
+from .depth_buffer import attachment_parameter
 from .enums import GL, Bit, Mode
 from .error_flags import take_errors
-from .features import Feature
-from .formats import Format
+from .features import Driver, Feature
+from .formats import DepthBuffer, Format, Size
 from .loader import native
 from .objects import Objects
 from .overrides import Overrides
-from .queries import integer, parameter
+from .queries import floats, integer, integers, parameter
 from .shaders import COVER_VIEWPORT, FETCH_BITS, header
 
 Region = tuple[int, int, int, int]
+_POINTS = {
+    GL.VERTEX_SHADER: "attribute vec4 position; void main() { gl_Position = position; gl_PointSize = 1.0; }",
+    GL.FRAGMENT_SHADER: "void main() { gl_FragColor = vec4(1.0); }",
+}
+_ARRAY = [GL[f"VERTEX_ATTRIB_ARRAY_{x}"] for x in ("BUFFER_BINDING", "SIZE", "TYPE", "NORMALIZED", "STRIDE")]
 
 
 def scratch_objects(overrides: Overrides) -> Objects:
     """Objects that are deleted when `overrides` ends, after which the app's bindings are back."""
-    overrides.keep(GL.READ_FRAMEBUFFER_BINDING, native.glBindFramebuffer, GL.READ_FRAMEBUFFER)
-    overrides.keep(GL.DRAW_FRAMEBUFFER_BINDING, native.glBindFramebuffer, GL.DRAW_FRAMEBUFFER)
-    objects = Objects(native)
+    objects = Objects(functions(overrides.driver))
+    for target in (GL.READ_FRAMEBUFFER, GL.DRAW_FRAMEBUFFER):
+        overrides.callback(objects.gl.glBindFramebuffer, target, bound(overrides.driver, target))
     overrides.callback(objects.delete)
     return objects
 
@@ -45,15 +55,15 @@ def copy_to_texture(
     objects.store_texture(GL.TEXTURE_2D, format, corners[2:])
     _write_texel(overrides, format, (x + width - 1, y + height - 1), mark)
     copy = objects.framebuffer(GL.DRAW_FRAMEBUFFER)
-    native.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, point, GL.TEXTURE_2D, texture, 0)
+    objects.gl.glFramebufferTexture2D(GL.DRAW_FRAMEBUFFER, point, GL.TEXTURE_2D, texture, 0)
     overrides.reach_every_pixel()
     overrides.set(GL.DEPTH_WRITEMASK, 1, native.glDepthMask)  # before GL 4.2 a blit may obey it
     if overrides.driver.api != "es":
         objects.drop_color(copy, integer(GL.READ_FRAMEBUFFER_BINDING))
     if take_errors():
         return False
-    native.glBlitFramebuffer(*corners, *corners, Bit.DEPTH_BUFFER_BIT, GL.NEAREST)
-    native.glBindFramebuffer(GL.READ_FRAMEBUFFER, copy)
+    objects.gl.glBlitFramebuffer(*corners, *corners, Bit.DEPTH_BUFFER_BIT, GL.NEAREST)
+    objects.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, copy)
     return not take_errors()
 
 
@@ -97,6 +107,75 @@ def sample_to_color(overrides: Overrides, objects: Objects, region: Region, mark
     overrides.write_every_channel()
     overrides.viewport(x + width, y + height)
     native.glDrawArrays(Mode.TRIANGLES, 0, 3)
+
+
+def read_by_tests(driver: Driver, buffer: DepthBuffer, region: Region, out: NDArray[np.float32]) -> None:
+    """On ES 2.0, where a lookup may have only 10 bits. Each pixel draws a point, and finds a bit a draw."""
+    if reads_window(driver):
+        raise UnsupportedError(
+            "On ES 2.0, a window's depth can be read only through NV_read_depth, which is missing or refused "
+            "it. Render to a framebuffer object, or ask for an ES 3.0 context."
+        )
+    _require_restorable_program()
+    view = integers(GL.VIEWPORT, 4)  # a texture's size cannot be asked, but a wrong guess shows
+    size = smallest_size(driver) or (view[0] + view[2], view[1] + view[3])
+    points, colors = np.empty((*out.shape, 3), np.float32), np.zeros((*out.shape, 4), np.uint8)
+    points[..., 0] = (2 * (region[0] + np.arange(region[2])) + 1) / size[0] - 1
+    points[..., 1] = (2 * (region[1] + np.arange(region[3])[:, None]) + 1) / size[1] - 1
+    has_control = driver.has(Feature.CLIP_CONTROL)
+    points[..., 1] *= -1 if has_control and integer(GL.CLIP_ORIGIN) == GL.UPPER_LEFT else 1
+    low = 0 if has_control and integer(GL.CLIP_DEPTH_MODE) == GL.ZERO_TO_ONE else -1
+    found, bits = np.zeros(out.shape), min(buffer.bits, 24)
+    with Overrides(driver) as overrides:
+        _set_up_tests(overrides, scratch_objects(overrides), size)
+        for step in (0, *(1 << x for x in reversed(range(bits)))):
+            points[..., 2] = low + (1 - low) * (found + step) / (2**bits - 1)
+            native.glBufferData(GL.ARRAY_BUFFER, points.nbytes, c_void_p(points.ctypes.data), GL.STREAM_DRAW)
+            native.glClear(Bit.COLOR_BUFFER_BIT)
+            native.glDrawArrays(Mode.POINTS, 0, out.size)
+            native.glReadPixels(*region, GL.RGBA, GL.UNSIGNED_BYTE, c_void_p(colors.ctypes.data))
+            if not step and not colors[..., 0].all():  # every pixel must pass at depth 0
+                raise UnsupportedError(
+                    f"The driver did not test all of {region} against this depth buffer, taken to be {size}. "
+                    "Attach a single-sample one, set the viewport to its size, and give a region that fits."
+                )
+            found += step * (colors[..., 0] > 0)
+    out[:] = found / (2**bits - 1)
+
+
+def _set_up_tests(overrides: Overrides, objects: Objects, size: Size) -> None:
+    """Share the read framebuffer's depth with a colour buffer of our own."""
+    driver, depth = overrides.driver, (GL.READ_FRAMEBUFFER, GL.DEPTH_ATTACHMENT)
+    kind = attachment_parameter(driver, *depth, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE)
+    name = attachment_parameter(driver, *depth, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME)
+    parts = GL.FRAMEBUFFER_ATTACHMENT_TEXTURE_CUBE_MAP_FACE, GL.FRAMEBUFFER_ATTACHMENT_TEXTURE_LEVEL
+    image = [attachment_parameter(driver, *depth, x) for x in parts if kind == GL.TEXTURE]
+    objects.framebuffer()
+    if image:
+        native.glFramebufferTexture2D(GL.FRAMEBUFFER, depth[1], image[0] or GL.TEXTURE_2D, name, image[1])
+    else:
+        objects.attach(GL.DEPTH_ATTACHMENT, name)
+    overrides.keep(GL.RENDERBUFFER_BINDING, native.glBindRenderbuffer, GL.RENDERBUFFER)
+    color = GL.RGBA8 if driver.has(Feature.RGBA8) else GL.RGBA4
+    objects.attach(GL.COLOR_ATTACHMENT0, objects.renderbuffer(color, size))
+    overrides.set(GL.CURRENT_PROGRAM, objects.program(_POINTS, binds_output=False), native.glUseProgram)
+    overrides.keep(GL.ARRAY_BUFFER_BINDING, native.glBindBuffer, GL.ARRAY_BUFFER)
+    source, *layout = (parameter(native.glGetVertexAttribiv, 0, x) for x in _ARRAY)
+    native.glGetVertexAttribPointerv(0, GL.VERTEX_ATTRIB_ARRAY_POINTER, byref(start := c_void_p()))
+    overrides.callback(native.glVertexAttribPointer, 0, *layout, start)
+    overrides.callback(native.glBindBuffer, GL.ARRAY_BUFFER, source)
+    if not parameter(native.glGetVertexAttribiv, 0, GL.VERTEX_ATTRIB_ARRAY_ENABLED):
+        overrides.callback(native.glDisableVertexAttribArray, 0)
+        native.glEnableVertexAttribArray(0)
+    objects.buffer(GL.ARRAY_BUFFER, 0, b"")
+    native.glVertexAttribPointer(0, 3, GL.FLOAT, 0, 0, None)
+    overrides.callback(native.glDepthRangef, *floats(GL.DEPTH_RANGE, 2))
+    native.glDepthRangef(0, 1)
+    overrides.test_depth(GL.LEQUAL, writes=False)
+    overrides.disable(GL.BLEND, GL.SCISSOR_TEST)
+    overrides.write_every_channel()
+    overrides.clear_color(0, 0, 0, 0)
+    overrides.viewport(*size)
 
 
 def _require_restorable_program() -> None:

@@ -64,7 +64,7 @@ def test_gl_2_reads_the_window_while_drawing_elsewhere():
 
 
 @pytest.mark.needs_mesa
-def test_samples_that_only_the_old_extensions_could_resolve_are_refused():
+def test_samples_are_resolved_through_the_old_extensions():
     program = """
         import ctypes
         import gl_depth as g
@@ -77,12 +77,10 @@ def test_samples_that_only_the_old_extensions_could_resolve_are_refused():
             gl.glRenderbufferStorageMultisampleEXT(0x8D41, 4, 0x81A6, 64, 64)
             gl.glFramebufferRenderbufferEXT(0x8D40, 0x8D00, 0x8D41, depth)
             gl.glDrawBuffer(0), gl.glReadBuffer(0)
+            g.clear_depth_buffer(0.25)
             with g.depth_state(test=True):
                 print(len(g.diagnose()))
-            try:
-                g.read_depth()
-            except g.UnsupportedError as error:
-                print("glBlitFramebufferEXT" in str(error), g.glGetError())
+            print(round(float(g.read_depth().mean()), 5), g.glGetError())
     """
     old = {"MESA_GL_VERSION_OVERRIDE": "2.1", "MESA_EXTENSION_OVERRIDE": "-GL_ARB_framebuffer_object"}
-    assert python(program, env=old) == ["0", "True", "0"]
+    assert python(program, env=old) == ["0", "0.25", "0"]
