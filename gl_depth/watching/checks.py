@@ -30,6 +30,8 @@ class Need(Flag):
     NOTHING = 0
     REPEAT = auto()  # a draw made again, for its counts of samples or its fragments
     COLOR = auto()  # the colours in the app's framebuffer
+    DEPTH = auto()  # the depths in it
+    FORMATS = auto()  # of the app's textures
     ERRORS = auto()
     CLAMP = auto()
     WHOLE_PASS = auto()  # a later draw of the pass may show that all is well
@@ -83,7 +85,7 @@ def clear_blocked(record: Pass) -> WatchFinding | None:
     return WatchFinding("clear-blocked", message, fix, record.blocked_clear, evidence.picture)
 
 
-@check("not-cleared", Need.REPEAT, explains="depth-tie")
+@check("not-cleared", Need.REPEAT | Need.DEPTH, explains="depth-tie")
 def not_cleared(record: Pass) -> WatchFinding | None:
     if not (evidence := record.lost_to_old):
         return None
@@ -153,7 +155,7 @@ def nothing_passes(record: Pass) -> WatchFinding | None:
     return None
 
 
-@check("bad-projection", Need.COLOR | Need.WHOLE_PASS, explains="range-collapsed depth-tie")
+@check("bad-projection", Need.COLOR | Need.DEPTH | Need.WHOLE_PASS, explains="range-collapsed depth-tie")
 def all_on_far_plane(record: Pass) -> WatchFinding | None:
     """For a projection that the shader works out. A sky lies there too, but fills the viewport."""
     evidence = next(iter(record.ties.values()), None)
@@ -169,11 +171,8 @@ def all_on_far_plane(record: Pass) -> WatchFinding | None:
 @check("range-collapsed", Need.EVERY_DRAW, explains="depth-tie")
 def collapsed_range(record: Pass) -> WatchFinding | None:
     draws = [x for x in record.tested if x.state.write and x.total]
-    if (
-        not draws
-        or any(x.state.range[0] != x.state.range[1] for x in draws)
-        or not any(x.lost for x in draws)
-    ):
+    loses = record.ties or any(x.lost for x in draws)  # ES cannot count a draw that partly passes
+    if not draws or not loses or any(x.state.range[0] != x.state.range[1] for x in draws):
         return None
     return WatchFinding.of(range_collapsed(draws[0].state), draws[0].where, record.draws[0].picture)
 
@@ -251,7 +250,7 @@ def reversed_order(record: Pass) -> WatchFinding | None:
     return WatchFinding("bad-projection", message, fix, draws[0].where, record.draws[0].picture)
 
 
-@check("invisible-occluder", Need.REPEAT, each=lambda record: record.hidden.values())
+@check("invisible-occluder", Need.REPEAT | Need.DEPTH, each=lambda record: record.hidden.values())
 def invisible_occluder(record: Pass, evidence: Evidence) -> WatchFinding:
     what = f"Fragments that are {evidence.through:.0%} transparent"
     message = f"{what} wrote depth, and hide the draw at {described(evidence.draw.where)}."
@@ -259,7 +258,7 @@ def invisible_occluder(record: Pass, evidence: Evidence) -> WatchFinding:
     return WatchFinding("invisible-occluder", message, fix, evidence.occluder, evidence.picture)
 
 
-@check("depth-tie", Need.REPEAT | Need.COLOR, each=lambda record: record.ties.values())
+@check("depth-tie", Need.REPEAT | Need.DEPTH | Need.COLOR, each=lambda record: record.ties.values())
 def depth_tie(record: Pass, evidence: Evidence) -> WatchFinding:
     draw, bits = evidence.draw, record.buffer.bits
     to_far = 1 - evidence.depth if draw.sign > 0 else 1 if record.buffer.is_float else evidence.depth
@@ -280,7 +279,7 @@ def depth_tie(record: Pass, evidence: Evidence) -> WatchFinding:
     return WatchFinding("depth-tie", message, fix, draw.where, evidence.picture)
 
 
-@check("compare-mode", Need.REPEAT, each=lambda record: record.misreads.values())
+@check("compare-mode", Need.REPEAT | Need.FORMATS, each=lambda record: record.misreads.values())
 def compare_mode(record: Pass, draw: Draw) -> WatchFinding:
     lookup = draw.lookups[0]
     message = (

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from .._driver.bindings import bound
+from .._driver.bindings import bound, draw_buffer
 from .._driver.depth_buffer import attachment_parameter
 from .._driver.enums import GL, Factor
 from .._driver.features import Driver, Feature
@@ -147,11 +147,14 @@ class EvidenceCollector:
     def _differs(self, color: Image, stored: Image) -> Mask:
         """Whether a viewer would see a change if the draw stored this colour."""
         channels, linear = integers(GL.COLOR_WRITEMASK, 4)[:3], color[..., :3].astype(np.float32)
-        if bound(self.driver, GL.DRAW_FRAMEBUFFER):
+        if (driver := self.driver).has(Feature.FRAMEBUFFERS) and bound(driver, GL.DRAW_FRAMEBUFFER):
             image, size = (GL.DRAW_FRAMEBUFFER, integer(GL.DRAW_BUFFER0)), GL.FRAMEBUFFER_ATTACHMENT_RED_SIZE
-            channels = [x and attachment_parameter(*image, size + i) for i, x in enumerate(channels)]
+            channels = [x and attachment_parameter(driver, *image, size + i) for i, x in enumerate(channels)]
         encodings = [linear]
-        if self.driver.api == "es" or integer(GL.FRAMEBUFFER_SRGB):  # a read may or may not decode it
+        has_srgb = driver.has(Feature.GL3) or driver.has_extension("EXT_framebuffer_sRGB")
+        if driver.api == "es" or (
+            has_srgb and integer(GL.FRAMEBUFFER_SRGB)
+        ):  # a read may or may not decode it
             encodings.append(np.maximum(269 * (linear / 255) ** (1 / 2.4) - 14, 0))
         changes = [np.abs(x - stored[..., :3])[..., np.flatnonzero(channels)] for x in encodings]
         return np.asarray(np.min([x.max(axis=2, initial=0) for x in changes], axis=0) > _VISIBLE)
@@ -214,7 +217,7 @@ class EvidenceCollector:
         if fills or (draw.state.test and draw.state.write):
             nearest = _nearer(nearest, drawn.backdrop)
         wrong = self._opaque(last) & (draw.sign * last.depth > nearest[..., 0] + _EPSILON)
-        if not integer(GL.DRAW_BUFFER0 + 1):  # we see only the first of several outputs
+        if not draw_buffer(self.driver, 1):  # we see only the first of several outputs
             wrong &= np.abs(last.color[..., :3] - nearest[..., 1:]).max(axis=2) > 2
         if wrong.sum() >= max(_FEWEST_PIXELS, 0.01 * last.covered.sum()):
             self.record.misordered = Evidence(draw, self._picture(wrong))

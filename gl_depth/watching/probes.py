@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from ctypes import byref, c_float, c_int, c_uint, c_void_p
+from ctypes import byref, c_float, c_uint, c_void_p
 from itertools import product
 
-from .._driver.bindings import bind, bound
+from .._driver.bindings import bind, bound, can_blit, draw_buffer, functions, has_objects
 from .._driver.depth_buffer import bound_buffer, require_complete
 from .._driver.enums import GL, Bit
 from .._driver.error_flags import own_errors, reports_errors, take_errors
@@ -16,11 +16,12 @@ from .._driver.loader import native
 from .._driver.objects import Objects
 from .._driver.overrides import Overrides
 from .._driver.packing import pack_tightly
-from .._driver.queries import floats, integer, integers, is_query_active
+from .._driver.queries import floats, integer, is_counting_samples, parameter
 from .._driver.read_paths import scratch_objects
 from .._lazy_numpy import np
 from ..errors import FramebufferError, GLDepthError
 from ..readback import read_depth
+from ..scoped import depth_state
 from .records import Box, Framebuffer, Image, IsolatedDraw, Mask
 
 Redraw = Callable[[], None]
@@ -35,34 +36,48 @@ _TIE_STEPS = 2  # steps of the buffer, by which two triangulations of one plane 
 
 def hiding_errors(driver: Driver) -> AbstractContextManager[None]:
     """Keeps our errors from the app. Older contexts are asked nothing that can fail."""
-    return own_errors(driver) if driver.has(Feature.FRAMEBUFFERS) else nullcontext()
+    return own_errors(driver) if has_objects(driver) else nullcontext()
 
 
 def is_counting(driver: Driver) -> bool:
     """Whether a query or transform feedback of the app's would take note of another draw."""
-    targets: list[int] = [GL.SAMPLES_PASSED] if driver.api != "es" else []
-    if driver.has(Feature.SHADER_BITS) or driver.has_extension("ARB_occlusion_query2"):
-        targets.append(GL.ANY_SAMPLES_PASSED)
-    if driver.api == "es" or driver.has_extension("ARB_ES3_compatibility"):
-        targets.append(GL.ANY_SAMPLES_PASSED_CONSERVATIVE)
+    if is_counting_samples(driver):
+        return True
+    if not driver.has(Feature.GL3) and not driver.has_extension("EXT_transform_feedback"):
+        return False
+    targets: list[int] = []
     if driver.api != "es" or driver.number >= (3, 2) or driver.has_extension("EXT_geometry_shader"):
         targets.append(GL.PRIMITIVES_GENERATED)
     if driver.has_extension("ARB_pipeline_statistics_query") and reports_errors(driver):
         targets += _PIPELINE_STATISTICS
-    if is_query_active(*targets):
+    if any(parameter(native.glGetQueryiv, x, GL.CURRENT_QUERY) for x in targets):
         return True
     if driver.api == "es" or driver.number >= (4, 0) or driver.has_extension("ARB_transform_feedback2"):
         return bool(integer(GL.TRANSFORM_FEEDBACK_ACTIVE))
     return bool(integer(GL.TRANSFORM_FEEDBACK_BUFFER_BINDING))  # which is all that GL 3 tells
 
 
+def lacks(driver: Driver) -> str:
+    """What it takes to repeat a draw, and this context has not."""
+    if driver.has(Feature.GL3):
+        return ""
+    if driver.number < (2, 0) or not has_objects(driver):
+        return "version 2.0" if driver.number < (2, 0) else "EXT_framebuffer_object"
+    if driver.api != "es":  # a counter with no bits is how a GPU without queries gets to GL 2.1
+        bits = parameter(native.glGetQueryiv, GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS)
+        return "" if bits else "occlusion queries"
+    missing = [str(x) for x in (Feature.DEPTH24, Feature.RGBA8) if not driver.has(x)]
+    return " and ".join(missing + [x for x in ["EXT_occlusion_query_boolean"] if not driver.has_extension(x)])
+
+
 def can_repeat(driver: Driver) -> bool:
-    if not driver.has(Feature.GL3) or is_counting(driver):
+    if lacks(driver) or is_counting(driver):
         return False
     if driver.api == "compat" and integer(GL.ATTRIB_STACK_DEPTH) >= integer(GL.MAX_ATTRIB_STACK_DEPTH) - 1:
         return False
     has_pipelines = driver.number >= ((3, 1) if driver.api == "es" else (4, 1))
     has_pipelines |= driver.has_extension("ARB_separate_shader_objects")
+    has_pipelines |= driver.api == "es" and driver.has_extension("EXT_separate_shader_objects")
     return not (has_pipelines and integer(GL.PROGRAM_PIPELINE_BINDING))
 
 
@@ -71,33 +86,21 @@ class OcclusionQuery:
 
     def __init__(self, driver: Driver) -> None:
         self._target = GL.ANY_SAMPLES_PASSED if driver.api == "es" else GL.SAMPLES_PASSED
-        self._name = c_uint()
-        native.glGenQueries(1, byref(self._name))
-        native.glBeginQuery(self._target, self._name)
+        self._name, self._gl = c_uint(), functions(driver)
+        self._gl.glGenQueries(1, byref(self._name))
+        self._gl.glBeginQuery(self._target, self._name)
 
     def finish(self) -> int:
-        native.glEndQuery(self._target)
-        native.glGetQueryObjectuiv(self._name, GL.QUERY_RESULT, byref(samples := c_uint()))
-        native.glDeleteQueries(1, byref(self._name))
+        self._gl.glEndQuery(self._target)
+        self._gl.glGetQueryObjectuiv(self._name, GL.QUERY_RESULT, byref(samples := c_uint()))
+        self._gl.glDeleteQueries(1, byref(self._name))
         return samples.value
 
 
 def write_nothing(overrides: Overrides) -> None:
-    if overrides.driver.api != "es" or overrides.driver.number >= (3, 2):
-        for index in range(integer(GL.MAX_DRAW_BUFFERS)):
-            native.glGetIntegeri_v(GL.COLOR_WRITEMASK, index, mask := (c_int * 4)())
-            overrides.callback(native.glColorMaski, index, *mask)
-    else:
-        overrides.callback(native.glColorMask, *integers(GL.COLOR_WRITEMASK, 4))
-    native.glColorMask(0, 0, 0, 0)
+    overrides.write_no_channel()
     overrides.disable(GL.STENCIL_TEST)
-    _test_depth(overrides, GL.ALWAYS, writes=False)
-
-
-def _test_depth(overrides: Overrides, func: int, *, writes: bool) -> None:
-    overrides.enable(GL.DEPTH_TEST)
-    overrides.set(GL.DEPTH_WRITEMASK, writes, native.glDepthMask)
-    overrides.set(GL.DEPTH_FUNC, func, native.glDepthFunc)
+    overrides.test_depth(GL.ALWAYS, writes=False)
 
 
 def count(driver: Driver, redraw: Redraw, func: int, *, clamp: bool = False, nudge: int = 0) -> int:
@@ -141,18 +144,25 @@ def inside(area: Sequence[int], box: Box) -> Mask:
 
 def scratch(overrides: Overrides, objects: Objects, size: Box, images: dict[GL, GL], samples: int = 0) -> int:
     """Bind a new framebuffer for drawing. No object of ours may outlive the app's call."""
-    overrides.keep(GL.RENDERBUFFER_BINDING, native.glBindRenderbuffer, GL.RENDERBUFFER)
+    overrides.keep(GL.RENDERBUFFER_BINDING, objects.gl.glBindRenderbuffer, GL.RENDERBUFFER)
     bind(overrides, GL.DRAW_FRAMEBUFFER, framebuffer := objects.generate("Framebuffer"))
     for attachment, format in images.items():
-        objects.attach(attachment, objects.renderbuffer(format, (size[0], size[1]), samples))
+        image = objects.renderbuffer(format, (size[0], size[1]), samples)
+        is_packed = attachment is GL.DEPTH_STENCIL_ATTACHMENT
+        for point in (GL.DEPTH_ATTACHMENT, GL.STENCIL_ATTACHMENT) if is_packed else (attachment,):
+            objects.attach(point, image)
     overrides.disable(GL.SCISSOR_TEST)
     return framebuffer
 
 
 def draw_alone(overrides: Overrides, redraw: Redraw, func: int, start: float) -> None:
     """In a scratch framebuffer, over the depth `start`."""
-    _test_depth(overrides, func, writes=True)
-    native.glClearBufferfv(GL.DEPTH, 0, byref(c_float(start)))
+    overrides.test_depth(func, writes=True)
+    if overrides.driver.has(Feature.GL3):
+        native.glClearBufferfv(GL.DEPTH, 0, byref(c_float(start)))
+    else:
+        with depth_state(clear_value=start):
+            native.glClear(Bit.DEPTH_BUFFER_BIT)
     redraw()
 
 
@@ -167,15 +177,22 @@ def _read_color(overrides: Overrides, box: Box) -> Image | None:
 def draw_isolated(driver: Driver, redraw: Redraw, size: Box, func: int, clamp: bool) -> IsolatedDraw | None:
     """The draw by itself, unblended, with the viewport scaled to `size`."""
     start = 0.0 if func in (GL.GREATER, GL.GEQUAL) else 1.0
+    background = [x / 255 for x in _UNTOUCHED]
     with Overrides(driver) as overrides:
-        images = {GL.COLOR_ATTACHMENT0: GL.RGBA8, GL.DEPTH_ATTACHMENT: GL.DEPTH_COMPONENT32F}
+        if not driver.has(Feature.GL3):  # first, since GL may clamp the old value to suit the framebuffer
+            overrides.clear_color(*background)
+        format = GL.DEPTH_COMPONENT32F if driver.has(Feature.FLOAT_DEPTH) else GL.DEPTH_COMPONENT24
+        images = {GL.COLOR_ATTACHMENT0: GL.RGBA8, GL.DEPTH_ATTACHMENT: format}
         bind(overrides, GL.READ_FRAMEBUFFER, scratch(overrides, scratch_objects(overrides), size, images))
         overrides.viewport(*size)
         overrides.disable(GL.BLEND)
         overrides.write_every_channel()
         if clamp:
             overrides.enable(GL.DEPTH_CLAMP)
-        native.glClearBufferfv(GL.COLOR, 0, (c_float * 4)(*(x / 255 for x in _UNTOUCHED)))
+        if driver.has(Feature.GL3):
+            native.glClearBufferfv(GL.COLOR, 0, (c_float * 4)(*background))
+        else:
+            native.glClear(Bit.COLOR_BUFFER_BIT)
         draw_alone(overrides, redraw, func, start)
         color, depth = _read_color(overrides, (0, 0, *size)), stored_depth(driver, (0, 0, *size))
     if color is None or depth is None:
@@ -187,7 +204,7 @@ def draw_isolated(driver: Driver, redraw: Redraw, size: Box, func: int, clamp: b
 def stored_depth(driver: Driver, box: Box) -> Image | None:
     """The depth in the draw framebuffer, or None if it cannot be read."""
     try:
-        if driver.api == "es" and (not driver.has(Feature.GL3) or is_counting(driver)):  # a read there draws
+        if driver.api == "es" and is_counting(driver):  # a read there draws
             return None
         return read_depth(box, framebuffer=bound(driver, GL.DRAW_FRAMEBUFFER))
     except (GLDepthError, ValueError):
@@ -195,21 +212,22 @@ def stored_depth(driver: Driver, box: Box) -> Image | None:
 
 
 def stored_color(driver: Driver, box: Box) -> Image | None:
-    if not driver.has(Feature.GL3) or not reports_errors(driver) or min(box[:2]) < 0:
+    if driver.number < (2, 0) or not has_objects(driver) or not reports_errors(driver):
         return None
-    if not (buffer := integer(GL.DRAW_BUFFER0)):
+    if not (buffer := draw_buffer(driver)) or min(box[:2]) < 0:
         return None
     with Overrides(driver) as overrides:
         bind(overrides, GL.READ_FRAMEBUFFER, name := bound(driver, GL.DRAW_FRAMEBUFFER))
-        overrides.set(GL.READ_BUFFER, buffer, native.glReadBuffer)
-        if not name or not integer(GL.SAMPLE_BUFFERS):
+        if not driver.is_es2:
+            overrides.set(GL.READ_BUFFER, buffer, native.glReadBuffer)
+        if not name or not can_blit(driver) or not integer(GL.SAMPLE_BUFFERS):
             return _read_color(overrides, box)
         corners = box[0], box[1], box[0] + box[2], box[1] + box[3]
         resolved = scratch(
             overrides, scratch_objects(overrides), corners[2:], {GL.COLOR_ATTACHMENT0: GL.RGBA8}
         )
         take_errors()
-        native.glBlitFramebuffer(*corners, *corners, Bit.COLOR_BUFFER_BIT, GL.NEAREST)
+        functions(driver).glBlitFramebuffer(*corners, *corners, Bit.COLOR_BUFFER_BIT, GL.NEAREST)
         bind(overrides, GL.READ_FRAMEBUFFER, resolved)
         return None if take_errors() else _read_color(overrides, box)
 

@@ -165,7 +165,7 @@ def discarding_sources(program: int) -> dict[int, str]:
     return found if _DISCARD.search(whole := " ".join(found.values())) and "subroutine" not in whole else {}
 
 
-def without_discard(objects: Objects, linked: Sources) -> int:
+def without_discard(driver: Driver, objects: Objects, linked: Sources) -> int:
     """A copy of the current program, or that program itself if none is needed or none can be made."""
     program, ask = integer(GL.CURRENT_PROGRAM), native.glGetProgramiv
     if not program or not (texts := linked.get(program) or discarding_sources(program)):
@@ -188,7 +188,8 @@ def without_discard(objects: Objects, linked: Sources) -> int:
                 getattr(native, f"glGetUniform{re.split('[1-4]', ending)[-1]}v")(program, place, value)
                 place, transpose = native.glGetUniformLocation(copy, element), [0] * ("Matrix" in ending)
                 getattr(native, f"glUniform{ending}v")(place, 1, *transpose, value)
-    for index in range(parameter(ask, copy, GL.ACTIVE_UNIFORM_BLOCKS)):
+    has_blocks = driver.has(Feature.INSTANCING) or driver.has_extension("ARB_uniform_buffer_object")  # 3.1
+    for index in range(has_blocks and parameter(ask, copy, GL.ACTIVE_UNIFORM_BLOCKS)):
         native.glGetActiveUniformBlockName(copy, index, 256, None, text := create_string_buffer(256))
         block = program, native.glGetUniformBlockIndex(program, text), GL.UNIFORM_BLOCK_BINDING
         native.glUniformBlockBinding(copy, index, parameter(native.glGetActiveUniformBlockiv, *block))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._driver.bindings import bind
+from .._driver.bindings import bind, can_blit, draw_buffer, functions
 from .._driver.enums import GL, Bit
 from .._driver.error_flags import take_errors
 from .._driver.features import Driver, Feature
@@ -60,7 +60,7 @@ class Recorder:
     def __init__(self, frame: Frame, driver: Driver, size: Size) -> None:
         self.frame, self.driver, self.size, self.whole = frame, driver, size, (0, 0, *size)
         self.depth, self.writer = np.full(size[::-1], np.nan, np.float32), np.zeros(size[::-1], np.uint16)
-        self.name, self.buffer, self.objects = 0, DepthBuffer(), Objects(native)
+        self.name, self.buffer, self.objects = 0, DepthBuffer(), Objects(functions(driver))
         self.upload: tuple[str, Site] | None = None  # a call whose effect is yet to be read
 
     def read(self, box: Box) -> Image:
@@ -104,7 +104,7 @@ class Recorder:
         if frame.color is not None and (self.name, self.size) == (frame.framebuffer, frame.size):
             if (color := probes.stored_color(self.driver, box)) is not None:
                 _crop(frame.color[::-1], box)[:] = color
-        elif frame.color is None or not self.name or (frame.framebuffer and integer(GL.DRAW_BUFFER0)):
+        elif frame.color is None or not self.name or (frame.framebuffer and draw_buffer(self.driver)):
             color = probes.stored_color(self.driver, self.whole)
             frame.framebuffer, frame.size = self.name, self.size
             frame.color = None if color is None else color[::-1]
@@ -114,8 +114,11 @@ class Recorder:
         """Make a buffer like the app's for repeating a draw. Do so before the draw changes the stencil."""
         driver, objects, size = self.driver, self.objects, self.size
         self._is_stenciled = bool(self.buffer.stencil_bits and integer(GL.STENCIL_TEST))
+        if (self.buffer.bits and np.isnan(self.depth[0, 0])) or (self._is_stenciled and not can_blit(driver)):
+            return False
         samples = 0 if self._is_stenciled and driver.api == "es" else integer(GL.SAMPLES)  # ES copies none
-        like = copy_formats(driver, self.buffer if self.buffer.bits else DepthBuffer(24, False, 8), None)[0]
+        samples *= driver.has(Feature.FRAMEBUFFERS) or driver.has_extension("EXT_framebuffer_multisample")
+        like = copy_formats(driver, self.buffer if self.buffer.bits else DepthBuffer(24), None)[0]
         with Overrides(driver) as overrides:
             take_errors()
             self._own = probes.scratch(overrides, objects, size, {like.attachment: like.internal}, samples)
@@ -125,8 +128,8 @@ class Recorder:
             if not self.name and driver.has_extension("MESA_framebuffer_flip_y"):  # to round as a window does
                 native.glFramebufferParameteri(GL.DRAW_FRAMEBUFFER, GL.FRAMEBUFFER_FLIP_Y_MESA, 1)
             if self._is_stenciled:
-                native.glBlitFramebuffer(*self.whole, *self.whole, Bit.STENCIL_BUFFER_BIT, GL.NEAREST)
-            return not take_errors()
+                objects.gl.glBlitFramebuffer(*self.whole, *self.whole, Bit.STENCIL_BUFFER_BIT, GL.NEAREST)
+            return not take_errors() and bool(probes.describe_framebuffer(driver, self._own).buffer)
 
     def _lifting(self, count: int) -> Overrides:
         """Turns off the first so many of the causes in _STOPPED."""
@@ -151,7 +154,8 @@ class Recorder:
 
     def add_draw(self, call: str, draw: Draw, redraw: probes.Redraw, sources: programs.Sources) -> None:
         """Of several fragments at a pixel, the one that came nearest to passing counts."""
-        self._redraw, self._without_discard = redraw, programs.without_discard(self.objects, sources)
+        self._redraw = redraw
+        self._without_discard = programs.without_discard(self.driver, self.objects, sources)
         with self._lifting(3) as overrides:
             box = probes.reach(overrides, redraw, self.size)
         if not (within := _bounds(aimed := self._repeat(box, lift=3)[1]))[2]:

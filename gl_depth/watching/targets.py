@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from .._driver.bindings import draw_buffer
 from .._driver.depth_buffer import attachment_parameter
 from .._driver.enums import GL
-from .._driver.features import Driver, Feature
-from .._driver.queries import integer
+from .._driver.features import Driver
 from .call_sites import callers
 from .checks import Need, causes
 from .evidence import ViewportRecord
@@ -26,17 +26,16 @@ _IMAGE = (
 
 def image_key(driver: Driver, framebuffer: int, attachment: int = GL.DEPTH_ATTACHMENT) -> Key:
     """Framebuffers may share an image, and one may hold many in turn."""
-    if framebuffer and attachment and driver.has(Feature.FRAMEBUFFERS):
-        target = GL.DRAW_FRAMEBUFFER
-        if kind := attachment_parameter(target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE):
-            questions = GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, *(_IMAGE if kind == GL.TEXTURE else ())
-            return kind, *(attachment_parameter(target, attachment, x) for x in questions)
+    if framebuffer and attachment:
+        target, parts = GL.DRAW_FRAMEBUFFER, _IMAGE[: 2 if driver.is_es2 else 3]
+        if kind := attachment_parameter(driver, target, attachment, GL.FRAMEBUFFER_ATTACHMENT_OBJECT_TYPE):
+            questions = GL.FRAMEBUFFER_ATTACHMENT_OBJECT_NAME, *(parts if kind == GL.TEXTURE else ())
+            return kind, *(attachment_parameter(driver, target, attachment, x) for x in questions)
     return (framebuffer,)
 
 
 def color_key(driver: Driver, framebuffer: int) -> Key:
-    is_object = framebuffer and driver.has(Feature.GL3)
-    return image_key(driver, framebuffer, integer(GL.DRAW_BUFFER0) if is_object else 0)
+    return image_key(driver, framebuffer, framebuffer and draw_buffer(driver))
 
 
 class Target:

@@ -6,7 +6,9 @@ from types import SimpleNamespace
 
 import numpy as np
 from OpenGL import GL as gl
+from watched_apps import for_version, store
 
+from gl_depth import clear_depth_buffer, set_clear_depth
 from gl_depth._driver.loader import native
 
 WIDTH, HEIGHT = 16, 8
@@ -94,24 +96,25 @@ def model(scene, x, y):
 
 def framebuffer(samples):
     gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, name := gl.glGenFramebuffers(1))
-    images = (gl.GL_COLOR_ATTACHMENT0, gl.GL_RGBA8), (gl.GL_DEPTH_STENCIL_ATTACHMENT, gl.GL_DEPTH24_STENCIL8)
+    images = (gl.GL_COLOR_ATTACHMENT0, gl.GL_RGBA8), (gl.GL_DEPTH_ATTACHMENT, gl.GL_DEPTH24_STENCIL8)
     for attachment, format in images:
         gl.glBindRenderbuffer(gl.GL_RENDERBUFFER, image := gl.glGenRenderbuffers(1))
-        gl.glRenderbufferStorageMultisample(gl.GL_RENDERBUFFER, samples, format, WIDTH, HEIGHT)
+        store(samples, format, WIDTH, HEIGHT)
         gl.glFramebufferRenderbuffer(gl.GL_FRAMEBUFFER, attachment, gl.GL_RENDERBUFFER, image)
+    gl.glFramebufferRenderbuffer(gl.GL_FRAMEBUFFER, gl.GL_STENCIL_ATTACHMENT, gl.GL_RENDERBUFFER, image)
     return name
 
 
 def set_up(api, samples):
     """Return the program, and a framebuffer to blit from."""
     source = framebuffer(samples)
-    gl.glClearBufferfi(gl.GL_DEPTH_STENCIL, 0, 0.375, 0)
+    clear_depth_buffer(0.375)
     framebuffer(samples)
     gl.glViewport(0, 0, WIDTH, HEIGHT)
     program = gl.glCreateProgram()
     header = "#version 300 es\nprecision highp float;\n" if api == "es" else "#version 330\n"
     for kind, text in ((gl.GL_VERTEX_SHADER, VERTEX), (gl.GL_FRAGMENT_SHADER, FRAGMENT)):
-        gl.glShaderSource(shader := gl.glCreateShader(kind), header + text)
+        gl.glShaderSource(shader := gl.glCreateShader(kind), for_version(header + text, kind))
         gl.glCompileShader(shader)
         gl.glAttachShader(program, shader)
     gl.glBindAttribLocation(program, 3, "place")
@@ -131,7 +134,7 @@ def play(scene, program, source):
 
     gl.glDisable(gl.GL_SCISSOR_TEST)
     gl.glDepthMask(True)
-    gl.glClearDepthf(1)
+    set_clear_depth(1)
     gl.glClear(gl.GL_COLOR_BUFFER_BIT | gl.GL_DEPTH_BUFFER_BIT | gl.GL_STENCIL_BUFFER_BIT)
     for index, step in enumerate(scene):
         switch(gl.GL_DEPTH_TEST, step.func)
@@ -144,8 +147,9 @@ def play(scene, program, source):
         gl.glStencilFunc(gl.GL_EQUAL, step.stencil or 0, 255)
         gl.glStencilOp(gl.GL_KEEP, gl.GL_KEEP, gl.GL_KEEP if step.stencil else gl.GL_INCR)
         gl.glUniform1fv(gl.glGetUniformLocation(program, "gap"), 2, np.float32(step.gap))
-        gl.glClearDepthf(0.75)
-        gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, source)
+        set_clear_depth(0.75)
+        if step.kind == "blit":
+            gl.glBindFramebuffer(gl.GL_READ_FRAMEBUFFER, source)
         vertices = []
         for face in step.faces:
             x, y, width, height = face.box

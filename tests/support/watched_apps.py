@@ -1,5 +1,7 @@
 """Small apps in fixed function. Each draws one frame, with its mistake or repaired."""
 
+import re
+
 import numpy as np
 from OpenGL import GL as gl
 from OpenGL import GLU as glu
@@ -18,13 +20,30 @@ def correct(app):
     return CORRECT.setdefault(app.__name__, app)
 
 
+def store(samples, *image):
+    if samples:
+        gl.glRenderbufferStorageMultisample(gl.GL_RENDERBUFFER, samples, *image)
+    else:
+        gl.glRenderbufferStorage(gl.GL_RENDERBUFFER, *image)
+
+
+def for_version(source, stage):
+    """The shader as it is, or in GLSL 1.20 or ES 1.00 if the context has no later one."""
+    if not (old := re.match(rb"(OpenGL ES )?2", gl.glGetString(gl.GL_VERSION))):
+        return source
+    source = re.sub(r"#version.*", "#version 100" if old[1] else "#version 120", source)
+    source = re.sub(r"out vec4 color;|layout\S+ |flat ", "", source).replace("color", "gl_FragColor")
+    source = re.sub(r"\bin ", "attribute " if stage == gl.GL_VERTEX_SHADER else "varying ", source)
+    return source.replace("out ", "varying ")
+
+
 def framebuffer(depth=gl.GL_DEPTH_COMPONENT24, samples=0, depth_size=SIZE):
     gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, name := gl.glGenFramebuffers(1))
     images = (gl.GL_COLOR_ATTACHMENT0, gl.GL_RGBA8, SIZE), (gl.GL_DEPTH_ATTACHMENT, depth, depth_size)
     for attachment, format, size in images:
         if format:
             gl.glBindRenderbuffer(gl.GL_RENDERBUFFER, image := gl.glGenRenderbuffers(1))
-            gl.glRenderbufferStorageMultisample(gl.GL_RENDERBUFFER, samples, format, size, size)
+            store(samples, format, size, size)
             gl.glFramebufferRenderbuffer(gl.GL_FRAMEBUFFER, attachment, gl.GL_RENDERBUFFER, image)
     gl.glViewport(0, 0, SIZE, SIZE)
     return name

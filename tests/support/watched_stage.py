@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from OpenGL import GL as gl
+from watched_apps import for_version, store
 
 from gl_depth._driver.loader import native
 
@@ -48,7 +49,7 @@ class Stage:
         gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, name := gl.glGenFramebuffers(1))
         for attachment, format in ((gl.GL_COLOR_ATTACHMENT0, color), (gl.GL_DEPTH_ATTACHMENT, self.depth)):
             gl.glBindRenderbuffer(gl.GL_RENDERBUFFER, image := gl.glGenRenderbuffers(1))
-            gl.glRenderbufferStorageMultisample(gl.GL_RENDERBUFFER, self.samples, format, *self.size)
+            store(self.samples, format, *self.size)
             gl.glFramebufferRenderbuffer(gl.GL_FRAMEBUFFER, attachment, gl.GL_RENDERBUFFER, image)
         gl.glViewport(0, 0, *self.size)
         return name
@@ -58,22 +59,23 @@ class Stage:
         header = "#version 310 es\nprecision highp float;\n" if self.api == "es" else "#version 330\n"
         fragment = f"flat in vec4 tint; out vec4 color; {declarations} void main() {{ color = tint; {body} }}"
         for kind, source in ((gl.GL_VERTEX_SHADER, VERTEX), (gl.GL_FRAGMENT_SHADER, fragment)):
-            gl.glShaderSource(shader := gl.glCreateShader(kind), header + source)
+            gl.glShaderSource(shader := gl.glCreateShader(kind), for_version(header + source, kind))
             gl.glCompileShader(shader)
             gl.glAttachShader(self.program, shader)
+        gl.glBindAttribLocation(self.program, 0, "place")
         gl.glLinkProgram(self.program)
         gl.glUseProgram(self.program)
 
     def lens(self, near=0.5, far=100.0, zero_to_one=False):
         low = 0 if zero_to_one or self.is_reversed else -1
         near, far = (far, near) if self.is_reversed else (near, far)
-        scale = (1 - low) * near * far / (near - far)
+        scale = np.divide((1 - low) * near * far, near - far)
         rows = np.float32([[1.5, 0, 0, 0], [0, 1.5, 0, 0], [0, 0, scale / far - 1, scale], [0, 0, -1, 0]])
         if self.api == "compat":
             gl.glMatrixMode(gl.GL_PROJECTION)
             gl.glLoadTransposeMatrixf(rows)
         else:
-            gl.glUniformMatrix4fv(gl.glGetUniformLocation(self.program, "lens"), 1, True, rows)
+            gl.glUniformMatrix4fv(gl.glGetUniformLocation(self.program, "lens"), 1, False, rows.T.copy())
 
     def draw(self, *quads, lines=False):
         """All in one draw."""

@@ -12,6 +12,7 @@ from OpenGL import GL as gl
 from watched_apps import BOTH, GREEN, RED, SIZE, framebuffer, lens, quad, set_up
 
 import gl_depth
+from gl_depth._driver.queries import current_driver
 from gl_depth.watching import frames, history
 
 EVERY_PIXEL = [(x, y) for x in range(scenes.WIDTH) for y in range(scenes.HEIGHT)]
@@ -24,11 +25,11 @@ CENTRE = [(SIZE // 2, SIZE // 2)]
 def test_histories_agree_with_a_model(api, samples):
     outcomes = set()
     with gl_depth.headless_context(api):
-        objects = scenes.set_up(api, samples)
+        objects, is_es2 = scenes.set_up(api, samples), current_driver().is_es2
         for seed in range(SEEDS):
             scene = list(scenes.steps(f"{api}{samples}{seed}"))
-            if api == "es" and samples:  # which cannot blit to samples
-                scene = [x for x in scene if x.kind != "blit"]
+            if api == "es" and (samples or is_es2):  # ES cannot blit to samples, nor ES 2.0 copy stencil
+                scene = [x for x in scene if x.kind != "blit" and (samples or x.stencil is None)]
             with gl_depth.watch(pixels=EVERY_PIXEL) as found:
                 scenes.play(scene, *objects)
             left = gl_depth.read_depth(framebuffer=gl.glGetIntegerv(gl.GL_DRAW_FRAMEBUFFER_BINDING))
@@ -44,7 +45,7 @@ def test_histories_agree_with_a_model(api, samples):
                         assert round(event["depth"], 5) in [face.depth for face in scene[index].faces]
                     outcomes.add(event["outcome"])
                 assert left[y, x] == pytest.approx(expected[-1][3] if expected else 1, abs=1e-6)
-    assert len(outcomes) >= 7
+    assert len(outcomes) >= 7 - is_es2
     assert "discarded" in outcomes
 
 

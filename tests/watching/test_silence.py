@@ -137,7 +137,7 @@ def test_draws_that_cannot_be_repeated_are_counted():
 
 
 @pytest.mark.needs_mesa
-@pytest.mark.parametrize("env", [{"MESA_NO_ERROR": "1"}, {"MESA_GL_VERSION_OVERRIDE": "2.1"}], ids=str)
+@pytest.mark.parametrize("env", [{"MESA_NO_ERROR": "1"}, {"MESA_GL_VERSION_OVERRIDE": "1.5"}], ids=str)
 def test_a_mistake_is_found_or_a_note_says_that_it_cannot_be(env):
     program = f"""
         import json, sys

@@ -7,7 +7,7 @@ from ctypes import c_float
 from dataclasses import replace
 from math import prod
 
-from ..._driver.bindings import bind, bound
+from ..._driver.bindings import bind, bound, draw_buffer, has_objects
 from ..._driver.enums import GL, Bit, Mode
 from ..._driver.error_flags import reports_errors
 from ..._driver.features import Driver, Feature
@@ -31,7 +31,8 @@ from .base import Arguments, Base, Handler
 _LINES = Mode.LINES, Mode.LINE_LOOP, Mode.LINE_STRIP, Mode.LINES_ADJACENCY, Mode.LINE_STRIP_ADJACENCY
 _POLYGON_MODES: dict[int, int] = {GL.POINT: 1, GL.LINE: 2}
 _LISTED = "its display list may change state, or its vertices or buffers could not be copied"
-_COUNTED = "a query, transform feedback or a program pipeline is active, or GL is older than 3"
+_COUNTED = "a query, transform feedback or a program pipeline is active"
+_UNREAD = "the context cannot read or copy its depth and stencil buffers"
 _WRITES = "its shaders write to memory, or rendering is conditional"
 _MOST_VERTEX_CALLS = 200_000
 
@@ -54,10 +55,14 @@ def _list_again(run: probes.Redraw, before: list[float]) -> probes.Redraw | None
     return run if after == before else from_the_same_place if can_push and after[16:] == before[16:] else None
 
 
-def _gaps(driver: Driver) -> dict[str, Need]:
-    if not driver.has(Feature.GL3):
-        return {"is older than GL 3 or ES 3": Need.REPEAT | Need.COLOR | Need.ERRORS}
+def _gaps(driver: Driver, is_window: bool) -> dict[str, Need]:
     gaps = {} if driver.has(Feature.DEPTH_CLAMP) else {"has no depth clamp": Need.CLAMP}
+    if missing := probes.lacks(driver):
+        gaps[f"lacks {missing}"] = Need.REPEAT | (Need.NOTHING if has_objects(driver) else Need.ERRORS)
+    if driver.is_es2 and is_window and not driver.has_extension("NV_read_depth"):
+        gaps["draws to a window and lacks NV_read_depth"] = Need.DEPTH
+    if driver.is_es2 and driver.has_extension("EXT_shadow_samplers"):
+        gaps["cannot tell a texture's format"] = Need.FORMATS
     return gaps if reports_errors(driver) else gaps | {"reports no GL errors": Need.ERRORS | Need.COLOR}
 
 
@@ -154,6 +159,7 @@ class Draws(Base):
         with probes.hiding_errors(driver):
             is_unnoticed = is_safe and probes.can_repeat(driver)
             why = _LISTED if is_unnoticed else _COUNTED if is_safe else _WRITES
+            why = f"the context lacks {missing}" if (missing := probes.lacks(driver)) else why
             is_safe = is_unnoticed and make_redraw is not None
             collector.before(in_detail=is_safe)
             is_prepared = (recorder := self._recorder(framebuffer)) and is_safe and recorder.prepare()
@@ -178,6 +184,7 @@ class Draws(Base):
                 if again and is_prepared:
                     recorder.add_draw(call.name, draw, again, context.sources)
                 else:
+                    why = _UNREAD if again else why
                     recorder.add(call.name, draw.viewport, "unknown", f"not repeated, as {why}", draw.where)
         self.examined["unrepeated"] += not redraw
         # A flat quad that fills the viewport may only be showing another framebuffer.
@@ -199,9 +206,7 @@ class Draws(Base):
             context.programs[name] = programs.describe(driver, name)
         program = context.programs[name]
         matrices = programs.matrices(driver, program)
-        has_color = not driver.has(Feature.GL3) or (
-            integer(GL.DRAW_BUFFER0) and (not framebuffer or len(color_key(driver, framebuffer)) > 1)
-        )
+        has_color = draw_buffer(driver) and (not framebuffer or len(color_key(driver, framebuffer)) > 1)
         factor = GL.BLEND_DST_RGB if driver.number >= (1, 4) else GL.BLEND_DST
         fill = GL.FILL if driver.api == "es" else integers(GL.POLYGON_MODE, 2)[0]
         draw = Draw(
@@ -214,7 +219,7 @@ class Draws(Base):
             projections=[
                 x for k, v in matrices.items() if "inv" not in str(k).lower() and (x := perspective(k, v))
             ],
-            lookups=programs.depth_lookups(driver, program) if driver.has(Feature.GL3) else [],
+            lookups=programs.depth_lookups(driver, program),
         )
         if driver.has(Feature.CLIP_CONTROL) and integer(GL.CLIP_DEPTH_MODE) == GL.ZERO_TO_ONE:
             draw.projections = [replace(x, low=0) for x in draw.projections]
@@ -224,7 +229,7 @@ class Draws(Base):
             record = target.record
             record.is_stale = True
         if not record.draws:
-            record.changes, self.gaps = replace(context.changes), self.gaps | _gaps(driver)
+            record.changes, self.gaps = replace(context.changes), self.gaps | _gaps(driver, not framebuffer)
             record.test_enabled = "" if self._enabled_in and self._enabled_in.has_drawn else self._enabled_at
             if not name and context.refused_planes and not draw.projections:
                 record.refused_planes = context.refused_planes

@@ -70,7 +70,7 @@ def enums_in(function, arguments):
     for place, argument in enumerate(arguments):
         if isinstance(argument, Named):
             yield argument
-        elif place in places:
+        elif place in places and not hasattr(argument, "_obj"):  # byref() is for an answer
             yield from [argument] if isinstance(argument, int) else argument
 
 

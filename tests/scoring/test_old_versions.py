@@ -1,0 +1,88 @@
+"""The watcher and read_depth on GL 2.1 and ES 2.0. Each context has a process, and gl.xml judges it."""
+
+import numpy as np
+import pytest
+import watched_apps as apps
+from helpers import ROOT, SUPPORT, python
+from judges import bare_drivers, registry
+from OpenGL import GL as gl
+from watched_stage import Stage, quad
+
+import gl_depth
+
+GL_2 = {"MESA_GL_VERSION_OVERRIDE": "2.1", "MESA_EXTENSION_OVERRIDE": "-GL_ARB_framebuffer_object"}
+ES_2 = {"MESA_GLES_VERSION_OVERRIDE": "2.0"}
+EXT = "EXT_framebuffer_object EXT_framebuffer_blit EXT_framebuffer_multisample EXT_packed_depth_stencil"
+ES = "OES_depth24 OES_rgb8_rgba8 OES_packed_depth_stencil EXT_occlusion_query_boolean EXT_depth_clamp"
+# Words in the names of apps that such a context cannot run. Its attachments must all have one size.
+CANNOT = {"compat": "grow", "es": "grow list sprite points multisampled counts blitted formats"}
+
+
+def mistakes(api):
+    def codes(app, *arguments):
+        with gl_depth.headless_context(api), gl_depth.watch() as findings:
+            apps.set_up()  # PyOpenGL raises any GL error that the watcher leaves
+            for frame in range(3):
+                app(frame, *arguments)
+            assert (gl.glGetFloatv(gl.GL_COLOR_CLEAR_VALUE).any(), gl.glGetError()) == (False, 0)
+        return [x.code for x in findings]
+
+    for name, entry in (apps.MISTAKES | apps.CORRECT).items():
+        if not any(x in name for x in CANNOT[api].split()):
+            found = [codes(entry)] if name in apps.CORRECT else [codes(entry[0], x) for x in (False, True)]
+            assert found == ([[]] if name in apps.CORRECT else [[], [entry[1]]]), (name, found)
+
+
+def histories(api):
+    import test_history  # which is on the path only in a context's own process
+
+    for samples in (0,) if api == "es" else (0, 4):
+        test_history.test_histories_agree_with_a_model(api, samples)
+
+
+def reads(api):
+    """A texture, under state that is in the way, and with an error pending."""
+    expected, depth = np.linspace(0, 1, 30).reshape(6, 5), gl.GL_DEPTH_COMPONENT
+    with gl_depth.headless_context(api, size=(5, 6), depth_format="d24"):
+        gl.glBindTexture(kind := gl.GL_TEXTURE_2D, texture := gl.glGenTextures(1))
+        gl.glTexImage2D(kind, 0, depth, 5, 6, 0, depth, gl.GL_UNSIGNED_INT, np.uint32(expected * (2**32 - 1)))
+        gl.glFramebufferTexture2D(gl.GL_FRAMEBUFFER, gl.GL_DEPTH_ATTACHMENT, kind, texture, 0)
+        with gl_depth.depth_state(range=(0.5, 0.25), func=gl.GL_NEVER):
+            gl_depth.glDepthFunc(0)
+            assert gl_depth.read_depth((1, 0, 4, 6)) == pytest.approx(expected[:, 1:], abs=2**-23)
+            assert (gl_depth.glGetError(), gl_depth.DepthState.current().range) == (0x500, (0.5, 0.25))
+        with gl_depth.depth_state(test=True):
+            gl_depth.clear_depth_buffer(0)
+            assert [x.code for x in gl_depth.diagnose()] == ["stored-depth-rejects-all"]
+
+
+def main(api, extensions, *parts):
+    if api == "es":  # the apps draw through a shader instead
+        stage, identity = Stage("es"), np.eye(4)
+        apps.set_up, apps.lens, apps.quad = stage.set_up, stage.lens, lambda *x: stage.draw(quad(*x))
+        apps.flat = lambda: gl.glUniformMatrix4fv(0, 1, False, identity)
+        gl.glClearDepth, gl.glDepthRange = gl.glClearDepthf, gl.glDepthRangef
+    driver = bare_drivers.bare(api, (2, int(api != "es")), *(f"GL_{x}" for x in extensions.split()))
+    with bare_drivers.recording(driver) as record, gl_depth.watch():  # so that hooks are set just once
+        for part in parts:
+            globals()[part](api)
+    assert list(registry.complaints(driver, record.calls)) == []
+
+
+@pytest.mark.needs_mesa
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("compat", f"{EXT} EXT_draw_buffers2 ARB_depth_clamp", "mistakes", "histories"),
+        ("es", f"{ES} NV_read_depth", "mistakes", "reads"),
+        ("es", ES, "histories", "reads"),
+    ],
+    ids=["GL 2.1", "ES 2.0", "ES 2.0 with no reads"],
+)
+def test_an_old_context(arguments):
+    paths = {"PYOPENGL_PLATFORM": "egl", "PYTHONPATH": f"{SUPPORT}:{ROOT}:{ROOT}/tests/watching"}
+    python(
+        f"from test_old_versions import main; main{arguments}",
+        env=GL_2 | ES_2 | paths,
+        cwd=ROOT / "tests/scoring",
+    )
