@@ -183,6 +183,22 @@ def written_after_invalidating() -> Variants:
     )
 
 
+@case(
+    Rule.PAST_DOES_NOT_MATTER,
+    over=[Target("d24s8"), Target("d16", "texture")],
+    each={
+        "no-depth": Reconfigured("no-depth", ()),
+        "detached": Reattach("detached"),
+        "grown": Reallocate("grown"),
+        "new-object": Reallocate("new-object"),
+    },
+    apis=("compat",),
+)
+def plainly_written(history: Step, target: Target) -> Steps:
+    """Draws and glClear work after the commonest histories. This needs no more than OpenGL 2.1 has."""
+    return _steps(history, ["draw", "clear"], target)
+
+
 @case(Rule.PAST_DOES_NOT_MATTER, over=[_TARGETS[0], _TARGETS[4]], apis=("core", "es"))
 def read_whatever_the_buffers() -> Steps:
     """Depth can be read and copied whatever the colour images and the draw and read buffers are."""
