@@ -2,7 +2,7 @@
 
 import ctypes
 import re
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 
 import pytest
 
@@ -129,7 +129,7 @@ def recording(driver):
 def use_library(driver):
     """Each checked call, on a framebuffer object or whatever else the driver has."""
     formats = ["d24s8", "d32f"] if driver.has(FORMATS["d32f"].needs) else ["d24s8"]
-    if is_es2 := driver.api == "es" and driver.number < (3, 0):
+    if driver.is_es2:
         formats = [next(x for x in ("d24s8", "d24", "d16") if driver.has(FORMATS[x].needs))]
     for format, samples in zip(formats, (4 * driver.has(Feature.FRAMEBUFFERS), 0), strict=False):
         with g.headless_context(driver.api, size=(4, 4), depth_format=format, samples=samples, backend="egl"):
@@ -139,8 +139,7 @@ def use_library(driver):
             g.set_depth_mask(g.get_depth_mask())
             g.set_clear_depth(g.get_clear_depth())
             g.DepthState.current().apply()
-            with pytest.raises(g.UnsupportedError) if is_es2 else nullcontext():
-                assert abs(g.read_depth() - 0.25).max() < 1e-4
+            assert abs(g.read_depth() - 0.25).max() < 1e-4
 
 
 def recordings(api):
