@@ -131,7 +131,8 @@ class CaseContext:
 
     def rebind(self) -> None:
         names, model = self.framebuffers.names, self.model
-        self.gl.glBindFramebuffer(GL.FRAMEBUFFER, names[model.bound])
+        if self.receiver.driver.has(Feature.ATTACHMENTS):
+            self.gl.glBindFramebuffer(GL.FRAMEBUFFER, names[model.bound])
         if model.bound_for_reading != model.bound:
             self.gl.glBindFramebuffer(GL.READ_FRAMEBUFFER, names[model.bound_for_reading])
 
