@@ -75,5 +75,5 @@ def copy_formats(driver: Driver, buffer: DepthBuffer, internal: int | None) -> l
             -has.bits,  # a driver that converts instead of refusing then loses nothing
         )
 
-    offered = [x for x in FORMATS.values() if x.needs in {Feature.FRAMEBUFFERS, *driver.features}] + _UNSIZED
+    offered = [x for x in FORMATS.values() if driver.has(x.needs)] + _UNSIZED
     return sorted(offered + (_UNCLAMPED if driver.has_extension("NV_depth_buffer_float") else []), key=rank)
