@@ -43,7 +43,7 @@ def drivers(api):
         names = {f"GL_{x}" for x in feature.value.extensions.split()} & registry.extensions(api).keys()
         bases = lacking[-1:] if api == "core" else sorted({*lacking[:1], *lacking[-1:]})
         extended += [bare(api, number, name) for name in sorted(names) for number in bases]
-    return plain + extended
+    return list(dict.fromkeys(plain + extended))  # an extension may give several features
 
 
 class Recording:
