@@ -6,20 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.target import Target
-from gl_depth.conformance.oracle.grid import forget
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import Bounds, Precision
-from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
-from gl_depth.conformance.verdicts.known.crashes import CrashFault
-from gl_depth.conformance.verdicts.known.effects import apply_either, draw_with_error, spill_over_scissor
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import Releases
-from gl_depth.conformance.verdicts.known.signatures import SignatureFault
-from gl_depth.conformance.verdicts.results import Result
+from .vocabulary import *
 
 OVER_VULKAN = Drivers(r"^ANGLE.*\bVulkan\b", "")
 OVER_LAVAPIPE = Drivers(r"^ANGLE.*\bVulkan\b.*llvmpipe", "")

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.verdicts.known.crashes import CrashFault
-from gl_depth.conformance.verdicts.known.faults import Drivers
-from gl_depth.conformance.verdicts.known.releases import MESA_26
+from .vocabulary import *
 
 ADRENO_200, APPLE = Drivers(r"^FD2[0-9][0-9]$"), Drivers(r"^Apple M")
 

@@ -5,30 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Rect
-from gl_depth.conformance.oracle import raster
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.verdicts.known.effects import (
-    apply_either,
-    draw_with_error,
-    either_with_counts,
-    perhaps_as_if,
-    spill_over_scissor,
-)
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import (
-    MESA_20_TO_26,
-    MESA_22_AND_26,
-    MESA_22_TO_26,
-    NEW_IN_MESA_25,
-    UNTIL_MESA_20,
-    Releases,
-)
-
 from . import softpipe
 from .mesa_pixels import pixels_round
+from .vocabulary import *
 
 LLVMPIPE = Drivers(r"^llvmpipe\b")
 LAVAPIPE_TOO = LLVMPIPE._replace(through=("gl", "vulkan"))

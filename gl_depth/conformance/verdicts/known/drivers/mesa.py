@@ -8,23 +8,9 @@ from __future__ import annotations
 import struct
 from typing import NamedTuple
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Target
-from gl_depth.conformance.oracle.grid import Grid, forget, write_depth
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import ROUNDING
-from gl_depth.conformance.oracle.steps.clears import cleared_cells, clearing
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import (
-    MESA_20_TO_26,
-    MESA_22_TO_26,
-    NEW_IN_MESA_26,
-    UNTIL_MESA_20,
-)
-from gl_depth.conformance.verdicts.known.signatures import SignatureFault, raised, read_that_gave
-from gl_depth.conformance.verdicts.results import Result
 from gl_depth.errors import UnsupportedError
+
+from .vocabulary import *
 
 MESA = Drivers("")
 _CALLED_DIRECTLY = MESA._replace(through=())  # a driver above Mesa passes it a mask of only 0 or 1

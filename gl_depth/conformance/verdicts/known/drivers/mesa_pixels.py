@@ -8,22 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.oracle.grid import FIELDS, Grid, forget
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import ROUNDING, Bounds, Precision
 from gl_depth.conformance.oracle.steps.transfers import own_kind
-from gl_depth.conformance.verdicts.known.effects import apply_either, apply_with_precision
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import (
-    MESA_20_TO_26,
-    MESA_22_AND_26,
-    MESA_22_TO_26,
-    UNTIL_MESA_20,
-)
 
 from .mesa import MESA
+from .vocabulary import *
 
 
 class _Cache(NamedTuple):

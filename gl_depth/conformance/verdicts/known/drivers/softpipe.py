@@ -7,26 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.language.target import Rect, Target
-from gl_depth.conformance.oracle import raster
-from gl_depth.conformance.oracle.grid import ALL_BITS, forget, write_bits, write_depth
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.precision import Bounds, Precision, as_float32
 from gl_depth.conformance.oracle.steps.draws import drawn_grid
-from gl_depth.conformance.verdicts.known.crashes import CrashFault
-from gl_depth.conformance.verdicts.known.effects import (
-    apply_with_precision,
-    draw_with_error,
-    either_with_counts,
-    perhaps_as_if,
-)
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import MESA_20_22_AND_26, MESA_20_TO_26, MESA_22_AND_26
-from gl_depth.conformance.verdicts.known.signatures import SignatureFault, read_that_gave
-from gl_depth.conformance.verdicts.results import Result
+
+from .vocabulary import *
 
 SOFTPIPE = Drivers(r"^softpipe\b")
 _OFFSETS = GL.POLYGON_OFFSET_FILL, GL.POLYGON_OFFSET_LINE, GL.POLYGON_OFFSET_POINT

@@ -2,24 +2,9 @@
 
 from __future__ import annotations
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Target
-from gl_depth.conformance.oracle.grid import write_depth
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.verdicts.known.effects import perhaps_as_if, spill_over_scissor
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import (
-    MESA_25_AND_26,
-    NEW_IN_MESA_26,
-    UNTIL_MESA_25,
-    Releases,
-)
-from gl_depth.conformance.verdicts.known.signatures import SignatureFault, read_that_gave
-from gl_depth.conformance.verdicts.results import Result
-
 from .llvmpipe import other_offset_moves_fill
 from .softpipe import softpipe_query_counts_clear, softpipe_view_fetches_wrong_layer
+from .vocabulary import *
 
 VIRGL, OVER_LLVMPIPE = Drivers(r"^virgl\b"), Drivers(r"^virgl \(LLVMPIPE\b")
 _STEP = 1 / 0xFFFFFF

@@ -4,22 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.case import Case
-from gl_depth.conformance.oracle.grid import Grid, forget
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.verdicts.known.crashes import CrashFault
-from gl_depth.conformance.verdicts.known.effects import apply_either, perhaps_as_if
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Drivers, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import (
-    MESA_22_AND_26,
-    MESA_22_TO_26,
-    NEW_IN_MESA_25,
-    NEW_IN_MESA_26,
-    ONLY_MESA_25,
-    UNTIL_MESA_22,
-)
+from .vocabulary import *
 
 ZINK = Drivers(r"^zink\b.*\b(llvmpipe|SwiftShader)\b")
 CLEARS = (s.Clear, s.ClearBuffer)

@@ -4,23 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from gl_depth._driver.enums import GL
-from gl_depth.conformance.language import steps as s
-from gl_depth.conformance.language.target import Image, Rect
-from gl_depth.conformance.oracle.grid import Grid
-from gl_depth.conformance.oracle.model import Model
-from gl_depth.conformance.oracle.steps.clears import Clearing, clearing
-from gl_depth.conformance.verdicts.known.effects import apply_either
-from gl_depth.conformance.verdicts.known.faults import APPLIES, Play, PlayedFault
-from gl_depth.conformance.verdicts.known.releases import (
-    MESA_22_TO_26,
-    NEW_IN_MESA_25,
-    NEW_IN_MESA_26,
-    ONLY_MESA_25,
-    UNTIL_MESA_22,
-    Releases,
-)
-
+from .vocabulary import *
 from .zink import CLEARS, FLUSHES, WRITES, ZINK
 
 _PARTS_OF_ONE_TEXTURE = ("mip", "layer", "mip-layer", "last-layer", "face", "layered")
