@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import sys
 from collections.abc import Sequence
+from ctypes import c_double
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
@@ -15,14 +16,16 @@ from numpy.typing import ArrayLike, NDArray
 from .._driver.arguments import as_box, as_float
 from .._driver.attachments import smallest_size
 from .._driver.enums import GL
+from .._driver.features import Feature
 from .._driver.formats import FORMATS, FormatName
-from .._driver.queries import integers
+from .._driver.loader import native
+from .._driver.queries import current_driver, integer, integers
+from ..errors import UnsupportedError
 from ..gl import GL_DEPTH_RANGE, glGet
 from ..linearize import as_numbers, check_planes, shaped_like, window_depths
 from ..readback import check_origin, read_depth, reading
 from . import _conventions, _intrinsics
 from ._conventions import warn, warn_of_first
-from ._fixed_function import FixedFunction
 from ._lens import Lens
 from ._matrices import Matrix, Order, has_perspective, in_rows, is_identity
 
@@ -35,6 +38,11 @@ _PIXELS_IN_CACHE = 65_536
 
 # A Camera that version 0.2 pickled holds a Lens from there.
 sys.modules["gl_depth._driver.lens"] = sys.modules[Lens.__module__]
+
+
+def _matrix(name: GL) -> Matrix:
+    native.glGetDoublev(name, values := (c_double * 16)())
+    return np.array(values).reshape(4, 4).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,15 +83,28 @@ class Camera:
     @classmethod
     def current(cls) -> Camera:
         """The current context's fixed-function matrices, with its clip control and depth range."""
-        state = FixedFunction.current()
-        if is_identity(state.projection) and is_identity(state.view):
+        driver = current_driver()
+        if driver.api != "compat":
+            raise UnsupportedError(
+                f"This {driver.api} context has no fixed-function matrices. "
+                "Give Camera the ones that your shader gets."
+            )
+        projection, view = _matrix(GL.PROJECTION_MATRIX), _matrix(GL.MODELVIEW_MATRIX)
+        has_control = driver.has(Feature.CLIP_CONTROL)
+        zero_to_one = has_control and integer(GL.CLIP_DEPTH_MODE) == GL.ZERO_TO_ONE
+        if is_identity(projection) and is_identity(view):
             warn(_conventions.NEVER_SET)
-        plain = cls._as_drawn(state.projection, state.view, zero_to_one=state.zero_to_one)
+        plain = cls._as_drawn(projection, view, zero_to_one=zero_to_one)
+        projection = projection.copy()  # made to draw the same under the default clip origin and depth range
+        if has_control and integer(GL.CLIP_ORIGIN) == GL.UPPER_LEFT:
+            projection[1] *= -1
         near, far = glGet(GL_DEPTH_RANGE)
+        shift = near if zero_to_one else near + far - 1
+        projection[2] = (far - near) * projection[2] + shift * projection[3]
         return cls._as_drawn(
-            state.projection_into(near, far),
-            state.view,
-            zero_to_one=state.zero_to_one,
+            projection,
+            view,
+            zero_to_one=zero_to_one,
             reversed_z=(plain._lens.far_depth == 0) != (near > far),
             _has_lost_its_eye=plain._has_lost_its_eye,
         )
