@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from textwrap import fill
+from textwrap import TextWrapper
 
 from rich.text import Text
 
@@ -24,18 +24,12 @@ def compare(options: Namespace) -> int:
         labels = [str(path) for path in options.reports]
     terminal, fold = Terminal(), not options.all
     width = terminal.console.width
+    # Each further line is marked, since a CI system takes one that starts with `::` for a command.
+    wrapper = TextWrapper(width, subsequent_indent="  | ", break_on_hyphens=False)
 
     def say_wrapped(text: str, indent: str = "") -> None:
-        # Each further line is marked, since a CI system takes one that starts with `::` for a command.
-        terminal.say(
-            fill(
-                printable(text),
-                width,
-                initial_indent=indent,
-                subsequent_indent="  | ",
-                break_on_hyphens=False,
-            )
-        )
+        wrapper.initial_indent = indent
+        terminal.say(wrapper.fill(printable(text)))
 
     for number, (label, report) in enumerate(zip(labels, reports, strict=True), 1):
         driver = next((f"{x.renderer}, {x.version}" for x in report.drivers), "no driver")

@@ -50,8 +50,8 @@ class Conditions:
     def allow(self, case: Case) -> bool:
         """Whether `case` has a framebuffer that does not contradict them."""
         return any(
-            all(value not in self.hides.get(name, ()) for name, value in traits.items())
-            for traits in _each_framebuffer(case)
+            all(value not in self.hides.get(name, ()) for name, value in _traits(case, image).items())
+            for image in case.target.images or (None,)
         )
 
     @property
@@ -67,10 +67,6 @@ class Conditions:
             if hidden
         ]
         return ", ".join(limits)
-
-
-def _each_framebuffer(case: Case) -> list[dict[str, Any]]:
-    return [_traits(case, image) for image in case.target.images] or [_traits(case, None)]
 
 
 def _traits(case: Case, image: Image | None) -> dict[str, Any]:

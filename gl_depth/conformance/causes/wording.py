@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from gl_depth._driver.enums import GL
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.oracle.reads import Read
+from gl_depth.conformance.verdicts.comparison import rgba
 from gl_depth.conformance.verdicts.results import Difference, Query
 
 from .clauses import OTHER_RANGE, TEST_OFF, TEST_ON, Clause
@@ -82,9 +83,7 @@ def contrast_of(found: Difference) -> str:
     """The value that was seen and the right one, in as few digits as tell them apart."""
     subject, low, high, seen = found.subject, found.first, found.second, found.seen
     if isinstance(subject, Read) and subject.plane == "color":
-        given, right = (
-            _COLORS.get(int(x), f"RGBA {int(x).to_bytes(4, 'little').hex()}") for x in (seen, low)
-        )
+        given, right = (_COLORS.get(int(x), f"RGBA {rgba(x)}") for x in (seen, low))
     elif isinstance(subject, Read) and subject.plane == "stencil":
         given, right = f"{int(seen) & int(high):#04x}", f"{int(low):#04x}"
     elif isinstance(subject, Query) and subject.name is GL.DEPTH_WRITEMASK:

@@ -14,7 +14,6 @@ from gl_depth._driver.features import APIS, Api, Driver
 from gl_depth._driver.formats import FORMATS, DepthBuffer
 from gl_depth._driver.objects import Objects
 from gl_depth.conformance.verdicts.results import Identity
-from gl_depth.context import egl
 from gl_depth.context.base import Backend, Source, Surface
 from gl_depth.context.hardware import is_software, why_no_gpu
 from gl_depth.context.headless import bind_framebuffer, has_own_framebuffer
@@ -101,10 +100,3 @@ def _formats(driver: Driver) -> dict[str, DepthBuffer]:
                 continue
             found[name] = bound_buffer(driver, GL.DRAW_FRAMEBUFFER)
     return found
-
-
-def device_names() -> list[str]:
-    try:
-        return [f"{device.index}: {device.name}" for device in egl.devices()]
-    except LibraryNotFoundError:
-        return []

@@ -19,12 +19,13 @@ from gl_depth._driver.features import Api
 from gl_depth.conformance.cases.catalog import find
 from gl_depth.conformance.language.case import Case
 from gl_depth.conformance.verdicts.results import THE_SUITE, Culprit, Result
+from gl_depth.context import egl
 from gl_depth.context.base import Source
 from gl_depth.context.selection import first_that_starts
-from gl_depth.errors import GLDepthError, NoContextError
+from gl_depth.errors import GLDepthError, LibraryNotFoundError, NoContextError
 
 from .hangs import Stall
-from .probe import Probe, device_names, probe
+from .probe import Probe, probe
 from .session import Session
 from .watchdog import TICK_SECONDS, Watchdog, name_every_call, report_crash
 from .worker import WorkerOptions, printed_since
@@ -49,7 +50,10 @@ class _Requests:
         return self._session.whereabouts(self._case) if self._session else Stall("set-up")
 
     def devices(self) -> Iterator[list[str]]:
-        yield device_names()
+        try:
+            yield [f"{device.index}: {device.name}" for device in egl.devices()]
+        except LibraryNotFoundError:
+            yield []
 
     def probe(self, *arguments: Any) -> Iterator[Probe]:
         found = probe(*arguments)
