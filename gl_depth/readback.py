@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ._driver.arguments import as_box, as_int
 from ._driver.attachments import depth_internal_format, is_compiling_list, reads_window, smallest_size
-from ._driver.bindings import bind, bound, functions, has_objects, title
+from ._driver.bindings import bind, bound, functions, title
 from ._driver.depth_buffer import bound_buffer, require_complete
 from ._driver.enums import GL
 from ._driver.error_flags import own_errors, take_errors
@@ -91,7 +91,9 @@ def reading(framebuffer: Number | None) -> Iterator[tuple[Driver, DepthBuffer]]:
     """Bind it for reading, if one is named, and make sure that there is depth to read."""
     name = None if framebuffer is None else as_int(framebuffer, "framebuffer")
     driver = current_driver()
-    if name and not (0 < name < 2**32 and has_objects(driver) and functions(driver).glIsFramebuffer(name)):
+    if name and not (
+        0 < name < 2**32 and driver.has(Feature.ATTACHMENTS) and functions(driver).glIsFramebuffer(name)
+    ):
         raise FramebufferError(
             f"The current context has no framebuffer {name}. Contexts do not share them: "
             "make its own context current first, and ask your toolkit for the name again after a resize."

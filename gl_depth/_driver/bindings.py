@@ -15,12 +15,6 @@ from .queries import integer
 _BLITS = ("EXT_framebuffer_blit", "ANGLE_framebuffer_blit", "NV_framebuffer_blit")
 
 
-def has_objects(driver: Driver) -> bool:
-    """Whether there are framebuffer objects in any form."""
-    is_core = driver.has(Feature.FRAMEBUFFERS) or (driver.api == "es" and driver.number >= (2, 0))
-    return is_core or driver.has_extension("EXT_framebuffer_object")
-
-
 def can_blit(driver: Driver) -> bool:
     return driver.has(Feature.FRAMEBUFFERS) or driver.has_extension("EXT_framebuffer_blit")
 
@@ -49,7 +43,7 @@ def binding_point(driver: Driver, target: GL) -> GL:
 
 def bound(driver: Driver, target: GL) -> int:
     if not driver.has(Feature.FRAMEBUFFERS):
-        if not has_objects(driver):
+        if not driver.has(Feature.ATTACHMENTS):
             return 0
         target = binding_point(driver, target)
     reads = target is GL.READ_FRAMEBUFFER
@@ -59,7 +53,7 @@ def bound(driver: Driver, target: GL) -> int:
 def bind(overrides: Overrides, target: GL, name: int) -> None:
     """Bind framebuffer `name` until `overrides` ends."""
     driver = overrides.driver
-    if (before := bound(driver, target)) != name and has_objects(driver):
+    if (before := bound(driver, target)) != name and driver.has(Feature.ATTACHMENTS):
         overrides.callback(call := functions(driver).glBindFramebuffer, target, before)
         call(target, name)
 

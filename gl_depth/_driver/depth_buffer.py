@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ..errors import FramebufferError
-from .bindings import bind, bound, functions, has_objects, title
+from .bindings import bind, bound, functions, title
 from .enums import GL
 from .features import Driver, Feature
 from .formats import DepthBuffer
@@ -15,7 +15,7 @@ from .queries import integer, parameter
 
 
 def require_complete(driver: Driver, target: GL) -> None:
-    if has_objects(driver):
+    if driver.has(Feature.ATTACHMENTS):
         status = functions(driver).glCheckFramebufferStatus(target)
         if status != GL.FRAMEBUFFER_COMPLETE:
             raise FramebufferError(

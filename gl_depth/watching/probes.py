@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from ctypes import byref, c_float, c_uint, c_void_p
 from itertools import product
 
-from .._driver.bindings import bind, bound, can_blit, draw_buffer, functions, has_objects
+from .._driver.bindings import bind, bound, can_blit, draw_buffer, functions
 from .._driver.depth_buffer import bound_buffer, require_complete
 from .._driver.enums import GL, Bit
 from .._driver.error_flags import own_errors, reports_errors, take_errors
@@ -36,7 +36,7 @@ _TIE_STEPS = 2  # steps of the buffer, by which two triangulations of one plane 
 
 def hiding_errors(driver: Driver) -> AbstractContextManager[None]:
     """Keeps our errors from the app. Older contexts are asked nothing that can fail."""
-    return own_errors(driver) if has_objects(driver) else nullcontext()
+    return own_errors(driver) if driver.has(Feature.ATTACHMENTS) else nullcontext()
 
 
 def is_counting(driver: Driver) -> bool:
@@ -61,7 +61,7 @@ def lacks(driver: Driver) -> str:
     """What it takes to repeat a draw, and this context has not."""
     if driver.has(Feature.GL3):
         return ""
-    if driver.number < (2, 0) or not has_objects(driver):
+    if driver.number < (2, 0) or not driver.has(Feature.ATTACHMENTS):
         return "version 2.0" if driver.number < (2, 0) else "EXT_framebuffer_object"
     if driver.api != "es":  # a counter with no bits is how a GPU without queries gets to GL 2.1
         bits = parameter(native.glGetQueryiv, GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS)
@@ -212,7 +212,7 @@ def stored_depth(driver: Driver, box: Box) -> Image | None:
 
 
 def stored_color(driver: Driver, box: Box) -> Image | None:
-    if driver.number < (2, 0) or not has_objects(driver) or not reports_errors(driver):
+    if driver.number < (2, 0) or not driver.has(Feature.ATTACHMENTS) or not reports_errors(driver):
         return None
     if not (buffer := draw_buffer(driver)) or min(box[:2]) < 0:
         return None

@@ -7,7 +7,7 @@ from ctypes import c_float
 from dataclasses import replace
 from math import prod
 
-from ..._driver.bindings import bind, bound, draw_buffer, has_objects
+from ..._driver.bindings import bind, bound, draw_buffer
 from ..._driver.enums import GL, Bit, Mode
 from ..._driver.error_flags import reports_errors
 from ..._driver.features import Driver, Feature
@@ -58,7 +58,9 @@ def _list_again(run: probes.Redraw, before: list[float]) -> probes.Redraw | None
 def _gaps(driver: Driver, is_window: bool) -> dict[str, Need]:
     gaps = {} if driver.has(Feature.DEPTH_CLAMP) else {"has no depth clamp": Need.CLAMP}
     if missing := probes.lacks(driver):
-        gaps[f"lacks {missing}"] = Need.REPEAT | (Need.NOTHING if has_objects(driver) else Need.ERRORS)
+        gaps[f"lacks {missing}"] = Need.REPEAT | (
+            Need.NOTHING if driver.has(Feature.ATTACHMENTS) else Need.ERRORS
+        )
     if driver.is_es2 and is_window and not driver.has_extension("NV_read_depth"):
         gaps["draws to a window and lacks NV_read_depth"] = Need.DEPTH
     if driver.is_es2 and driver.has_extension("EXT_shadow_samplers"):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..._driver.bindings import bind, bound, has_objects
+from ..._driver.bindings import bind, bound
 from ..._driver.enums import GL, Bit
 from ..._driver.error_flags import record_again, reports_errors, take_errors
-from ..._driver.features import Driver
+from ..._driver.features import Driver, Feature
 from ..._driver.formats import DEPTH_FORMATS
 from ..._driver.overrides import Overrides
 from ..._driver.queries import current_driver, integers
@@ -70,7 +70,7 @@ class Transfers(Base):
         context = None if is_our_read() else self._context()
         if context:
             context.driver = current_driver()
-        is_able = context and has_objects(context.driver) and reports_errors(context.driver)
+        is_able = context and context.driver.has(Feature.ATTACHMENTS) and reports_errors(context.driver)
         return context if is_able else None
 
     def _refused(self, driver: Driver, finding: WatchFinding, source: int) -> None:
