@@ -11,6 +11,7 @@ from helpers import COMMAND, run
 
 import gl_depth
 from gl_depth._driver import loader
+from gl_depth.watching.contexts import CurrentHandle
 from gl_depth.watching.hooks.table import hook_table
 
 DRAWS = """
@@ -119,3 +120,13 @@ def test_hooks_do_not_pile_up_where_each_call_looks_its_function_up(monkeypatch)
             loader.native.glRectf(0, 0, 1, 1)
             counts.append(len(hook_table._cells))
     assert counts[-1] == counts[1]
+
+
+def test_a_context_with_an_old_ones_handle_gets_no_error_from_us(monkeypatch):
+    monkeypatch.setattr(CurrentHandle, "__call__", lambda self: 1)
+    with gl_depth.watch():
+        with gl_depth.headless_context("compat"):
+            loader.native.glRectf(0, 0, 1, 1)
+        with gl_depth.headless_context("es"):
+            gl_depth.glClear(gl_depth.GL_DEPTH_BUFFER_BIT)
+            assert not loader.native.glGetError()

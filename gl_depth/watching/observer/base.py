@@ -108,6 +108,7 @@ class Base:
             self._contexts[handle] = Context(current_driver())
             _evict_oldest(self._contexts, Context.finish)
         context = self._contexts[handle]
+        context.driver = current_driver()  # a new context may have an old one's handle
         return None if context.driver.api == "compat" and integer(GL.LIST_INDEX) else context
 
     def _recorder(self, framebuffer: int | None = None) -> Recorder | None:

@@ -8,7 +8,7 @@ from ..._driver.bindings import bind, bound
 from ..._driver.enums import GL, Bit, Mode
 from ..._driver.formats import DEPTH_LAYOUTS
 from ..._driver.overrides import Overrides
-from ..._driver.queries import current_driver, floats, integer, integers
+from ..._driver.queries import floats, integer, integers
 from .. import probes, programs
 from ..call_sites import call_site, is_our_read
 from ..contexts import Context, DisplayList
@@ -25,8 +25,6 @@ class State(Base):
         else:
             color, depth = arguments[:2] == (GL.COLOR, 0), arguments[0] in (GL.DEPTH, GL.DEPTH_STENCIL)
         context = self._context() if (color or depth) and not is_our_read() else None
-        if context:
-            context.driver = current_driver()  # a new context may have an old one's handle
         if context and not self.frames.has_swaps:
             name = bound(driver := context.driver, GL.DRAW_FRAMEBUFFER) if framebuffer is None else 0
             images = id(context), framebuffer, image_key(driver, name), color_key(driver, name)
