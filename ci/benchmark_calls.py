@@ -27,6 +27,7 @@ from gl_depth import (
 )
 
 pyglet.options["debug_gl"] = pyglet.options["shadow_window"] = False
+pyglet.options["headless"] = True  # or it needs X libraries that a GPU server lacks
 ROUNDS = 25
 COLUMNS = ("set mask", "set clear value", "get mask")
 PYOPENGL = ("GL.glDepthMask(True)", "GL.glClearDepth(0.5)", "GL.glGetBooleanv(GL.GL_DEPTH_WRITEMASK)")

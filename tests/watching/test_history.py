@@ -255,6 +255,7 @@ for frame in range(1, 9):
 """
 
 
+@pytest.mark.needs_mesa  # which is what Xvfb draws with
 def test_the_command_counts_swaps_and_gives_another_frame_on_a_signal(tmp_path):
     (tmp_path / "game.py").write_text(WINDOWED)
     options = "--pixel", "5,5", "--pixel", "5,25", "--json", "out.json"
