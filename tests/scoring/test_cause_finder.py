@@ -194,6 +194,25 @@ def test_other_kinds_of_trouble_are_named(fault, pattern, words, session):
     assert explained_under(session, fault, catalog.select([pattern]))[0].summary.startswith(words)
 
 
+class ReadsJunk(WearsOut):
+    """With the mask off, the first pixel reads as junk that depends on what the context did before."""
+
+    def glClear(self, bits):
+        self.gl.glClear(bits)
+
+    def glReadPixels(self, x, y, width, height, layout, kind, address):
+        self.gl.glReadPixels(x, y, width, height, layout, kind, address)
+        if (layout, kind) == (GL.GL_DEPTH_COMPONENT, GL.GL_FLOAT) and not self.get(GL.GL_DEPTH_WRITEMASK):
+            is_worn = self.get(GL.GL_LINE_STIPPLE_REPEAT) > 12
+            (GL.GLfloat * 1).from_address(address)[0] = 90 if is_worn else 0.123
+
+
+def test_a_case_that_fails_differently_in_a_new_context_is_not_said_to_pass_there(session):
+    found = causes_under(session, ReadsJunk, "compat/mask/clear-is-blocked")
+    assert found
+    assert not [x.summary for x in found if "new context" in x.summary]
+
+
 def test_a_hang_is_shrunk_and_names_its_call(broken_driver):
     ids = [f"core/mask/raw-byte-lets-{x}-write/128-d24s8" for x in ("clears", "draws")]
     (cause,) = causes(*ids, "--timeout", "2", env=broken_driver("hang"))

@@ -190,6 +190,8 @@ def with_earlier_case(failure: FailingCase, runner: Runner, results: Sequence[Re
 
 def examine_history(failure: FailingCase, runner: Runner, results: Sequence[Result]) -> Bucket | None:
     """For one that passes in a new context: whether it fails each time after the cases that came before."""
+    if runner.run_once(failure.case, in_new_context=True).status != "pass":
+        return None  # it fails there in another way, as it does when the wrong value is junk
     for _ in range(2):
         for earlier in _earlier_cases(failure, results):
             runner.run_once(earlier)
