@@ -21,7 +21,7 @@ from .events import Event, events, with_implied
 from .examining import Bucket, Recurrence, examine, examine_culprit, examine_history, with_earlier_case
 from .joining import complexity, is_same_bug
 from .runner import Attempt, FailingCase, Runner, share
-from .triggers import played, without
+from .triggers import played, up_to, without
 
 # What shrinking may cost, in small cases: this much, or more in a long run.
 _LEAST_BUDGET, _BUDGET_PER_CASE = 3000, 0.8
@@ -224,8 +224,11 @@ class _Triage:
             return same_values(failed.result, bucket.failing.result)
         if (key := (failed.signature, bucket.trigger.key)) not in self._gone:
             case = without(bucket.trigger, failed.failing, failed.events)
-            result = runner.run(case) if case else failed.result
-            self._gone[key] = result.status != "skip" and not same_values(result, failed.result)
+            if case and (start := up_to(bucket.trigger, failed.failing, failed.events, case)):
+                self._gone[key] = runner.run(start).is_unexcused
+            else:
+                result = runner.run(case) if case else failed.result
+                self._gone[key] = result.status != "skip" and not same_values(result, failed.result)
         return self._gone[key]
 
     def _join(self) -> None:

@@ -93,6 +93,15 @@ def without(trigger: Trigger, failing: FailingCase, happened: Sequence[Event]) -
     return None if is_same else replace(case, steps=tuple(steps), audited=case.audited and not last)
 
 
+def up_to(trigger: Trigger, failing: FailingCase, happened: Sequence[Event], cured: Case) -> Case | None:
+    """The case as far as the trigger, if the `cured` one has lost every clear and so could hardly fail."""
+    cleared = [any(isinstance(x, s.Clear) for x in case.every_step()) for case in (failing.case, cured)]
+    if trigger.check or not failing.read or cleared != [True, False]:
+        return None
+    end = max(x.place for x in happened if any(map(x.is_a, trigger.essentials)))
+    return failing.with_steps(*failing.case.steps[: end + 1])
+
+
 def find_trigger(shrunk: FailingCase, runner: Runner) -> Trigger:
     """Shrinking has shown that each step is needed. This finds which of them needs which state."""
     steps, found = shrunk.case.steps, shrunk.result.difference
