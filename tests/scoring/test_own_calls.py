@@ -47,7 +47,7 @@ OWN_CALLS = {
 # What cases are about. The injected faults break these.
 SUBJECTS = re.compile(
     r"gl(Clear|Depth|Stencil|Color|Draw(Arr|Elem)|Blit|Tex(Sub)?Image2D$|TexSub|GetTexImage|Begin$|End$|Vertex4f"
-    r"|Enable$|Disable$|Viewport|Scissor|Sample|MinSample|Alpha|Cull|Clip|Polygon)"
+    r"|Enable$|Disable$|Viewport|Scissor|Sample|MinSample|Alpha|Cull|Clip|Polygon|PixelTransfer)"
 )
 CASES = {name: ids.split() for ids, names in OWN_CALLS.items() for name in names.split()}
 
