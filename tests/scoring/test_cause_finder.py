@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from finding_causes import causes_under, compiled, explained_under
+from finding_causes import causes_under, compiled, explained_under, search
 from helpers import causes, run
 from injection import Fault
 from mixes import sample, sample_for, score
@@ -211,6 +211,12 @@ def test_a_case_that_fails_differently_in_a_new_context_is_not_said_to_pass_ther
     found = causes_under(session, ReadsJunk, "compat/mask/clear-is-blocked")
     assert found
     assert not [x.summary for x in found if "new context" in x.summary]
+
+
+def test_a_failure_that_needs_hundreds_of_steps_is_given_up(session):
+    _, (left,) = search(session, "every_256th_unread_clear_is_lost", ["core/order/hundreds-of-clears/d24s8"])
+    assert not left.explained
+    assert "when shrinking gave up" in left.reason
 
 
 def test_a_hang_is_shrunk_and_names_its_call(broken_driver):

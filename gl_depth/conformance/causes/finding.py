@@ -21,6 +21,7 @@ from .events import Event, events, with_implied
 from .examining import Bucket, Recurrence, examine, examine_culprit, examine_history, with_earlier_case
 from .joining import complexity, is_same_bug
 from .runner import Attempt, FailingCase, Runner, share
+from .shrinking import TooLong
 from .triggers import played, up_to, without
 
 # What shrinking may cost, in small cases: this much, or more in a long run.
@@ -84,7 +85,7 @@ def find_causes(results: Sequence[Result], attempt: Attempt, spares: Sequence[At
         with triage.guarded(ids[0]):
             causes.append(_cause(bucket, ids))
     left = [x for x in failures if not x.bucket]
-    reasons = triage.own_errors[:1]
+    reasons = triage.obstacles[:3]
     reasons += [_NOT_EXAMINED] * any(not x.is_examined for x in left)
     reasons += [_ELUSIVE] * any(x.is_elusive for x in left)
     return [*causes, Cause("", [], explained=False, reason=" ".join(reasons))] if reasons else causes
@@ -93,7 +94,11 @@ def find_causes(results: Sequence[Result], attempt: Attempt, spares: Sequence[At
 def shortest_case(failure: FailingCase, attempt: Attempt) -> tuple[FailingCase, str]:
     """One failure shrunk, and the sentence that explains it."""
     runner = Runner(attempt)
-    if not (bucket := (examine_culprit if failure.result.culprit else examine)(failure, runner)):
+    try:
+        bucket = (examine_culprit if failure.result.culprit else examine)(failure, runner)
+    except TooLong as error:
+        return failure, f"{failure.result.message} {error}"
+    if not bucket:
         return failure, f"{failure.result.message} It did not fail when it was tried again."
     return bucket.failing, bucket.explained(runner).summary
 
@@ -112,7 +117,7 @@ class _Triage:
     ) -> None:
         self._results, self._runner, self._spares = results, runner, spares
         self._budget = max(_LEAST_BUDGET, _BUDGET_PER_CASE * len(results))
-        self.own_errors: list[str] = []
+        self.obstacles: list[str] = []
         self._buckets: list[Bucket] = []
         self._gone: dict[tuple[object, ...], bool] = {}
         self._has_history_tried: set[Symptom] = set()
@@ -133,8 +138,10 @@ class _Triage:
         """A broken driver can answer anything. An answer that trips the search must not lose the rest."""
         try:
             yield
+        except TooLong as error:
+            self.obstacles.append(str(error))
         except Exception as error:
-            self.own_errors.append(f"gl_depth itself raised {error!r} as it sought the cause of {subject}.")
+            self.obstacles.append(f"gl_depth itself raised {error!r} as it sought the cause of {subject}.")
 
     def run(self) -> None:
         while (first := self._next_to_examine()) and self._budget > 0:

@@ -21,6 +21,7 @@ from .events import binds
 from .reads import other_paths, with_its_path
 from .runner import FailingCase, Runner, needs_framebuffer
 
+_MOST_SPENT, _MOST_STEPS = 2000, 100  # shrinking gives up on a case that is past both
 _TARGET_FIELDS = (
     "entry_points",
     "size",
@@ -38,6 +39,10 @@ _CLEARS: dict[str, s.Steps] = {
     "color": [s.ClearColor(START_COLOR), s.Clear(s.COLOR), s.ClearColor((0, 0, 0, 0))],
     "stencil": [s.ClearStencil(START_STENCIL), s.Clear(s.STENCIL), s.ClearStencil(0)],
 }
+
+
+class TooLong(Exception):
+    """If a failure needs hundreds of steps, as when a counter wraps, trying each one would take an hour."""
 
 
 def shrink(failing: FailingCase, runner: Runner, keeps_value: bool = False) -> FailingCase:
@@ -74,13 +79,15 @@ def final_checks(failure: Failure, case: Case) -> list[s.Steps]:
 class _Shrinker:
     def __init__(self, failing: FailingCase, runner: Runner) -> None:
         self.best, self._runner, self.exact = failing, runner, True
-        self._keeps_read = False
+        self._keeps_read, self._limit = False, runner.spent + _MOST_SPENT
 
     @property
     def case(self) -> Case:
         return self.best.case
 
     def accepts(self, **changes: Any) -> bool:
+        if self._runner.spent > self._limit and len(self.case.steps) > _MOST_STEPS:
+            raise TooLong(f"{self.case.id} still had {len(self.case.steps)} steps when shrinking gave up.")
         found = self._runner.alike(self.best, replace(self.case, **changes))
         if not found or (self.exact and not same_values(found.result, self.best.result)):
             return False
