@@ -22,8 +22,9 @@ from .shaders import COVER_VIEWPORT, FETCH_BITS, header
 
 Region = tuple[int, int, int, int]
 _POINTS = {
-    GL.VERTEX_SHADER: "attribute vec4 position; void main() { gl_Position = position; gl_PointSize = 1.0; }",
-    GL.FRAGMENT_SHADER: "void main() { gl_FragColor = vec4(1.0); }",
+    GL.VERTEX_SHADER: "#version 100\nattribute vec4 position;\n"
+    "void main() { gl_Position = position; gl_PointSize = 1.0; }",
+    GL.FRAGMENT_SHADER: "#version 100\nvoid main() { gl_FragColor = vec4(1.0); }",
 }
 _ARRAY = [GL[f"VERTEX_ATTRIB_ARRAY_{x}"] for x in ("BUFFER_BINDING", "SIZE", "TYPE", "NORMALIZED", "STRIDE")]
 
