@@ -193,7 +193,8 @@ class EvidenceCollector:
             margin = -_EPSILON if ties_lose else self._tolerance(isolated)
             lost = isolated.covered & (draw.sign * (isolated.depth - old) > margin)
             lost &= draw.sign * old < max(draw.sign, 0)  # or it would lose to a clear as well
-            if lost.sum() >= _FEWEST_PIXELS:
+            # A display list may have cleared it unseen.
+            if lost.sum() >= _FEWEST_PIXELS and (lost & (old == self._depth())).sum() >= _FEWEST_PIXELS:
                 record.lost_to_old = Evidence(draw, self._picture(lost), is_inset=bool(self.drawn.main_view))
 
     def _tolerance(self, isolated: IsolatedDraw) -> Image:

@@ -411,6 +411,16 @@ def lists_that_change_state(frame):
 
 
 @correct
+def a_list_clears_and_one_object_hides_another(frame):
+    gl.glNewList(1, gl.GL_COMPILE)
+    gl.glClear(BOTH)
+    gl.glEndList()
+    gl.glCallList(1)
+    quad(3, RED)
+    quad(4, GREEN)
+
+
+@correct
 def a_list_of_points_is_not_tested(frame):
     gl.glNewList(1, gl.GL_COMPILE)
     gl.glBegin(gl.GL_POINTS)
