@@ -28,13 +28,15 @@ class Need(Flag):
     """Evidence that the watcher cannot always get."""
 
     NOTHING = 0
-    REPEAT = auto()  # a draw made again, for its counts of samples or its fragments
+    REPEAT = auto()  # a draw made again, for its fragments
+    COUNT = auto()  # whether it has any, and whether any pass
     COLOR = auto()  # the colours in the app's framebuffer
     DEPTH = auto()  # the depths in it
     FORMATS = auto()  # of the app's textures
     ERRORS = auto()
     CLAMP = auto()
     WHOLE_PASS = auto()  # a later draw of the pass may show that all is well
+    PIXELS = COLOR | DEPTH
     EVERY_DRAW = REPEAT | WHOLE_PASS
 
 
@@ -138,7 +140,9 @@ def bad_projection(record: Pass) -> WatchFinding | None:
     return WatchFinding("bad-projection", message, _VALID_PLANES, where, record.draws[0].picture)
 
 
-@check("func-never clear-value-rejects-all", Need.EVERY_DRAW, explains="bad-projection depth-tie")
+@check(
+    "func-never clear-value-rejects-all", Need.COUNT | Need.EVERY_DRAW, explains="bad-projection depth-tie"
+)
 def nothing_passes(record: Pass) -> WatchFinding | None:
     draws = [x for x in record.tested if x.total]
     if not draws or any(x.passed for x in draws) or record.cleared_to is None:
@@ -155,7 +159,7 @@ def nothing_passes(record: Pass) -> WatchFinding | None:
     return None
 
 
-@check("bad-projection", Need.COLOR | Need.DEPTH | Need.WHOLE_PASS, explains="range-collapsed depth-tie")
+@check("bad-projection", Need.PIXELS | Need.COUNT | Need.WHOLE_PASS, explains="range-collapsed depth-tie")
 def all_on_far_plane(record: Pass) -> WatchFinding | None:
     """For a projection that the shader works out. A sky lies there too, but fills the viewport."""
     evidence = next(iter(record.ties.values()), None)
@@ -177,7 +181,7 @@ def collapsed_range(record: Pass) -> WatchFinding | None:
     return WatchFinding.of(range_collapsed(draws[0].state), draws[0].where, record.draws[0].picture)
 
 
-@check("all-clipped", Need.CLAMP | Need.EVERY_DRAW)
+@check("all-clipped", Need.CLAMP | Need.COUNT | Need.EVERY_DRAW)
 def all_clipped(record: Pass) -> WatchFinding | None:
     draws = [x for x in record.draws if x.clipped and x.writes_color]
     if not draws or record.count > len(record.draws) or any(x.total != 0 for x in record.draws):
@@ -258,7 +262,7 @@ def invisible_occluder(record: Pass, evidence: Evidence) -> WatchFinding:
     return WatchFinding("invisible-occluder", message, fix, evidence.occluder, evidence.picture)
 
 
-@check("depth-tie", Need.REPEAT | Need.DEPTH | Need.COLOR, each=lambda record: record.ties.values())
+@check("depth-tie", Need.REPEAT | Need.PIXELS, each=lambda record: record.ties.values())
 def depth_tie(record: Pass, evidence: Evidence) -> WatchFinding:
     draw, bits = evidence.draw, record.buffer.bits
     to_far = 1 - evidence.depth if draw.sign > 0 else 1 if record.buffer.is_float else evidence.depth

@@ -80,7 +80,7 @@ class EvidenceCollector:
         self.thumbnail = tuple(max(round(x * shrink), 1) for x in self.size)
         self.is_tested = draw.state.test and record.buffer.bits > 0
         self.behind: Image | None = None
-        self.color_before: Image | None = None  # on ES, which cannot count the fragments that lost
+        self.color_before: Image | None = None  # where the fragments that lost cannot be counted
 
     def before(self, *, in_detail: bool) -> None:
         record, draw, drawn = self.record, self.draw, self.drawn
@@ -93,7 +93,7 @@ class EvidenceCollector:
             depth = self._depth()
             self.behind = None if depth is None else draw.sign * resized(depth, self.thumbnail)
         for last in record.draws[-2:-1] if in_detail else ():
-            if self.driver.api == "es" and draw.primitive_size == 3:
+            if draw.primitive_size == 3 and not probes.counts_samples(self.driver):
                 self.color_before = self._color()
             if draw.primitive_size == 2 and (last.primitive_size != 2 or last.where != draw.where):
                 drawn.under_lines = self._depth()
@@ -116,7 +116,7 @@ class EvidenceCollector:
         record, draw, signature = self.record, self.draw, (signature, self.draw.viewport)
         if self.drawn.main_view and signature in self.drawn.main_view.signatures:
             self.drawn.main_view = None  # it only paints a part of that view again
-        may_lose = bool(draw.lost) or self.driver.api == "es"
+        may_lose = bool(draw.lost) or not (redraw and probes.counts_samples(self.driver))
         self._old_depth(may_lose=may_lose)
         if redraw and draw.writes_color and draw.total:
             if not record.is_ordered and not record.misordered and draw.primitive_size == 3:

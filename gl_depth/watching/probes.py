@@ -63,11 +63,18 @@ def lacks(driver: Driver) -> str:
         return ""
     if driver.number < (2, 0) or not driver.has(Feature.ATTACHMENTS):
         return "version 2.0" if driver.number < (2, 0) else "EXT_framebuffer_object"
-    if driver.api != "es":  # a counter with no bits is how a GPU without queries gets to GL 2.1
-        bits = parameter(native.glGetQueryiv, GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS)
-        return "" if bits else "occlusion queries"
-    missing = [str(x) for x in (Feature.DEPTH24, Feature.RGBA8) if not driver.has(x)]
-    return " and ".join(missing + [x for x in ["EXT_occlusion_query_boolean"] if not driver.has_extension(x)])
+    return " and ".join(str(x) for x in (Feature.DEPTH24, Feature.RGBA8) if not driver.has(x))
+
+
+def has_queries(driver: Driver) -> bool:
+    """A counter with no bits is how a GPU without occlusion queries gets to GL 2.1."""
+    if driver.has(Feature.GL3) or driver.api == "es":
+        return driver.has(Feature.GL3) or driver.has_extension("EXT_occlusion_query_boolean")
+    return bool(parameter(native.glGetQueryiv, GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS))
+
+
+def counts_samples(driver: Driver) -> bool:
+    return driver.api != "es" and has_queries(driver)
 
 
 def can_repeat(driver: Driver) -> bool:
@@ -82,15 +89,18 @@ def can_repeat(driver: Driver) -> bool:
 
 
 class OcclusionQuery:
-    """An occlusion query, which begins at once."""
+    """An occlusion query, which begins at once. On a GPU that has none, it says that some sample passed."""
 
     def __init__(self, driver: Driver) -> None:
         self._target = GL.ANY_SAMPLES_PASSED if driver.api == "es" else GL.SAMPLES_PASSED
         self._name, self._gl = c_uint(), functions(driver)
-        self._gl.glGenQueries(1, byref(self._name))
-        self._gl.glBeginQuery(self._target, self._name)
+        if has_queries(driver):
+            self._gl.glGenQueries(1, byref(self._name))
+            self._gl.glBeginQuery(self._target, self._name)
 
     def finish(self) -> int:
+        if not self._name:
+            return 1
         self._gl.glEndQuery(self._target)
         self._gl.glGetQueryObjectuiv(self._name, GL.QUERY_RESULT, byref(samples := c_uint()))
         self._gl.glDeleteQueries(1, byref(self._name))

@@ -170,7 +170,7 @@ class Recorder:
             covered |= self._repeat(box)[1]
         # What the app's own draw did outranks the repeat, which may round differently.
         changed = _passes(GL.NOTEQUAL, after, before)
-        all_pass = func == GL.ALWAYS or (self.driver.api != "es" and draw.passed == draw.total)
+        all_pass = func == GL.ALWAYS or (draw.passed == draw.total and probes.counts_samples(self.driver))
         passed = changed | covered & (_passes(func, depth, before) | all_pass) & (draw.passed != 0)
         depth, test = np.where(changed, after, np.where(covered, depth, np.nan)), _TESTS[func]
         stopped = covered & ~changed & (self._is_stenciled and ~self._repeat(box, stencil=True)[1])

@@ -1,5 +1,7 @@
 """The watcher and read_depth on GL 2.1 and ES 2.0. Each context has a process, and gl.xml judges it."""
 
+import ctypes
+
 import numpy as np
 import pytest
 import watched_apps as apps
@@ -16,21 +18,35 @@ EXT = "EXT_framebuffer_object EXT_framebuffer_blit EXT_framebuffer_multisample E
 ES = "OES_depth24 OES_rgb8_rgba8 OES_packed_depth_stencil EXT_occlusion_query_boolean EXT_depth_clamp"
 # Words in the names of apps that such a context cannot run. Its attachments must all have one size.
 CANNOT = {"compat": "grow", "es": "grow list sprite points multisampled counts blitted formats"}
+NEED_QUERIES = "all-clipped", "clear-value-rejects-all", "func-never"
 
 
-def mistakes(api):
+def mistakes(api, needs_queries=False):
     def codes(app, *arguments):
         with gl_depth.headless_context(api), gl_depth.watch() as findings:
             apps.set_up()  # PyOpenGL raises any GL error that the watcher leaves
             for frame in range(3):
                 app(frame, *arguments)
             assert (gl.glGetFloatv(gl.GL_COLOR_CLEAR_VALUE).any(), gl.glGetError()) == (False, 0)
-        return [x.code for x in findings]
+        return [x.code for x in findings], " ".join(findings.notes)
 
     for name, entry in (apps.MISTAKES | apps.CORRECT).items():
         if not any(x in name for x in CANNOT[api].split()):
-            found = [codes(entry)] if name in apps.CORRECT else [codes(entry[0], x) for x in (False, True)]
-            assert found == ([[]] if name in apps.CORRECT else [[], [entry[1]]]), (name, found)
+            assert codes(*([entry] if name in apps.CORRECT else [entry[0], False]))[0] == [], name
+            if name in apps.MISTAKES:
+                found, notes = codes(entry[0], True)
+                is_told = needs_queries and entry[1] in NEED_QUERIES and entry[1] in notes
+                assert found == ([] if is_told else [entry[1]]), name
+
+
+def mistakes_without_queries(api):
+    """GL 2.1 must take them, but may count with no bits. The rest of the process is left so."""
+
+    def zero(self, real, target, name, answer):
+        ctypes.cast(answer, ctypes.POINTER(ctypes.c_int))[0] = 0
+
+    bare_drivers.Recording.glGetQueryiv = bare_drivers.Recording.glGetQueryObjectuiv = zero
+    mistakes(api, needs_queries=True)
 
 
 def histories(api):
@@ -76,8 +92,10 @@ def main(api, extensions, *parts):
         ("compat", f"{EXT} EXT_draw_buffers2 ARB_depth_clamp", "mistakes", "histories"),
         ("es", f"{ES} NV_read_depth", "mistakes", "reads"),
         ("es", ES, "histories", "reads"),
+        ("compat", f"{EXT} ARB_depth_clamp", "mistakes_without_queries", "histories"),
+        ("es", ES.replace("EXT_occlusion_query_boolean", "NV_read_depth"), "mistakes_without_queries"),
     ],
-    ids=["GL 2.1", "ES 2.0", "ES 2.0 with no reads"],
+    ids=["GL 2.1", "ES 2.0", "ES 2.0 with no reads", "GL 2.1 with no queries", "ES 2.0 with no queries"],
 )
 def test_an_old_context(arguments):
     paths = {"PYOPENGL_PLATFORM": "egl", "PYTHONPATH": f"{SUPPORT}:{ROOT}:{ROOT}/tests/watching"}

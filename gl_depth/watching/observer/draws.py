@@ -61,6 +61,8 @@ def _gaps(driver: Driver, is_window: bool) -> dict[str, Need]:
         gaps[f"lacks {missing}"] = Need.REPEAT | (
             Need.NOTHING if driver.has(Feature.ATTACHMENTS) else Need.ERRORS
         )
+    elif not probes.has_queries(driver):
+        gaps["lacks occlusion queries"] = Need.COUNT
     if driver.is_es2 and is_window and not driver.has_extension("NV_read_depth"):
         gaps["draws to a window and lacks NV_read_depth"] = Need.DEPTH
     if driver.is_es2 and driver.has_extension("EXT_shadow_samplers"):
