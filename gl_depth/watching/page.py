@@ -70,7 +70,7 @@ def shown(frame: Frame) -> dict[str, object]:
         "data": pack(frame),
         "places": sorted({x for event in frame.events for x in lines(event.where)}),
         "frame": frame.color is not None and _encoded(frame.color[..., :3]),
-        "depth": frame.depth is not None and _depth(frame.depth),
+        "depth": frame.depth is not None and not np.isnan(frame.depth).all() and _depth(frame.depth),
     }
 
 

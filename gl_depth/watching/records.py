@@ -75,7 +75,7 @@ class Draw:
     primitive_size: int  # vertices: 1, 2 or 3
     projections: list[Projection] = field(default_factory=list)
     lookups: list[Lookup] = field(default_factory=list)  # those whose compare mode is wrong
-    # Counts of samples, or None if they could not be counted. ES tells only 0 from 1, and with no queries it is 1.
+    # Counts of samples, or None if unknown. ES tells only 0 from 1, and a GPU with no queries always gives 1.
     passed: int | None = None
     total: int | None = None
     tied: int = 0  # those that lost, but would pass if they were slightly nearer

@@ -166,3 +166,7 @@ def test_an_apps_frame_its_histories_its_source_and_its_finding(open_page, tmp_p
     assert depth == [white, dark, dark, white]
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+def test_depth_that_cannot_be_read_is_not_shown_as_zero():
+    assert not pages.shown(Frame(1, size=(2, 2), depth=np.full((2, 2), np.nan)))["depth"]
