@@ -41,8 +41,10 @@ def _old_driver(case: Case, options: Namespace) -> Driver | None:
     """The driver that `check` would use, if it predates GL 3 or ES 3 and can run the case."""
     with suppress(GLDepthError), closing(Worker(chosen_driver(options))) as worker:
         driver = worker.probe((case.api,)).in_full[case.api]
-        if case.needs <= driver.features and not driver.has(Feature.GL3):
-            return None if worker.attempt(case).status == "skip" else driver
+        if not driver.has(Feature.GL3):
+            if (result := worker.attempt(case)).status != "skip":
+                return driver
+            complain(f"check skips this case ({printable(result.message)}), so its program may fail here.")
     return None
 
 

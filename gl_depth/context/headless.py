@@ -67,7 +67,7 @@ def headless_context(
     format = FORMATS[depth_format] if depth_format else None
 
     def open_with(surface: Surface) -> Context:
-        wanted = f"an OpenGL {api} context"
+        wanted = f"an OpenGL {api} context" + ' (before GL 3.2, ask for "compat")' * (api == "core")
         return first_that_starts(
             lambda source: Context(source, api, surface), backend, device, wanted, avoid_glfw=True
         )

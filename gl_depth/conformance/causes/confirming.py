@@ -99,6 +99,8 @@ class _Trial:
             return [*culprit[:2]] in self._launcher.run(self._failing, added, asks_after_calls=True).culprits
         if not (found and result.failure):
             return ending.check.startswith(_CHECKS.get(result.problem.kind, result.problem.kind or ()))
+        if isinstance(found.subject, Read) and found.subject.by_quads:  # which show no value
+            return bool(ending.check)
         again = replace(result, failure=replace(result.failure, difference=found._replace(seen=ending.seen)))
         # An answer that was never written may be other junk in another process.
         is_pixel = isinstance(found.subject, Read) and (

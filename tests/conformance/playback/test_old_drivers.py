@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import python
+from helpers import causes, cli, python
 from judges import bare_drivers, registry
 from judges.bare_drivers import bare
 from starting import egl_session
@@ -83,3 +83,23 @@ def test_only_an_old_driver_may_refuse_a_set_of_attachments(driver, status, monk
     for name, fake in fakes.items():
         monkeypatch.setattr(bare_drivers.Recording, name, fake, raising=False)
     assert run(driver, DEPTH_ONLY).status == status
+
+
+ALL_OLD = {
+    "MESA_GL_VERSION_OVERRIDE": "2.1",
+    "MESA_GLES_VERSION_OVERRIDE": "2.0",
+    "MESA_EXTENSION_MAX_YEAR": "2010",
+}
+
+
+def test_a_wrong_depth_that_quads_found_is_confirmed():
+    (cause,) = causes("es/mask/raw-byte-lets-draws-write/2-d24s8", "--strict", env=ALL_OLD)
+    assert (cause["confirmed"], cause["setting"]) == (True, "es d24s8")
+
+
+@pytest.mark.parametrize(("variant", "is_skipped"), [("d16", False), ("d32f", True)])
+def test_the_program_and_the_page_of_a_skipped_case_come_with_a_warning(variant, is_skipped):
+    done = cli("repro", case := f"es/mask/clear-is-blocked/{variant}", env=ALL_OLD)
+    assert (done.returncode, "lacks float depth buffers" in done.stderr) == (0, is_skipped)
+    page = cli("check", case, "es/mask/starts-on", "--html", "-", env=ALL_OLD).stdout
+    assert ("so much is untested" in page) == is_skipped

@@ -26,7 +26,7 @@ from gl_depth.conformance.verdicts.results import Failure, Query, Subject
 from .script import Code, Script, ScriptObjects
 
 _ANSWER_LENGTH = 17  # a matrix, and one word that no answer reaches
-_BRACKETED, _GREEN = "green, which shows that the depth lies between two quads,", Code("0x00800000")
+_BRACKETED, _GREEN = "the green that marks a right depth", Code("0x00800000")
 ENUM_BITS = Code("0xffff")
 
 
