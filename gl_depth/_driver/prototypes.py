@@ -27,6 +27,7 @@ _TYPES: dict[str, Any] = {
 _GL = """
 ()                glEnd glEndConditionalRender glEndList glFinish glFlush glPauseTransformFeedback glPopAttrib
 ()                glPopClientAttrib glPopMatrix glPushMatrix glResumeTransformFeedback glTextureBarrier
+()                glEndConditionalRenderNV
 (B)               glDepthMask
 (I)               glActiveTexture glBegin glBeginTransformFeedback glBindVertexArray glBlendEquation
 (I)               glCallList glClear glCompileShader glCullFace glDeleteProgram glDeleteShader glDepthFunc
@@ -43,6 +44,7 @@ _GL = """
 (d)               glClearDepth
 (f)               glClearDepthf glLineWidth glMinSampleShading glPointSize
 (i)               glClearStencil
+(II)              glBeginConditionalRenderNV
 (II)              glAttachShader glBeginConditionalRender glBeginQuery glBindBuffer glBindFramebuffer
 (II)              glBindRenderbuffer glBindSampler glBindTexture glBindTextureUnit glBlendFunc glClipControl
 (II)              glClipControlEXT glDisablei glDisableiOES glDrawTransformFeedback glEnablei glEnableiOES

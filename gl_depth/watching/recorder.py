@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._driver.bindings import bind, can_blit, draw_buffer, functions
+from .._driver.bindings import bind, bound, can_blit, draw_buffer, functions
 from .._driver.enums import GL, Bit
 from .._driver.error_flags import take_errors
 from .._driver.features import Driver, Feature
@@ -122,12 +122,12 @@ class Recorder:
         with Overrides(driver) as overrides:
             take_errors()
             self._own = probes.scratch(overrides, objects, size, {like.attachment: like.internal}, samples)
-            bind(overrides, GL.READ_FRAMEBUFFER, self.name)
             if driver.api != "es":
-                objects.drop_color(self._own, self.name)
+                objects.drop_color(self._own, bound(driver, GL.READ_FRAMEBUFFER))
             if not self.name and driver.has_extension("MESA_framebuffer_flip_y"):  # to round as a window does
                 native.glFramebufferParameteri(GL.DRAW_FRAMEBUFFER, GL.FRAMEBUFFER_FLIP_Y_MESA, 1)
             if self._is_stenciled:
+                bind(overrides, GL.READ_FRAMEBUFFER, self.name)
                 objects.gl.glBlitFramebuffer(*self.whole, *self.whole, Bit.STENCIL_BUFFER_BIT, GL.NEAREST)
             return not take_errors() and bool(probes.describe_framebuffer(driver, self._own).buffer)
 

@@ -8,6 +8,7 @@ import watched_apps as apps
 from helpers import ROOT, SUPPORT, python
 from judges import bare_drivers, registry
 from OpenGL import GL as gl
+from OpenGL.GL.NV import conditional_render
 from watched_stage import Stage, quad
 
 import gl_depth
@@ -56,6 +57,21 @@ def histories(api):
         test_history.test_histories_agree_with_a_model(api, samples)
 
 
+def conditions(api):
+    """A draw that is discarded is not repeated, and the app's draw buffer stays."""
+    with gl_depth.headless_context(api), gl_depth.watch(pixels=[(32, 32)]) as found:
+        apps.set_up()
+        gl.glBeginQuery(gl.GL_SAMPLES_PASSED, query := gl.glGenQueries(1)[0])
+        gl.glEndQuery(gl.GL_SAMPLES_PASSED)
+        gl.glClear(apps.BOTH)
+        apps.quad(3, apps.GREEN)
+        conditional_render.glBeginConditionalRenderNV(query, gl.GL_QUERY_WAIT)
+        apps.quad(2, apps.RED)
+        conditional_render.glEndConditionalRenderNV()
+        assert gl.glGetIntegerv(gl.GL_DRAW_BUFFER) == gl.GL_COLOR_ATTACHMENT0
+    assert [x["outcome"] for x in found.pixels[0]["events"]] == ["cleared", "passed", "unknown"]
+
+
 def reads(api):
     """A texture, under state that is in the way, and with an error pending."""
     expected, depth = np.linspace(0, 1, 30).reshape(6, 5), gl.GL_DEPTH_COMPONENT
@@ -94,8 +110,9 @@ def main(api, extensions, *parts):
         ("es", ES, "histories", "reads"),
         ("compat", f"{EXT} ARB_depth_clamp", "mistakes_without_queries", "histories"),
         ("es", ES.replace("EXT_occlusion_query_boolean", "NV_read_depth"), "mistakes_without_queries"),
+        ("compat", "EXT_framebuffer_object EXT_packed_depth_stencil NV_conditional_render", "conditions"),
     ],
-    ids=["GL 2.1", "ES 2.0", "ES 2.0 with no reads", "GL 2.1 with no queries", "ES 2.0 with no queries"],
+    ids=["GL", "ES", "ES with no reads", "GL with no queries", "ES with no queries", "GL with no blits"],
 )
 def test_an_old_context(arguments):
     paths = {"PYOPENGL_PLATFORM": "egl", "PYTHONPATH": f"{SUPPORT}:{ROOT}:{ROOT}/tests/watching"}

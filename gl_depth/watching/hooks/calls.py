@@ -46,6 +46,7 @@ _TABLE = (
     ("switch", _NOT_IDLE, "glEnable glDisable"),
     ("setting", _NOT_IDLE, "glDepthMask glDepthFunc"),
     ("condition", _NOT_IDLE, "glBeginConditionalRender glEndConditionalRender"),
+    ("condition", _NOT_IDLE, "glBeginConditionalRenderNV glEndConditionalRenderNV"),
     (
         "upload",
         _NOT_IDLE,
