@@ -135,7 +135,8 @@ def read_by_tests(driver: Driver, buffer: DepthBuffer, region: Region, out: NDAr
             native.glClear(Bit.COLOR_BUFFER_BIT)
             native.glDrawArrays(Mode.POINTS, 0, out.size)
             native.glReadPixels(*region, GL.RGBA, GL.UNSIGNED_BYTE, c_void_p(colors.ctypes.data))
-            if not step and not colors[..., 0].all():  # every pixel must pass at depth 0
+            # Every pixel must pass at depth 0. A deleted image could not be attached, so all would.
+            if not step and not (colors[..., 0].all() and integer(GL.DEPTH_BITS)):
                 raise UnsupportedError(
                     f"The driver did not test all of {region} against this depth buffer, taken to be {size}. "
                     "Attach a single-sample one, set the viewport to its size, and give a region that fits."

@@ -1,6 +1,7 @@
 """The watcher and read_depth on GL 2.1 and ES 2.0. Each context has a process, and gl.xml judges it."""
 
 import ctypes
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -86,6 +87,12 @@ def reads(api):
         with gl_depth.depth_state(test=True):
             gl_depth.clear_depth_buffer(0)
             assert [x.code for x in gl_depth.diagnose()] == ["stored-depth-rejects-all"]
+        framebuffer = gl.glGetIntegerv(gl.GL_FRAMEBUFFER_BINDING)
+        gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, 0)
+        gl.glDeleteTextures([texture])
+        gl.glBindFramebuffer(gl.GL_FRAMEBUFFER, framebuffer)
+        with suppress(gl_depth.UnsupportedError):  # it may refuse a deleted image, but not make depths up
+            assert not gl_depth.read_depth().any()
 
 
 def main(api, extensions, *parts):
