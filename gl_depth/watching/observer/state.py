@@ -92,7 +92,7 @@ class State(Base):
             record.blocking_mask = context.changes.mask_off
 
     def switch(self, call: Call, real: Real, arguments: Arguments) -> None:
-        if arguments[0] == GL.DEPTH_TEST:
+        if arguments[0] == GL.DEPTH_TEST and not is_our_read():
             context = self._context()
             if call.name == "glEnable":
                 self._enabled_at = call_site() if context or not self._handle() else ""
