@@ -215,7 +215,7 @@ def _coverage() -> Iterator[Finding]:
 
 
 def _discards(driver: Driver) -> Iterator[Finding]:
-    if driver.has(Feature.GL3) and integer(GL.RASTERIZER_DISCARD):
+    if driver.has(Feature.RASTERIZER_DISCARD) and integer(GL.RASTERIZER_DISCARD):
         yield Finding(
             "rasterizer-discard",
             "Rasterizer discard drops every draw and clear.",

@@ -48,7 +48,7 @@ class Overrides(ExitStack):
 
     def reach_every_pixel(self) -> None:
         self.disable(GL.SCISSOR_TEST)
-        if self.driver.has(Feature.GL3):
+        if self.driver.has(Feature.RASTERIZER_DISCARD):
             self.disable(GL.RASTERIZER_DISCARD)
 
     def test_depth(self, func: int, *, writes: bool) -> None:

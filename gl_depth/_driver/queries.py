@@ -39,6 +39,8 @@ def is_counting_samples(driver: Driver) -> bool:
         targets.append(GL.ANY_SAMPLES_PASSED)
     if is_es or driver.has_extension("ARB_ES3_compatibility"):
         targets.append(GL.ANY_SAMPLES_PASSED_CONSERVATIVE)
+    if driver.number < (3, 0) and driver.has_extension("EXT_timer_query"):  # GL 2 makes no query during any
+        targets.append(GL.TIME_ELAPSED)
     name = "glGetQueryivEXT" if driver.is_es2 else "glGetQueryiv"
     return any(parameter(getattr(native, name), x, GL.CURRENT_QUERY) for x in targets)
 

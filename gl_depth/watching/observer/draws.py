@@ -201,7 +201,9 @@ class Draws(Base):
         self, context: Context, target: Target, framebuffer: int, mode: int
     ) -> tuple[EvidenceCollector, object, bool] | None:
         driver, record, viewport = context.driver, target.record, tuple(integers(GL.VIEWPORT, 4))
-        if not all(viewport[2:]) or (driver.has(Feature.GL3) and integer(GL.RASTERIZER_DISCARD)):
+        if not all(viewport[2:]) or (
+            driver.has(Feature.RASTERIZER_DISCARD) and integer(GL.RASTERIZER_DISCARD)
+        ):
             return None
         if driver.api == "compat" and integer(GL.RENDER_MODE) != GL.RENDER:
             return None

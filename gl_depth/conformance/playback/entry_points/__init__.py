@@ -17,7 +17,7 @@ __all__ = ["CallRewriter", "Extent", "rewritten"]
 
 def rewritten(gl: Any, driver: Driver, entry_points: str, objects: Objects) -> Any:
     """What to call in place of `gl`. Any object that the variant needs joins `objects`."""
-    if driver.api == "es" and not driver.has(Feature.GL3):
+    if driver.is_es2:
         gl = Es2(gl, objects, *["rgba8"] * driver.has(Feature.RGBA8))
     elif driver.has_only_ext_framebuffers:
         gl = OneBinding(gl, objects)

@@ -45,7 +45,7 @@ class Transcript(Receiver):
         self._number, self._place = 0, ""
         is_ancient = case.api == "compat" and case.needs <= {Feature.COMPATIBILITY, Feature.DESKTOP}
         self.driver = driver or Driver(case.api, "", "", "", (1, 1) if is_ancient else (4, 6), frozenset())
-        script.is_es2 = self.driver.api == "es" and not self.driver.has(Feature.GL3)
+        script.is_es2 = self.driver.is_es2
         script.needs_ext_suffix = self.driver.has_only_ext_framebuffers
         self.make_current()
 
