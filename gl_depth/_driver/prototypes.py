@@ -100,6 +100,7 @@ _GL = """
 (IIIP)            glGetActiveUniformBlockiv glGetFramebufferAttachmentParameteriv glGetProgramInterfaceiv
 (IIIi)            glFramebufferTexture glFramebufferTextureOES glMultiTexParameteriEXT
 (IIIi)            glNamedFramebufferTexture glTextureParameteriEXT
+(IIPP)            glGetShaderPrecisionFormat
 (IIiP)            glClearNamedFramebufferfv
 (IIii)            glNamedRenderbufferStorage glNamedRenderbufferStorageEXT glRenderbufferStorage
 (IIii)            glRenderbufferStorageEXT

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import functools
-from ctypes import c_float
+from ctypes import c_float, c_int
 
 from gl_depth._driver.enums import GL
-from gl_depth._driver.features import Driver
+from gl_depth._driver.features import Driver, Feature
 from gl_depth._driver.formats import FORMATS
 from gl_depth.conformance.language import steps as s
 from gl_depth.conformance.language.case import Case
@@ -53,6 +53,10 @@ class Limits:
                 plane: s.DepthOrStencil = "depth" if isinstance(step, s.ExpectDepth) else "stencil"
                 if step.path not in s.read_paths_for(plane, case.target.images[0], self._driver):
                     raise NotSupported(f"the context's version has no such read path for {plane}")
+        if self._driver.is_es2 and Feature.FRAG_DEPTH in case.needs:  # whose highp may be coarse, or missing
+            query = "glGetShaderPrecisionFormat", GL.FRAGMENT_SHADER, GL.HIGH_FLOAT, (c_int * 2)()
+            if self._gl.ask(*query, valid=COUNTS, otherwise=0) < 23:
+                raise NotSupported("the driver's fragment shaders lack single-precision floats")
         draws = [x for x in case.steps if isinstance(x, s.Draw) and (x.counted or not x.is_filled)]
         for primitive, sizes in (
             ("wide-points", GL.ALIASED_POINT_SIZE_RANGE if is_es else GL.POINT_SIZE_RANGE),

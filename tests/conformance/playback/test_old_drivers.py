@@ -1,5 +1,6 @@
 """A driver from before OpenGL 3 runs the cases that use nothing newer."""
 
+import ctypes
 import re
 
 import pytest
@@ -83,6 +84,17 @@ def test_only_an_old_driver_may_refuse_a_set_of_attachments(driver, status, monk
     for name, fake in fakes.items():
         monkeypatch.setattr(bare_drivers.Recording, name, fake, raising=False)
     assert run(driver, DEPTH_ONLY).status == status
+
+
+@pytest.mark.parametrize(("bits", "status"), [(0, "skip"), (16, "skip"), (23, "pass")])
+def test_gl_frag_depth_on_es_2_needs_single_precision(bits, status, monkeypatch):
+    def answer(self, real, stage, kind, exponents, precision):
+        ctypes.cast(precision, ctypes.POINTER(ctypes.c_int))[0] = bits
+
+    monkeypatch.setattr(bare_drivers.Recording, "glGetShaderPrecisionFormat", answer, raising=False)
+    driver = bare("es", (2, 0), "GL_EXT_frag_depth", "GL_OES_rgb8_rgba8")
+    with bare_drivers.recording(driver), egl_session() as session:
+        assert session.run(catalog.find("es/precision/drawn-depth/from-shader-d16")).status == status
 
 
 ALL_OLD = {
