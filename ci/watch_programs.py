@@ -20,6 +20,7 @@ TOO_SLOW_TO_GATE = re.compile("discoball|gibson|jigglypuff|pipes|skytentacles|sp
 EXPECTED = {
     "cage": "test-disabled",  # meant: the order of the draws makes an impossible cage
     "cubenetic": "depth-tie",  # true: its boxes all start in one place
+    "handsy": "invisible-occluder",  # harmless: hands that fade in hide their own joints
     "hydrostat": "invisible-occluder",  # meant: a glowing head hides the roots of its tentacles
     "glsnake": "invisible-occluder",  # true: see-through parts are drawn unsorted
     "glmark2-pulsar": "invisible-occluder",  # true: see-through quads cross
