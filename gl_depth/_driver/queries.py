@@ -32,14 +32,14 @@ def parameter(getter: Callable[..., object], *arguments: object) -> int:
 
 
 def is_counting_samples(driver: Driver) -> bool:
-    """Whether an occlusion query is active."""
+    """Whether an occlusion query is active. A timer counts on GL 2, where it makes glGenQueries fail."""
     targets = [GL.SAMPLES_PASSED] * (driver.api != "es" and driver.number >= (1, 5))
     is_es = driver.api == "es" and (not driver.is_es2 or driver.has_extension("EXT_occlusion_query_boolean"))
     if is_es or driver.number >= (3, 3) or driver.has_extension("ARB_occlusion_query2"):
         targets.append(GL.ANY_SAMPLES_PASSED)
     if is_es or driver.has_extension("ARB_ES3_compatibility"):
         targets.append(GL.ANY_SAMPLES_PASSED_CONSERVATIVE)
-    if driver.number < (3, 0) and driver.has_extension("EXT_timer_query"):  # GL 2 makes no query during any
+    if driver.number < (3, 0) and driver.has_extension("EXT_timer_query"):
         targets.append(GL.TIME_ELAPSED)
     name = "glGetQueryivEXT" if driver.is_es2 else "glGetQueryiv"
     return any(parameter(getattr(native, name), x, GL.CURRENT_QUERY) for x in targets)

@@ -42,7 +42,7 @@ _CLEARS: dict[str, s.Steps] = {
 
 
 class TooLong(Exception):
-    """If a failure needs hundreds of steps, as when a counter wraps, trying each one would take an hour."""
+    """If a failure needs hundreds of steps, as when a counter wraps, trying each one takes many minutes."""
 
 
 def shrink(failing: FailingCase, runner: Runner, keeps_value: bool = False) -> FailingCase:
