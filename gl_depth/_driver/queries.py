@@ -31,16 +31,24 @@ def parameter(getter: Callable[..., object], *arguments: object) -> int:
     return value.value
 
 
+@functools.lru_cache(maxsize=16)
+def has_queries(driver: Driver) -> bool:
+    """A counter with no bits is how a GPU without occlusion queries gets to GL 2.1."""
+    if driver.number >= (3, 0):
+        return True
+    if driver.api == "es":
+        return driver.has_extension("EXT_occlusion_query_boolean")
+    return bool(parameter(native.glGetQueryiv, GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS))
+
+
 def is_counting_samples(driver: Driver) -> bool:
-    """Whether an occlusion query is active. A timer counts on GL 2, where it makes glGenQueries fail."""
+    """Whether an occlusion query is active."""
     targets = [GL.SAMPLES_PASSED] * (driver.api != "es" and driver.number >= (1, 5))
-    is_es = driver.api == "es" and (not driver.is_es2 or driver.has_extension("EXT_occlusion_query_boolean"))
+    is_es = driver.api == "es" and has_queries(driver)
     if is_es or driver.number >= (3, 3) or driver.has_extension("ARB_occlusion_query2"):
         targets.append(GL.ANY_SAMPLES_PASSED)
     if is_es or driver.has_extension("ARB_ES3_compatibility"):
         targets.append(GL.ANY_SAMPLES_PASSED_CONSERVATIVE)
-    if driver.number < (3, 0) and driver.has_extension("EXT_timer_query"):
-        targets.append(GL.TIME_ELAPSED)
     name = "glGetQueryivEXT" if driver.is_es2 else "glGetQueryiv"
     return any(parameter(getattr(native, name), x, GL.CURRENT_QUERY) for x in targets)
 

@@ -116,7 +116,7 @@ class EvidenceCollector:
         record, draw, signature = self.record, self.draw, (signature, self.draw.viewport)
         if self.drawn.main_view and signature in self.drawn.main_view.signatures:
             self.drawn.main_view = None  # it only paints a part of that view again
-        may_lose = bool(draw.lost) or not (redraw and probes.counts_samples(self.driver))
+        may_lose = bool(draw.lost) or (redraw is not None and not probes.counts_samples(self.driver))
         self._old_depth(may_lose=may_lose)
         if redraw and draw.writes_color and draw.total:
             if not record.is_ordered and not record.misordered and draw.primitive_size == 3:

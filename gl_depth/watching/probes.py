@@ -16,7 +16,7 @@ from .._driver.loader import native
 from .._driver.objects import Objects
 from .._driver.overrides import Overrides
 from .._driver.packing import pack_tightly
-from .._driver.queries import floats, integer, is_counting_samples, parameter
+from .._driver.queries import floats, has_queries, integer, is_counting_samples, parameter
 from .._driver.read_paths import scratch_objects
 from .._lazy_numpy import np
 from ..errors import FramebufferError, GLDepthError
@@ -43,6 +43,9 @@ def is_counting(driver: Driver) -> bool:
     """Whether a query or transform feedback of the app's would take note of another draw."""
     if is_counting_samples(driver):
         return True
+    has_old_timer = not driver.has(Feature.GL3) and driver.has_extension("EXT_timer_query")
+    if has_old_timer and parameter(native.glGetQueryiv, GL.TIME_ELAPSED, GL.CURRENT_QUERY):
+        return True  # on GL 2, glGenQueries fails while any query is active
     if not driver.has(Feature.GL3) and not driver.has_extension("EXT_transform_feedback"):
         return False
     targets: list[int] = []
@@ -59,18 +62,9 @@ def is_counting(driver: Driver) -> bool:
 
 def lacks(driver: Driver) -> str:
     """What it takes to repeat a draw, and this context has not."""
-    if driver.has(Feature.GL3):
-        return ""
     if driver.number < (2, 0) or not driver.has(Feature.ATTACHMENTS):
         return "version 2.0" if driver.number < (2, 0) else "EXT_framebuffer_object"
     return " and ".join(str(x) for x in (Feature.DEPTH24, Feature.RGBA8) if not driver.has(x))
-
-
-def has_queries(driver: Driver) -> bool:
-    """A counter with no bits is how a GPU without occlusion queries gets to GL 2.1."""
-    if driver.has(Feature.GL3) or driver.api == "es":
-        return driver.has(Feature.GL3) or driver.has_extension("EXT_occlusion_query_boolean")
-    return bool(parameter(native.glGetQueryiv, GL.SAMPLES_PASSED, GL.QUERY_COUNTER_BITS))
 
 
 def counts_samples(driver: Driver) -> bool:

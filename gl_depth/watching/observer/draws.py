@@ -13,7 +13,7 @@ from ..._driver.error_flags import reports_errors
 from ..._driver.features import Driver, Feature
 from ..._driver.loader import native
 from ..._driver.overrides import Overrides
-from ..._driver.queries import floats, integer, integers
+from ..._driver.queries import floats, has_queries, integer, integers
 from ...diagnostics import WORDING, too_small
 from ...scoped import DepthFunc, DepthState
 from .. import probes, programs
@@ -61,7 +61,7 @@ def _gaps(driver: Driver, is_window: bool) -> dict[str, Need]:
         gaps[f"lacks {missing}"] = Need.REPEAT | (
             Need.NOTHING if driver.has(Feature.ATTACHMENTS) else Need.ERRORS
         )
-    elif not probes.has_queries(driver):
+    elif not has_queries(driver):
         gaps["lacks occlusion queries"] = Need.COUNT
     if driver.is_es2 and is_window and not driver.has_extension("NV_read_depth"):
         gaps["draws to a window and lacks NV_read_depth"] = Need.DEPTH
