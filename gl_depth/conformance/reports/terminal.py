@@ -120,8 +120,8 @@ class Terminal:
             self.say(f"Skipped: {printable(why)} ({count})", "dim")
         if others := sum(count for _, count in skips[_REASONS_SHOWN:]):
             self.say(f"Skipped: {others} more, for reasons that the reports give", "dim")
-        if 3 * (skipped := report.counts["skip"]) > len(report.results):
-            share = f"{skipped} of {len(report.results)}"
+        if report.skips_over_a_third:
+            share = f"{report.counts['skip']} of {len(report.results)}"
             self.say(f"More than a third of the cases were skipped ({share}), so much is untested.", "yellow")
         self._causes(report)
         style = "bold green" if report.verdict == "pass" else "bold red"

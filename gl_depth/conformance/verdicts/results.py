@@ -259,6 +259,10 @@ class Report:
         return Counter(result.outcome for result in self.results)
 
     @property
+    def skips_over_a_third(self) -> bool:
+        return 3 * self.counts["skip"] > len(self.results)
+
+    @property
     def verdict(self) -> Literal["pass", "fail", "interrupted", "nothing ran"]:
         if self.interrupted:
             return "interrupted"
