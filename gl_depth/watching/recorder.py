@@ -75,7 +75,8 @@ class Recorder:
             bind(overrides, GL.DRAW_FRAMEBUFFER, self.name)
             after, site = self.read(self.whole), site or call_site()
             if self.buffer.bits and np.isnan(after[0, 0]):  # ES cannot read during the app's query
-                self.upload, text = (call, site), text.replace("{after}", "a value that cannot be read")
+                self.upload = call, site
+                text = text.replace("{after}", "a value that cannot be read")
             text = text if self.buffer.bits or outcome == "unknown" else "there is no depth buffer"
             aimed = probes.inside(area, self.whole) | _passes(GL.NOTEQUAL, after, self.depth)
             if (box := _bounds(aimed))[2]:

@@ -79,7 +79,8 @@ def final_checks(failure: Failure, case: Case) -> list[s.Steps]:
 class _Shrinker:
     def __init__(self, failing: FailingCase, runner: Runner) -> None:
         self.best, self._runner, self.exact = failing, runner, True
-        self._keeps_read, self._limit = False, runner.spent + _MOST_SPENT
+        self._keeps_read = False
+        self._limit = runner.spent + _MOST_SPENT
 
     @property
     def case(self) -> Case:
